@@ -1,0 +1,1 @@
+"""Data files, periods, transforms and the shipped series."""

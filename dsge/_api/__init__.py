@@ -1,0 +1,1 @@
+"""The public functions and classes, which wrap the plain values of the layers below."""

@@ -1,0 +1,42 @@
+"""The `dsge` command."""
+
+import os
+import pkgutil
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from dsge.errors import DsgeError, DsgeWarning
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code: 2 for bad input, 130 after Ctrl-C."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", DsgeWarning)
+        warnings.showwarning = _show_warning
+        try:
+            application()(args=arguments, prog_name="dsge")
+        except DsgeError as error:
+            print(f"error: {error}", file=sys.stderr)
+            return 2
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except SystemExit as stop:
+            return int(stop.code or 0)
+    return 0
+
+
+def application() -> Any:
+    """The command line with every command added."""
+    from dsge._cli import commands
+    from dsge._cli.app import app
+
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}")
+    return app
+
+
+def _show_warning(message: Warning | str, *origin: Any, **more: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)

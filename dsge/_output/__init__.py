@@ -1,0 +1,1 @@
+"""How results reach the user: tables, files, progress and reports."""

@@ -1,0 +1,36 @@
+"""Writing a set of results into a folder."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from dsge._files import write_atomically
+from dsge._output.result import Result
+from dsge._output.tables import as_csv
+from dsge.errors import DsgeError
+
+
+def check_unused(folder: Path, overwrite: bool) -> None:
+    """Refuse, before any work is done, to write over earlier results."""
+    if folder.exists() and not folder.is_dir():
+        raise DsgeError(f"{folder} is a file. Name a folder.")
+    if (folder / "report.html").exists() and not overwrite:
+        raise DsgeError(f"{folder} holds earlier results. Name another folder, or add --overwrite.")
+
+
+def write_results(folder: Path, results: Mapping[str, Result]) -> None:
+    """Each result's tables as CSV and LaTeX, and its figure as PNG and PDF, under its key."""
+    for stem, result in results.items():
+        for position, (name, table) in enumerate(result.tables.items()):
+            write_atomically(folder / f"{stem}{f'_{name}' if position else ''}.csv", as_csv(table))
+        result.save(folder / f"{stem}.tex")
+        if result._draw is not None:
+            result.save(folder / f"{stem}.png")
+            result.save(folder / f"{stem}.pdf")
+
+
+def publish(folder: Path, title: str, results: Mapping[str, Result]) -> Path:
+    """Write the results and a report of them, in their order. Return the report's path."""
+    write_results(folder, results)
+    pages = "".join(result._repr_html_() for result in results.values())
+    write_atomically(folder / "report.html", pages)
+    return folder / "report.html"

@@ -1,0 +1,176 @@
+"""One table in each text format. Names and labels stay text in all of them."""
+
+import csv
+import html
+import io
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_LATEX_SPECIALS = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "\n": " ",
+    "−": "$-$",
+    "±": r"$\pm$",
+    "×": r"$\times$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    **{
+        letter: f"$\\{name}$"
+        for letter, name in zip(
+            "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
+            re.findall(
+                r"\w+",
+                "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi "
+                "rho sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma "
+                "Phi Psi Omega",
+            ),
+            strict=True,
+        )
+    },
+}
+
+
+def latex_text(text: str) -> str:
+    """`text` as LaTeX that prints it and does nothing else."""
+    return "".join(_LATEX_SPECIALS.get(character, character) for character in text)
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's types, at full precision, with None for what is missing or infinite."""
+    if isinstance(value, pd.DataFrame):
+        header, rows, _ = _cells(value)
+        return [dict(zip(header, plain(row), strict=True)) for row in rows]
+    if isinstance(value, Mapping | pd.Series):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple | pd.Index):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value + 0.0 if math.isfinite(value) else None
+    if _missing(value):
+        return None
+    return value if isinstance(value, str | int) else str(value)
+
+
+def as_text(table: pd.DataFrame) -> str:
+    header, rows, numeric = _cells(table)
+    lines = [header, *([_shown(cell) for cell in row] for row in rows)]
+    lines = [[re.sub(r"[\x00-\x1f\x7f]", " ", cell) for cell in line] for line in lines]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(line, widths, numeric, strict=True)
+        ).rstrip()
+        for line in lines
+    )
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    header, rows, _ = _cells(table)
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(
+        [_csv_cell(cell) for cell in row] for row in [header, *rows]
+    )
+    return stream.getvalue()
+
+
+def as_markdown(table: pd.DataFrame) -> str:
+    header, rows, numeric = _cells(table)
+
+    def line(cells: list[Any]) -> str:
+        return "| " + " | ".join(markdown_text(_shown(cell)) for cell in cells) + " |"
+
+    rule = "|" + "|".join("---:" if right else ":---" for right in numeric) + "|"
+    return "\n".join([line(header), rule, *map(line, rows)])
+
+
+def markdown_text(text: str) -> str:
+    escaped = re.sub(r"([\\`*|\[\]$~]|(?<!\w)_|_(?!\w))", r"\\\1", text.replace("\n", " "))
+    return html.escape(escaped, quote=False)
+
+
+def as_latex(table: pd.DataFrame) -> str:
+    """A `tabular` for the booktabs package."""
+    header, rows, numeric = _cells(table)
+
+    def cell(value: Any) -> str:
+        if _is_number(value) and math.isfinite(value):
+            return "$" + re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", _shown(value)) + "$"
+        return latex_text(_shown(value))
+
+    def line(cells: list[Any]) -> str:
+        return " & ".join(map(cell, cells)) + r" \\"
+
+    columns = "".join("r" if right else "l" for right in numeric)
+    top = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", line(header), r"\midrule"]
+    return "\n".join([*top, *map(line, rows), r"\bottomrule", r"\end{tabular}"])
+
+
+def as_html(table: pd.DataFrame) -> str:
+    header, rows, numeric = _cells(table)
+
+    def line(tag: str, cells: list[Any]) -> str:
+        aligned = (
+            f'<{tag} style="text-align:{"right" if right else "left"}">'
+            f"{html.escape(_shown(cell))}</{tag}>"
+            for cell, right in zip(cells, numeric, strict=True)
+        )
+        return f"<tr>{''.join(aligned)}</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    return f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+
+
+def _cells(table: pd.DataFrame) -> tuple[list[str], list[list[Any]], list[bool]]:
+    """The header, the rows, and which columns hold numbers. An unnamed row count is left out."""
+    if not (isinstance(table.index, pd.RangeIndex) and table.index.name is None):
+        names = [name or "name" for name in table.index.names]
+        table = table.reset_index(names=names, allow_duplicates=True)
+    header = [
+        " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
+        for name in table.columns
+    ]
+    rows = [list(row) for row in table.itertuples(index=False, name=None)]
+    numeric = [any(_is_number(row[column]) for row in rows) for column in range(len(header))]
+    return header, rows, numeric
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float | np.number) and not isinstance(value, bool)
+
+
+def _missing(value: Any) -> bool:
+    return value is None or value is pd.NA or (_is_number(value) and math.isnan(value))
+
+
+def _shown(value: Any) -> str:
+    if _missing(value):
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    return f"{value + 0.0:.6g}" if isinstance(value, float | np.floating) else str(value)
+
+
+def _csv_cell(value: Any) -> str:
+    if _missing(value):
+        return ""
+    text = str(value)
+    # A spreadsheet would run text that starts like a formula.
+    formula = not _is_number(value) and text.lstrip().startswith(("=", "+", "-", "@"))
+    return "'" + text if formula else text

@@ -1,0 +1,26 @@
+"""The papers' tables and figures. Each module has a TITLE and a function `results`."""
+
+import os
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from dsge.errors import DsgeError, suggestion
+
+PAPERS = ("hkk", "korv", "polgreen-silos", "taniguchi-yamada", "burstein-morales-vogel")
+
+
+def replicate(
+    paper: str, out: str | os.PathLike[str], *, overwrite: bool = False, **options: Any
+) -> Path:
+    """Write a paper's tables and figures into `out`, and return the report that holds them all.
+
+    `options` are those of `dsge replicate PAPER`, such as `data` and `seed`.
+    """
+    from dsge._output.publish import check_unused, publish
+
+    if paper not in PAPERS:
+        raise DsgeError(f"'{paper}' is not one of the papers. {suggestion(paper, PAPERS)}")
+    module = import_module(f"dsge._papers.{paper.replace('-', '_')}")
+    check_unused(Path(out), overwrite)
+    return publish(Path(out), module.TITLE, module.results(**options))

@@ -1,0 +1,1 @@
+"""Estimators, and the runs that they save."""

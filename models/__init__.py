@@ -1,0 +1,1 @@
+"""Economic models: their language, steady states and solutions."""
