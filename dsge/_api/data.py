@@ -1,0 +1,5 @@
+"""Reading data."""
+
+from dsge.data.reader import read_series as read_data
+
+__all__ = ["read_data"]
