@@ -1,0 +1,1 @@
+"""Builders of the series that production functions are fitted to."""

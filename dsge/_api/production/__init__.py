@@ -1,0 +1,1 @@
+"""The technology and its estimators, as `dsge.production` offers them."""

@@ -1,0 +1,1 @@
+"""Estimators of a nested CES technology from production data."""
