@@ -1,0 +1,1 @@
+"""Symbolic work on a graph of shared subexpressions: lowering, derivatives and programs."""

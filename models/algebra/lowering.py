@@ -1,0 +1,164 @@
+"""From an expression tree to a graph node, giving each name its meaning."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple, cast
+
+from dsge.errors import ModelError, suggestion
+from dsge.models.algebra.derivatives import gradient
+from dsge.models.algebra.functions import FUNCTIONS, OPERATORS, SYMPY_SPELLINGS
+from dsge.models.algebra.graph import ZERO, Graph, Node
+from dsge.models.language import limits
+from dsge.models.language.printing import as_text
+from dsge.models.language.tree import (
+    Call,
+    Chain,
+    Expression,
+    Name,
+    Negate,
+    Number,
+    Place,
+    Text,
+    whole_number,
+)
+
+
+class Symbol(NamedTuple):
+    """An input of the graph. "steady" is a variable's steady state, a constant of the dynamics."""
+
+    kind: Literal["parameter", "variable", "steady", "shock"]
+    name: str
+    shift: int = 0
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The names that one kind of expression may use.
+
+    `timed` names take leads and lags. `elsewhere` says, for a name that is declared but has no
+    meaning here, why not. `formulas` holds the right side of each equation `name = ...`.
+    """
+
+    graph: Graph
+    fixed: Mapping[str, Node]
+    timed: Mapping[str, Node] = field(default_factory=dict)
+    elsewhere: Mapping[str, str] = field(default_factory=dict)
+    formulas: Mapping[str, Expression] = field(default_factory=dict)
+
+    def lower(self, expression: Expression, place: Place) -> Node:
+        match expression:
+            case Number(value):
+                return self.graph.constant(value)
+            case Name(name):
+                node = self.timed.get(name, self.fixed.get(name))
+                if node is None:
+                    raise self._unknown(name, place)
+                return node
+            case Negate(operand):
+                return self.graph.negate(self.lower(operand, place))
+            case Chain(operands, operators):
+                node = self.lower(operands[0], place)
+                for operator, operand in zip(operators, operands[1:], strict=True):
+                    node = OPERATORS[operator](self.graph, node, self.lower(operand, place))
+                return node
+            case Call():
+                return self._call(expression, place)
+            case Text(text):
+                raise ModelError(f"{place}: '{text}' is quoted text. Remove the quotes.")
+
+    def _call(self, call: Call, place: Place) -> Node:
+        name, arguments = call.name, call.arguments
+        if call.options:
+            raise ModelError(f"{place}: {name}() takes no '{call.options[0][0]}='. Remove it.")
+        shift = whole_number(arguments[0]) if len(arguments) == 1 else None
+        if name in self.timed and shift is not None:
+            return self._shifted(self.timed[name], shift, place)
+        if function := FUNCTIONS.get(SYMPY_SPELLINGS.get(name, name)):
+            if not function.accepts(len(arguments)):
+                raise ModelError(f"{place}: wrong number of arguments. Write {function.usage}.")
+            return function.build(self.graph, *(self.lower(part, place) for part in arguments))
+        if name == "steady_state" and len(arguments) == 1:
+            return at_rest(self.graph, [self.lower(arguments[0], place)], "steady")[0]
+        if name == "diff" and len(arguments) >= 2:
+            return self._derivative(arguments[0], arguments[1:], place)
+        if name in ("steady_state", "diff"):
+            raise ModelError(
+                f"{place}: write steady_state(x) for a steady state, diff(Y, x) for a derivative "
+                "and x - x(-1) for a difference."
+            )
+        if name in self.timed:
+            raise ModelError(
+                f"{place}: the lead or lag in {as_text(call)} must be a whole number, as in "
+                f"{name}(+1) or {name}(-1). For a product, write {name}*(...)."
+            )
+        if name in self.fixed:
+            raise ModelError(
+                f"{place}: '{name}' takes no lead or lag here. For a product, write {name}*(...)."
+            )
+        raise self._unknown(name, place, (*FUNCTIONS, "steady_state", "diff"))
+
+    def _shifted(self, node: Node, shift: int, place: Place) -> Node:
+        def move(symbol: Symbol) -> Node | None:
+            if symbol.kind not in ("variable", "shock"):
+                return None
+            if abs(symbol.shift + shift) > limits.LEAD_OR_LAG:
+                raise ModelError(
+                    f"{place}: the lead or lag of '{symbol.name}' is past the limit of "
+                    f"{limits.LEAD_OR_LAG} periods. Shorten it, or write the sum recursively."
+                )
+            return self.graph.input(symbol._replace(shift=symbol.shift + shift))
+
+        return replace_symbols(self.graph, [node], move)[0]
+
+    def _derivative(self, of: Expression, by: tuple[Expression, ...], place: Place) -> Node:
+        shift = whole_number(of.arguments[0]) if isinstance(of, Call) and of.arguments else 0
+        if isinstance(of, Name | Call) and of.name in self.formulas and shift is not None:
+            # A variable stands for its own equation. Without that formula, it cannot recur.
+            others = {name: formula for name, formula in self.formulas.items() if name != of.name}
+            formula = replace(self, formulas=others).lower(self.formulas[of.name], place)
+            node = self._shifted(formula, shift, place)
+        else:
+            node = self.lower(of, place)
+        for argument in by:
+            target = self.lower(argument, place)
+            if not isinstance(argument, Name | Call) or target in self.graph.constants:
+                raise ModelError(f"{place}: diff() is taken by a name, as in diff(Y, k(-1)).")
+            node = gradient(self.graph, node, {target}).get(target, ZERO)
+            if node == ZERO:
+                raise ModelError(
+                    f"{place}: the derivative of {as_text(of)} by {as_text(argument)} is zero "
+                    f"everywhere. Check the timing, and that {as_text(of)} is a definition, or a "
+                    f"variable with one equation of its own, that uses {as_text(argument)}."
+                )
+        return node
+
+    def _unknown(self, name: str, place: Place, more: tuple[str, ...] = ()) -> ModelError:
+        if name in self.elsewhere:
+            return ModelError(f"{place}: '{name}' {self.elsewhere[name]}")
+        advice = suggestion(name, [*self.timed, *self.fixed, *more])
+        return ModelError(f"{place}: '{name}' is not declared. {advice}")
+
+
+def symbols_of(graph: Graph, roots: list[Node]) -> dict[Node, Symbol]:
+    return {node: cast(Symbol, graph.inputs[node]) for node in graph.inputs_of(roots)}
+
+
+def replace_symbols(
+    graph: Graph, roots: list[Node], rule: Callable[[Symbol], Node | None]
+) -> list[Node]:
+    """`roots` with each symbol for which `rule` gives a node replaced by it."""
+    changes = {node: rule(symbol) for node, symbol in symbols_of(graph, roots).items()}
+    return graph.substitute(roots, {old: new for old, new in changes.items() if new is not None})
+
+
+def at_rest(
+    graph: Graph, roots: list[Node], kind: Literal["variable", "steady"] = "variable"
+) -> list[Node]:
+    """`roots` in the steady state: no shocks, and each variable the same at all dates."""
+
+    def rest(symbol: Symbol) -> Node | None:
+        if symbol.kind == "parameter":
+            return None
+        return ZERO if symbol.kind == "shock" else graph.input(Symbol(kind, symbol.name))
+
+    return replace_symbols(graph, roots, rest)

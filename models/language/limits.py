@@ -1,0 +1,12 @@
+"""Limits on a model, far above anything real, past which it is refused at once."""
+
+FILE_BYTES = 4 * 2**20
+EXPRESSION_CHARACTERS = 200_000
+NESTING = 100
+YAML_NESTING = 20
+EXTENDS_DEPTH = 20
+LEAD_OR_LAG = 200
+VARIABLES = 2_000
+LINEAR_SYSTEM = 3_000  # variables, with those that carry long leads and lags
+OPERATIONS = 2_000_000  # distinct arithmetic steps, derivatives included
+PERIODS = 1_000_000
