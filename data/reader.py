@@ -1,5 +1,7 @@
 """Time series from files, shipped data sets and pandas objects."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 
 from dsge.data.sources import DataSource, locate
@@ -29,3 +31,16 @@ def read_series(
     frame = frame.rename_axis("period").astype(float)
     frame.attrs["source"] = name
     return frame
+
+
+@dataclass(frozen=True)
+class Columns:
+    source: str
+    series: dict[str, pd.Series]
+    text_columns: dict[str, str]
+    wanted: str | None
+
+
+def read_columns(source: DataSource) -> Columns:
+    frame = read_series(source)
+    return Columns(frame.attrs["source"], dict(frame.items()), {}, None)

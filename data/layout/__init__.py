@@ -1,0 +1,1 @@
+"""Finding the periods, the names and the series in a grid of cells."""
