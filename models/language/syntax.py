@@ -39,7 +39,8 @@ signs: SIGN*
      | STRING -> text
      | NAME "(" (argument ("," argument)*)? ")" -> call
      | "(" equality ")"
-?argument: equality | NAME "=" equality -> option
+?argument: equality | OPTION "=" equality -> option
+OPTION.2: /{NAME}(?=\s*=(?!=))/
 _POWER.2: "^" | "**"
 EQUALS.2: "==" | "!="
 ORDER: /[<>]=?/
