@@ -1,0 +1,1 @@
+"""What each of Dynare's declarations and blocks means."""

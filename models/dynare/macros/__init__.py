@@ -1,0 +1,1 @@
+"""Dynare's macro language, which rewrites a file's text before anything else reads it."""

@@ -1,0 +1,185 @@
+"""The MATLAB lines of a Dynare file: scalar assignments are evaluated, and nothing is run.
+
+Any other line is skipped. If it assigns to a name, that name becomes unknown. If it could reach
+Dynare's own state, as a script, `load` or `eval` can, the whole model is unknown from there on.
+"""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dsge._files import read_text
+from dsge.errors import ModelError
+from dsge.models.dynare.blocks.declarations import Declarations
+from dsge.models.dynare.scalars import SCALAR_FUNCTIONS, Scalar, Scalars, unknown
+from dsge.models.dynare.text.expressions import respelt
+from dsge.models.dynare.text.fragment import NAME, QUOTED, Fragment
+from dsge.models.language import limits
+from dsge.models.language.syntax import parse
+from dsge.models.language.tree import Place
+
+_OPENERS = ("if", "for", "parfor", "while", "switch", "try")
+_CLOSERS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch")
+_BRANCHES = ("else", "elseif", "case", "otherwise", "catch", "break", "continue")
+_HARMLESS = frozenset(
+    """addpath rmpath path cd mkdir delete pkg more format diary echo warning error assert clc clf
+    close global tic toc pause beep rng randn rand set_dynare_seed disp display fprintf sprintf
+    printf skipline save fclose fflush xlswrite csvwrite dlmwrite writetable writematrix system
+    figure subplot plot plot3 bar area hist histogram scatter surf mesh contour line fill hold axis
+    box grid title sgtitle suptitle xlabel ylabel zlabel xlim ylim xline yline xticks xticklabels
+    legend text set print saveas savefig orient drawnow colormap dyntable dynare_version resid
+    model_diagnostics write_latex_definitions write_latex_parameter_table write_latex_prior_table
+    collect_latex_files send_endogenous_variables_to_workspace send_irfs_to_workspace
+    send_exogenous_variables_to_workspace generate_trace_plots trace_plot""".split()
+)
+_REACHES_DYNARE = re.compile(
+    r"\b(eval|evalc|evalin|assignin|set_param_value|set_all_parameters|set_parameters|dynare|"
+    r"set_shock_stderr_value|set_shocks_param)\b"
+)
+_DYNARE_STATE = re.compile(
+    r"M_\b|estim_params_\b|e?[xy]s?0_\b|"
+    r"oo_(?!\s*\.\s*(?!steady_state|exo_|endo_simul)[A-Za-z])\b|options_\b(?!\s*\.\s*[A-Za-z])"
+)
+_SET_PARAMETER = re.compile(rf"""\s*set_param_value\s*\(\s*['"]({NAME})['"]\s*,(.*)\)\s*""", re.S)
+_OPTION = re.compile(r"\s*options_\s*\.\s*([\w.]+)\s*")
+
+
+@dataclass
+class Matlab:
+    """`options` holds what `options_.name = value` set."""
+
+    scalars: Scalars
+    declared: Declarations
+    folder: Path
+    options: dict[str, Scalar] = field(default_factory=dict)
+    skipped: list[Place] = field(default_factory=list)
+
+    def read(self, text: Fragment) -> None:
+        for statement in text.split(r",;\n"):
+            if statement.text.strip():
+                self._statement(statement)
+
+    def known_options(self) -> dict[str, str]:
+        """As they would be written in a command, with "?" for a value that is unknown."""
+        return {key: "?" if s.fault else f"{s.value:.15g}" for key, s in self.options.items()}
+
+    def _statement(self, text: Fragment) -> None:
+        found, rest = text.after(NAME)
+        word = found[0].strip() if found else ""
+        code = _code(text)
+        signs = (sign.start() for sign in re.finditer(r"(?<![=~!<>])=(?!=)", code))
+        equals = next((at for at in signs if word in _OPENERS or _balanced(code[:at])), None)
+        if setting := _SET_PARAMETER.fullmatch(text.text):
+            name = self.declared.require(setting[1], text, "parameter")
+            self.scalars.parameters[name] = self._scalar(text.cut(*setting.span(2)), text)
+        elif word in _HARMLESS and re.match(r"\s+[^\s(=]", rest.text):  # its words are mere text
+            self.skipped.append(text.place)
+        elif not _balanced(code) or self._has_side_effects(code):
+            self._block(text)
+        elif word in (*_OPENERS, *_CLOSERS, *_BRANCHES):
+            self._control(word, text, rest, equals is not None)
+        elif equals is not None:
+            self._assign(text.cut(0, equals), text.cut(equals + 1), text)
+        elif word in ("clear", "clearvars") and not re.search(r"\b(all|global|M_|oo_)\b|\*", code):
+            for name in re.findall(NAME, rest.text) or list(self.scalars.matlab):
+                self.scalars.matlab.pop(name, None)
+        elif word in _HARMLESS or self._only_shows(code):
+            self.skipped.append(text.place)
+        else:
+            self._block(text)
+
+    def _control(self, word: str, text: Fragment, rest: Fragment, assigns: bool) -> None:
+        self.skipped.append(text.place)
+        if word in _OPENERS:
+            self.scalars.control.append((word, text.place))
+        elif word in _CLOSERS and self.scalars.control:
+            self.scalars.control.pop()
+        if word in ("else", "otherwise", "try") and rest.text.strip():
+            self._statement(rest)
+        elif assigns:  # a loop's counter, or a statement that follows its condition without a comma
+            for name in re.findall(
+                rf"(?<![\w.])({NAME})[\w.]*\s*(?:\([^=]*\))?\s*=(?!=)", rest.text
+            ):
+                self._forget(name, text)
+
+    def _assign(self, target: Fragment, formula: Fragment, whole: Fragment) -> None:
+        name = target.text.strip()
+        if option := _OPTION.fullmatch(target.text):
+            self.options[option[1].lower()] = self._scalar(formula, whole)
+        elif re.fullmatch(NAME, name) and not _DYNARE_STATE.match(name):
+            self.scalars.matlab[name] = self._scalar(formula, whole)
+        else:
+            self.skipped.append(whole.place)
+            for part in re.split(r"[\s,]+", name.strip("[]")) if name.startswith("[") else [name]:
+                self._forget(part, whole)
+
+    def _forget(self, target: str, text: Fragment) -> None:
+        if _DYNARE_STATE.match(target):
+            self._block(text)
+        elif name := re.match(NAME, target):
+            self.scalars.matlab[name[0]] = _not_run(text)
+
+    def _scalar(self, formula: Fragment, whole: Fragment) -> Scalar:
+        plain = re.sub(r"\.([*/^])", r"\1", formula.text).replace("~=", "!=")
+        plain = re.sub(rf"get_param_by_name\(\s*'({NAME})'\s*\)", r"M_params_\1", plain)
+        try:
+            tree = respelt(parse(plain, whole.place, powers="left"), self.scalars.matlab)
+        except ModelError:
+            scalar = _not_run(whole)
+        else:
+            scalar = self.scalars.evaluate(tree, whole.place, self._lookup)
+        if scalar.fault:
+            self.skipped.append(whole.place)
+        return scalar
+
+    def _lookup(self, name: str) -> Scalar | None:
+        if name.startswith("M_params_"):
+            return self.scalars.parameter(name.removeprefix("M_params_"))
+        return self.scalars.matlab.get(name)
+
+    def _only_shows(self, code: str) -> bool:
+        """Whether this is an expression of known names, whose value MATLAB prints or drops."""
+        known = {*self.scalars.matlab, *SCALAR_FUNCTIONS, "M_", "oo_", "options_", "end"}
+        return known.issuperset(_roots(code)) and not re.search(r"\+\+|--|^\s*!", code)
+
+    def _has_side_effects(self, code: str) -> bool:
+        """Whether it calls something, built in or in the user's folder, that sets Dynare's state."""
+        if _REACHES_DYNARE.search(code):
+            return True
+        scripts = (
+            self.folder / f"{name[:200]}.m" for name in _roots(code) - set(self.scalars.matlab)
+        )
+        return any(script.is_file() and changes_parameters(script) for script in scripts)
+
+    def _block(self, text: Fragment) -> None:
+        self.scalars.obstacle = self.scalars.obstacle or (
+            f"{text.place}: {text.excerpt()} is MATLAB code that could change the model, and it "
+            "is not run. Replace it by plain assignments such as 'beta = 0.99;', or remove it."
+        )
+
+
+def changes_parameters(script: Path) -> bool:
+    """Whether a MATLAB file may set a parameter or a shock, judged by its text alone."""
+    code = re.sub(r"%.*", "", read_text(script, limit=limits.FILE_BYTES, error=ModelError))
+    sets_state = re.search(r"\b(M_?\.\w+|params)\s*(\([^=\n]*\))?\s*=(?!=)", code)
+    return bool(sets_state or _REACHES_DYNARE.search(code))
+
+
+def _code(text: Fragment) -> str:
+    """The statement with its strings blanked."""
+    return re.sub(rf"(?<![\w)\]}}.'])(?:{QUOTED})+", lambda s: " " * len(s[0]), text.text)
+
+
+def _balanced(code: str) -> bool:
+    return sum(map(code.count, "([{")) == sum(map(code.count, ")]}"))
+
+
+def _roots(code: str) -> set[str]:
+    """The names in it, without the fields of structures."""
+    return set(re.findall(rf"(?<![\w.]){NAME}", code))
+
+
+def _not_run(text: Fragment) -> Scalar:
+    return unknown(
+        text.place, f"{text.excerpt()} is not a plain scalar assignment, so it is not run"
+    )
