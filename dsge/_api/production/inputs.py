@@ -1,0 +1,163 @@
+"""Building the series of a production data set from their sources."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from dsge._output.result import Result
+from dsge.data.inputs import cells, survey
+from dsge.data.inputs.capital import balanced_stock, perpetual_inventory
+from dsge.data.inputs.checks import annual, check_complete, check_positive
+from dsge.data.inputs.index_numbers import tornqvist_index
+from dsge.data.inputs.splice import near_var
+from dsge.data.table import read_table
+from dsge.errors import DataError
+from dsge.estimation.production.korv.sample import Source
+
+_KORV_BASE_YEAR = 1980
+
+
+def capital_stock(
+    data: Source,
+    *,
+    depreciation: float,
+    investment: str = "investment",
+    price: str | None = None,
+    initial: float | None = None,
+) -> Result:
+    """A capital stock by perpetual inventory: K(t+1) = (1 − δ)·K(t) + I(t)/P(t).
+
+    Args:
+        data: A file or DataFrame with a row for each `year`.
+        depreciation: δ, a fraction a year.
+        investment: The column of investment.
+        price: The column that deflates it, if it is not real already.
+        initial: The real stock at the start of the first year. By default I/(g + δ), with g the
+            growth of real investment over the first ten years.
+    """
+    series = _read(data, [investment, *filter(None, [price])])
+    check_complete(series[[investment]])
+    real = series[investment]
+    if price is not None:
+        check_positive(series[[price]])
+        real = real / series[price]
+    notes = ["A year's stock is that at its start, so the table runs one year past investment."]
+    if initial is None:
+        initial = balanced_stock(real, depreciation)
+        notes.append("The first stock is I/(g + δ), with g the early growth of real investment.")
+    stock = perpetual_inventory(real, depreciation, initial)
+    table = pd.DataFrame({"stock": stock, "real_investment": real})
+    return Result("Capital by perpetual inventory", {"capital": table}, notes=notes)
+
+
+def tornqvist(data: Source, *, goods: Mapping[str, str], base: int | None = None) -> Result:
+    """A chained Törnqvist price index, and total spending deflated by it.
+
+    Args:
+        data: A file or DataFrame with a row for each `year`.
+        goods: For each good, `{column of its price: column of nominal spending on it}`.
+        base: The year in which the index is 1. By default the first.
+    """
+    if not (isinstance(goods, Mapping) and goods):
+        raise DataError("Give goods as {price column: spending column}, for one good or more.")
+    series = _read(data, [*goods, *goods.values()])
+    check_positive(series[list(goods)])
+    spending = series[list(goods.values())]
+    check_complete(spending)
+    total = spending.sum(axis=1)
+    if len(bad := series.index[(spending < 0).any(axis=1) | (total <= 0)]):
+        raise DataError(
+            f"{series.attrs['source']}: in {bad[0]}, spending is negative on a good or zero on all."
+        )
+    base = _base_year(base, series.index, series.index[0])
+    index = tornqvist_index(series[list(goods)], spending)
+    table = pd.DataFrame({"price": index / index[base], "quantity": total * index[base] / index})
+    note = f"The price is 1 in {base}, and the quantity is spending at that year's prices."
+    return Result("Törnqvist index", {"index": table}, notes=[note])
+
+
+def splice_prices(
+    data: Source,
+    *,
+    prices: str | Sequence[str],
+    official: str | Sequence[str] = (),
+    form: str = "growth",
+) -> Result:
+    """Carry price series that end early to the file's last year, by a near-VAR.
+
+    Args:
+        data: A file or DataFrame with a row for each `year`.
+        prices: The columns to project together. They are empty after their last year.
+        official: Complete, positive columns whose lags help to predict them.
+        form: "growth" fits log growth rates (Polgreen and Silos), and "levels" levels (KORV).
+    """
+    prices, official = ([x] if isinstance(x, str) else list(x) for x in (prices, official))
+    series = _read(data, [*prices, *official])
+    spliced, coefficients = near_var(series, prices, official, form)
+    ends = "; ".join(f"{name} after {series[name].last_valid_index()}" for name in prices)
+    return Result(
+        "Prices spliced by a near-VAR",
+        {"prices": spliced, "coefficients": coefficients},
+        notes=[f"Projected in {form}: {ends}."],
+    )
+
+
+def labor_inputs(
+    data: Source,
+    *,
+    method: str = "cells",
+    base: int | None = None,
+    skilled_from: float = 16,
+    in_hours: bool = True,
+    wage_range: tuple[float, float] | None = None,
+) -> Result:
+    """Skilled and unskilled hours and wages from survey records, through demographic cells.
+
+    Args:
+        data: A row for each person: `year`, `age`, `sex`, `race`, `education` (in years),
+            `weight`, `weeks` (a year), `hours` (a week) and `earnings` (a year); optionally
+            `self_employed` (0 or 1) and `deflator`.
+        method: For those who report no hours: the mean of their cell ("cells"), a yearly
+            regression ("regression"), or leave them out ("drop").
+        base: The year whose wages weight the cells. By default 1980, or else the first.
+        skilled_from: The years of education from which a worker is skilled.
+        in_hours: Scale the weights to a mean of 1 in each class, as Polgreen and Silos do.
+            Otherwise, as in KORV, both wages are 1 in the base year.
+        wage_range: Keep only hourly wages in this range, after dividing by any `deflator`.
+    """
+    records = read_table(
+        data,
+        numeric=(*survey.NUMBERS, *survey.OPTIONAL),
+        text=survey.LABELS,
+        optional=survey.OPTIONAL,
+    )
+    source = records.attrs["source"]
+    people, tally = survey.workers(
+        records, method=method, skilled_from=skilled_from, wage_range=wage_range
+    )
+    years = tally.index
+    cells.check_classes(people, years, source)
+    base = _base_year(base, years, _KORV_BASE_YEAR if _KORV_BASE_YEAR in years else years[0])
+    table, unmatched = cells.aggregate(people, base, in_hours)
+    notes = [
+        f"Hours are weighted by each cell's wage in {base}; missing hours: {method}.",
+        "mean_wage is the plain weighted mean of hourly wages, which changes with composition.",
+    ]
+    if unmatched:
+        notes.append(
+            f"{unmatched} cells are empty in {base}. They are weighted by their wage in other "
+            "years, deflated by the wage index of their class."
+        )
+    return Result("Labour inputs and wages", {"labor": table, "records": tally}, notes=notes)
+
+
+def _read(data: Source, columns: list[str]) -> pd.DataFrame:
+    return annual(read_table(data, numeric=list(dict.fromkeys(["year", *columns]))))
+
+
+def _base_year(base: int | None, years: pd.Index, default: int) -> int:
+    if base is not None and base not in years:
+        raise DataError(f"base is {base}, which is not among the years {years[0]} to {years[-1]}.")
+    return default if base is None else base

@@ -1,0 +1,204 @@
+"""An estimated KORV technology, and the analyses of the two papers."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from dsge._api.production.fit import TechnologyFit
+from dsge._api.production.korv import notes, sensitivity
+from dsge._api.production.korv.figures import figure
+from dsge._api.production.korv.regression import katz_murphy_result
+from dsge._files import write_atomically
+from dsge._output.progress import progress_bar
+from dsge._output.publish import publish
+from dsge._output.result import Result
+from dsge.errors import DataError, EstimationError
+from dsge.estimation.production.korv import accounting
+from dsge.estimation.production.korv.estimator import Choices, Outcome
+from dsge.estimation.production.korv.gibbs import Posterior
+from dsge.estimation.production.korv.sample import INPUTS, Source, read_series, select, usable_from
+from dsge.models.technology.ces import NestedCes
+
+_PAPERS_TURNING_YEAR = 1975
+
+
+class KorvFit(TechnologyFit):
+    """What `fit_korv` returns. Its figure shows the fit of the three equations and the premium.
+
+    Attributes:
+        converged: False only for chains that fell short, since the other methods raise an error.
+        verdict: The same in words.
+    """
+
+    def __init__(
+        self, series: pd.DataFrame, sample: pd.DataFrame, choices: Choices, outcome: Outcome
+    ) -> None:
+        self._series, self._sample, self._choices, self._outcome = series, sample, choices, outcome
+        self._model = outcome.specification.tree, outcome.values
+        self.converged = outcome.posterior is None or outcome.posterior.convergence.converged
+        self.verdict = notes.verdict(outcome)
+        base, (first, last) = sample.iloc[0], sample.index[[0, -1]]
+        paths = accounting.paths(*self._model, sample, base)
+        inference, accuracy = outcome.inference, accounting.accuracy(paths)
+        test = {} if inference.test is None else {"test": inference.test}
+        headline = {"elasticities": inference.elasticities, **test}
+        super().__init__(
+            f"KORV's technology by {notes.TITLES[choices.method]}: "
+            f"{Path(sample.attrs['source']).name}, {first}–{last}",
+            inference.estimates,
+            NestedCes(*self._model, base[list(INPUTS)].to_dict(), float(base["output"])),
+            tables={**headline, "accuracy": accuracy, **outcome.details},
+            notes=notes.describe(outcome, choices, first, accuracy),
+            draw=figure("fit", paths, last),
+            shown=["estimates", *headline],
+            record={
+                "elasticities": inference.elasticities["estimate"],
+                "elasticity_std_errors": inference.elasticities["std_error"],
+                "test": None if inference.test is None else inference.test.iloc[0],
+                "held": outcome.specification.held,
+                "method": choices.method,
+                "first": first,
+                "last": last,
+                "objective": outcome.objective,
+                "converged": self.converged,
+                "verdict": self.verdict,
+            },
+        )
+
+    def fitted(self, data: Source | None = None) -> Result:
+        """Data and model by year, with shocks at zero, also for the years after the sample.
+
+        `data` is another file in the same units. By default it is the one that was fitted, up to
+        its last complete year.
+        """
+        first, last = self._sample.index[[0, -1]]
+        if data is None:
+            series = usable_from(self._series, first)
+        else:
+            series = select(read_series(data), None, None, 2)
+        paths = accounting.paths(*self._model, series, self._sample.iloc[0])
+        inside = (first <= paths.index) & (paths.index <= last)
+        parts = {"in sample": paths[inside], "out of sample": paths[~inside]}
+        accuracy = {name: accounting.accuracy(part) for name, part in parts.items() if len(part)}
+        return Result(
+            f"Data and the model estimated on {first}–{last}",
+            {
+                "paths": paths.assign(in_sample=inside),
+                "accuracy": pd.concat(accuracy, names=["years"]),
+            },
+            notes=[
+                "Returns are net and ex post, as fractions. Errors are ln(data/model), and for "
+                "return_gap the return on structures less that on equipment."
+            ],
+            draw=figure("fit", paths, last),
+        )
+
+    def decompose(self) -> Result:
+        """The log skill premium's change split into quantity, efficiency and complementarity."""
+        parts = accounting.decompose(*self._model, self._sample)
+        return Result(
+            f"Parts of the change in the log skill premium since {parts.index[0]}",
+            {"decomposition": parts},
+            notes=["The three parts add up to model_total exactly. 0.1 is about 10%."],
+            draw=figure("decomposition", parts),
+        )
+
+    def counterfactual(self, *, after: int | None = None) -> Result:
+        """The premium without complementarity, and had equipment kept its earlier growth.
+
+        Equipment grows after the year `after` at its mean rate up to then. That year is by default
+        1975, as in the paper, or else the middle of the sample.
+        """
+        inner = self._sample.index[1:-1]
+        if after is None:
+            after = (
+                _PAPERS_TURNING_YEAR if _PAPERS_TURNING_YEAR in inner else inner[len(inner) // 2]
+            )
+        if after not in inner:
+            raise DataError(f"after is {after}. Give a year from {inner[0]} to {inner[-1]}.")
+        changes = accounting.counterfactuals(*self._model, self._sample, after)
+        return Result(
+            f"Counterfactual changes in the log skill premium since {changes.index[0]}",
+            {"counterfactuals": changes},
+            notes=[
+                "no_complementarity gives equipment the elasticity between the two kinds of "
+                "labour with both of them.",
+                f"earlier_equipment_growth lets equipment grow after {after} at its mean rate "
+                "until then. Hours are as observed.",
+            ],
+            draw=figure("counterfactuals", changes, after),
+        )
+
+    def katz_murphy(self) -> Result:
+        """The Katz-Murphy regression on the model's premium: does it mimic their trend?"""
+        paths = accounting.paths(*self._model, self._sample, self._sample.iloc[0])
+        return katz_murphy_result(paths["skill_premium_model"], self._sample, "model's")
+
+    def price_sensitivity(
+        self, prices: Source, *, official: str | None = None, progress: bool = False
+    ) -> Result:
+        """Rebuild the equipment stock under other price series, estimate again, and compare.
+
+        Args:
+            prices: `year`, and a column for each other price of equipment over that of
+                consumption, on any base. One that ends early is carried on by a near-VAR.
+            official: The complete column whose lagged growth helps to project those.
+            progress: Whether to show progress.
+        """
+        with progress_bar("Estimating again", progress) as advance:
+            return sensitivity.to_prices(
+                self._sample, self._choices, self._outcome, prices, official, advance
+            )
+
+    def prior_sensitivity(self, *, progress: bool = False) -> Result:
+        """σ and ρ under tighter and looser priors where Polgreen and Silos give no values."""
+        self._posterior()
+        with progress_bar("Sampling again", progress) as advance:
+            return sensitivity.to_priors(self._sample, self._choices, self._outcome, advance)
+
+    @cached_property
+    def idata(self) -> Any:
+        """The draws of a "gibbs" fit, for ArviZ."""
+        from dsge.estimation.inference_data import inference_data
+
+        return inference_data(self._groups())
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """As for any result; a "gibbs" fit also writes its draws for ArviZ to a ".nc" file."""
+        if Path(path).suffix.lower() != ".nc":
+            return super().save(path)
+        from dsge.estimation.inference_data import write
+
+        write(Path(path), self._groups())
+        return Path(path)
+
+    def _posterior(self) -> Posterior:
+        if self._outcome.posterior is None:
+            raise EstimationError(
+                f'A fit by {self._choices.method} has no priors or draws. Use method="gibbs".'
+            )
+        return self._outcome.posterior
+
+    def _groups(self) -> dict[str, Any]:
+        from dsge.estimation.inference_data import groups
+
+        return groups(self._posterior().draws[:, :, None], self._outcome.specification.free)
+
+    def _write(self, folder: Path) -> None:
+        results = {
+            "estimates": self,
+            "fit": self.fitted(),
+            "decomposition": self.decompose(),
+            "counterfactuals": self.counterfactual(),
+        }
+        publish(folder, self.title, results)
+        write_atomically(folder / "technology.yaml", self.equations())
+        if self._outcome.posterior is not None:
+            self.save(folder / "posterior.nc")
+        if self.std_errors[list(self.technology.parameters)].notna().any():
+            write_atomically(folder / "priors.yaml", self.priors())

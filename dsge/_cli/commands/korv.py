@@ -1,0 +1,179 @@
+"""`dsge production fit korv|katz-murphy` and `dsge replicate korv|polgreen-silos`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import dsge
+from dsge._cli.app import production_fit, replicate
+from dsge._cli.options import (
+    DataArgument,
+    Format,
+    FormatOption,
+    OutOption,
+    OverwriteOption,
+    PlotOption,
+    SeedOption,
+    assignments,
+    numbers,
+    show,
+)
+from dsge.errors import DsgeError
+
+
+class Method(StrEnum):
+    spml = "spml"
+    nls = "nls"
+    gibbs = "gibbs"
+
+
+class Nesting(StrEnum):
+    skilled = "skilled"
+    unskilled = "unskilled"
+    none = "none"
+
+
+class Trend(StrEnum):
+    none = "none"
+    skilled = "skilled"
+    unskilled = "unskilled"
+    both = "both"
+
+
+First = Annotated[int | None, Option(metavar="YEAR", help="The first year to use.")]
+Last = Annotated[int | None, Option(metavar="YEAR", help="The last year to use.")]
+Starts = Annotated[int, Option(min=1, help="The number of starting values of the search.")]
+Draws = Annotated[
+    int | None,
+    Option(
+        help="Simulations a year (spml: 500), or sweeps of each chain (gibbs: until converged)."
+    ),
+]
+Data = Annotated[str, Option(metavar="FILE", help="Annual series. The shipped ones are simulated.")]
+
+
+@production_fit.command("korv")
+def fit_korv(
+    data: DataArgument,
+    method: Annotated[
+        Method, Option(help="Simulated pseudo-likelihood, least squares, or Bayesian.")
+    ] = Method.spml,
+    nesting: Annotated[
+        Nesting, Option(help="The labour that shares a nest with equipment; none is one CES.")
+    ] = Nesting.skilled,
+    trend: Annotated[Trend, Option(help="Whose efficiency has a trend.")] = Trend.none,
+    fix: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="Hold a parameter, such as eta_omega. Repeatable."),
+    ] = None,
+    prior: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=MEAN,SD", help="Change a prior of gibbs. Repeatable."),
+    ] = None,
+    first: First = None,
+    last: Last = None,
+    first_step: Annotated[bool, Option(help="Whether spml instruments hours.")] = True,
+    draws: Draws = None,
+    starts: Starts = 6,
+    level: Annotated[float, Option(help="The coverage of the intervals.")] = 0.9,
+    seed: SeedOption = 0,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Also write tables, figures, equations, priors and draws."),
+    ] = None,
+    overwrite: OverwriteOption = False,
+    plot: PlotOption = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Estimate capital-skill complementarity from annual series.
+
+    DATA has the columns year, k_structures, k_equipment, rel_price_equipment, hours_skilled,
+    hours_unskilled, wage_skilled, wage_unskilled, labor_share and output. Try korv-simulated.
+    """
+    fit = dsge.production.fit_korv(
+        data,
+        method=method.value,
+        nesting=nesting.value,
+        trend=trend.value,
+        fix=numbers(fix, "--fix") if fix else None,
+        priors=_priors(prior),
+        first=first,
+        last=last,
+        first_step=first_step,
+        draws=draws,
+        starts=starts,
+        level=level,
+        seed=seed,
+        out=out,
+        overwrite=overwrite,
+        progress=True,
+    )
+    show(fit, format, plot)
+
+
+@production_fit.command("katz-murphy")
+def fit_katz_murphy(
+    data: DataArgument, first: First = None, last: Last = None, format: FormatOption = Format.table
+) -> None:
+    """Regress the skill premium on relative hours and a trend."""
+    show(dsge.production.fit_katz_murphy(data, first=first, last=last), format)
+
+
+@replicate.command("korv")
+def replicate_korv(
+    out: OutOption,
+    data: Data = "korv-simulated",
+    first: First = None,
+    last: Last = None,
+    draws: Draws = None,
+    starts: Starts = 6,
+    seed: SeedOption = 0,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Krusell, Ohanian, Ríos-Rull and Violante (2000): capital-skill complementarity."""
+    options = {"first": first, "last": last, "draws": draws, "starts": starts, "seed": seed}
+    print(dsge.replicate("korv", out, overwrite=overwrite, data=data, progress=True, **options))
+
+
+@replicate.command("polgreen-silos")
+def replicate_polgreen_silos(
+    out: OutOption,
+    data: Data = "korv-simulated",
+    prices: Annotated[
+        str | None,
+        Option(metavar="FILE", help="By year, other relative prices of equipment to try."),
+    ] = None,
+    official: Annotated[
+        str | None,
+        Option(metavar="COLUMN", help="The price that helps to project those that end early."),
+    ] = None,
+    first: First = None,
+    last: Last = None,
+    draws: Draws = None,
+    starts: Starts = 6,
+    seed: SeedOption = 0,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Polgreen and Silos (2005): KORV's model under other data and priors."""
+    files = {"data": data, "prices": prices, "official": official}
+    options = {"first": first, "last": last, "draws": draws, "starts": starts, "seed": seed}
+    print(
+        dsge.replicate(
+            "polgreen-silos", out, overwrite=overwrite, progress=True, **files, **options
+        )
+    )
+
+
+def _priors(items: list[str] | None) -> dict[str, tuple[float, float]]:
+    priors = {}
+    for name, text in assignments(items, "--prior").items():
+        try:
+            mean, sd = map(float, text.strip("()").split(","))
+        except ValueError:
+            raise DsgeError(
+                f"--prior {name}={text}: give its mean and sd, as in --prior {name}=0.5,0.2."
+            ) from None
+        priors[name] = mean, sd
+    return priors
