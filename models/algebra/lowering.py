@@ -36,14 +36,14 @@ class Scope:
     """The names that one kind of expression may use.
 
     `timed` names take leads and lags. `elsewhere` says, for a name that is declared but has no
-    meaning here, why not. `formulas` holds the right side of each equation `name = ...`.
+    meaning here, why not. `formulas` holds the right sides of the equations `name = ...`.
     """
 
     graph: Graph
     fixed: Mapping[str, Node]
     timed: Mapping[str, Node] = field(default_factory=dict)
     elsewhere: Mapping[str, str] = field(default_factory=dict)
-    formulas: Mapping[str, Expression] = field(default_factory=dict)
+    formulas: Mapping[str, list[Expression]] = field(default_factory=dict)
 
     def lower(self, expression: Expression, place: Place) -> Node:
         match expression:
@@ -113,24 +113,31 @@ class Scope:
     def _derivative(self, of: Expression, by: tuple[Expression, ...], place: Place) -> Node:
         shift = whole_number(of.arguments[0]) if isinstance(of, Call) and of.arguments else 0
         if isinstance(of, Name | Call) and of.name in self.formulas and shift is not None:
-            # A variable stands for its own equation. Without that formula, it cannot recur.
-            others = {name: formula for name, formula in self.formulas.items() if name != of.name}
-            formula = replace(self, formulas=others).lower(self.formulas[of.name], place)
-            node = self._shifted(formula, shift, place)
+            # A variable stands for its own equation, inside which it is a plain variable again.
+            others = {name: sides for name, sides in self.formulas.items() if name != of.name}
+            inner = replace(self, formulas=others)
+            sides = (inner.lower(side, place) for side in self.formulas[of.name])
+            nodes = [self._shifted(side, shift, place) for side in sides]
         else:
-            node = self.lower(of, place)
+            nodes = [self.lower(of, place)]
         for argument in by:
             target = self.lower(argument, place)
             if not isinstance(argument, Name | Call) or target in self.graph.constants:
                 raise ModelError(f"{place}: diff() is taken by a name, as in diff(Y, k(-1)).")
-            node = gradient(self.graph, node, {target}).get(target, ZERO)
-            if node == ZERO:
-                raise ModelError(
-                    f"{place}: the derivative of {as_text(of)} by {as_text(argument)} is zero "
-                    f"everywhere. Check the timing, and that {as_text(of)} is a definition, or a "
-                    f"variable with one equation of its own, that uses {as_text(argument)}."
-                )
-        return node
+            nodes = [slope for n in nodes for slope in gradient(self.graph, n, {target}).values()]
+        top, bottom = as_text(of), ", ".join(map(as_text, by))
+        if not nodes:
+            raise ModelError(
+                f"{place}: the derivative of {top} by {bottom} is zero everywhere. Check the "
+                f"timing, and that {top} is a definition that uses {bottom}, or a variable with "
+                "such an equation of its own."
+            )
+        if len(nodes) > 1:
+            raise ModelError(
+                f"{place}: several equations give {top} in terms of {bottom}, so diff() is "
+                "ambiguous. Put the one that you mean under 'definitions', and use its name."
+            )
+        return nodes[0]
 
     def _unknown(self, name: str, place: Place, more: tuple[str, ...] = ()) -> ModelError:
         if name in self.elsewhere:

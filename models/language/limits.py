@@ -4,6 +4,7 @@ FILE_BYTES = 4 * 2**20
 EXPRESSION_CHARACTERS = 200_000
 NESTING = 100
 YAML_NESTING = 20
+YAML_ITEMS = 100_000  # names and values, each 50 characters of a long one counting once more
 EXTENDS_DEPTH = 20
 LEAD_OR_LAG = 200
 VARIABLES = 2_000

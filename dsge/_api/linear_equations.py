@@ -1,0 +1,100 @@
+"""The log-linear equations as a result that prints as equations."""
+
+import html
+from collections.abc import Callable
+
+import pandas as pd
+
+from dsge._output.result import Result
+from dsge._output.tables import latex_text
+from dsge.errors import listing
+from dsge.models.algebra.lowering import Symbol
+from dsge.models.baseline import Baseline
+from dsge.models.dynamics.failures import dated
+from dsge.models.dynamics.log_linear import LinearEquation, log_linear_equations, logged_names
+
+
+class LinearEquations(Result):
+    def __init__(self, baseline: Baseline) -> None:
+        self._equations, self._logged = log_linear_equations(baseline), logged_names(baseline)
+        units = {n: "log" if n in self._logged else "level" for n in baseline.source.variables}
+        rows = [
+            (
+                equation.name,
+                dated(equation.subject) if equation.subject else "0",
+                dated(term),
+                value,
+            )
+            for equation in self._equations
+            for term, value in equation.terms.items()
+        ]
+        table = pd.DataFrame(rows, columns=["equation", "left", "term", "coefficient"])
+        record = {
+            "equations": {e.name: _written(e, dated, repr, "*") for e in self._equations},
+            "latex": self._latex(),
+            "coefficients": table,
+            "units": units,
+        }
+        notes = [units_note(units), "A lead is an expectation."]
+        title = f"Log-linear equations: {baseline.source.name or baseline.source.file}"
+        super().__init__(
+            title, {"coefficients": table.set_index("equation")}, notes=notes, record=record
+        )
+
+    def to_text(self, format: str = "table") -> str:
+        if format == "latex":
+            return self._latex() + "\n"
+        if format == "markdown":
+            return f"$$\n{self._latex()}\n$$\n"
+        if format != "table":
+            return super().to_text(format)
+        lines = (f"{e.name}: {_written(e, dated, '{:.6g}'.format, '*')}" for e in self._equations)
+        return "\n\n".join([self.title, "\n".join(lines), *self.notes]) + "\n"
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(self.to_text())}</pre>"
+
+    def _latex(self) -> str:
+        def symbol(term: Symbol) -> str:
+            stem, _, rest = term.name.partition("_")
+            stem, rest = (stem, rest) if stem and rest else (term.name, "")
+            letter = stem if len(stem) == 1 and stem.isascii() and stem.isalpha() else None
+            base = letter or rf"\text{{{latex_text(stem)}}}"
+            base = rf"\hat{{{base}}}" if term.name in self._logged else base
+            index = rf"\text{{{latex_text(rest)}}}," if rest else ""
+            date = f"t{term.shift:+d}" if term.shift else "t"
+            return (r"\mathrm{E}_t " if term.shift > 0 else "") + f"{base}_{{{index}{date}}}"
+
+        def coefficient(value: float) -> str:
+            mantissa, _, exponent = f"{value:.4g}".partition("e")
+            return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+
+        lines = (
+            _written(e, symbol, coefficient, r"\,").replace("=", "&=", 1) for e in self._equations
+        )
+        return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
+
+
+def units_note(units: dict[str, str]) -> str:
+    """The unit of each variable, in a sentence."""
+    logs, levels = ([n for n, unit in units.items() if unit == kind] for kind in ("log", "level"))
+    if not logs:
+        return "Units: deviations from the steady state, in each variable's own units."
+    note = "Units: log deviations from the steady state (0.01 is 1%)"
+    return note + (
+        f", but deviations in levels for {listing(levels, len(levels))}." if levels else "."
+    )
+
+
+def _written(
+    equation: LinearEquation,
+    symbol: Callable[[Symbol], str],
+    coefficient: Callable[[float], str],
+    times: str,
+) -> str:
+    right = ""
+    for term, value in equation.terms.items():
+        factor = "" if abs(abs(value) - 1) < 1e-14 else coefficient(abs(value)) + times
+        sign = (" - " if right else "-") if value < 0 else (" + " if right else "")
+        right += f"{sign}{factor}{symbol(term)}"
+    return f"{symbol(equation.subject) if equation.subject else 0} = {right or 0}"

@@ -1,0 +1,140 @@
+"""Loading and building models."""
+
+from __future__ import annotations
+
+import html
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from dsge._api.linear_equations import LinearEquations
+from dsge._api.solution import Solution
+from dsge._files import write_atomically
+from dsge._output.result import Result
+from dsge.errors import ModelError, listing
+from dsge.models.baseline import Baseline
+from dsge.models.dynamics.solution import solve
+from dsge.models.language.yaml_reader import read_model
+from dsge.models.loading import load_source
+
+if TYPE_CHECKING:
+    import sympy
+
+
+def load(model: str | os.PathLike[str], *, defines: Mapping[str, object] | None = None) -> Model:
+    """Read a .yaml or .mod file, or a shipped model such as "hkk".
+
+    `defines` sets macro variables of a .mod file, as Dynare's -D does.
+    """
+    texts = {name: str(value) for name, value in (defines or {}).items()}
+    return Model._of(Baseline.of(load_source(model, texts)))
+
+
+def as_model(model: Model | str | os.PathLike[str]) -> Model:
+    return model if isinstance(model, Model) else load(model)
+
+
+class Model:
+    """A model at its parameter values. It never changes: `with_parameters` gives a new one.
+
+    The keyword arguments are the keys of a model file. Expressions and equations may be text or
+    SymPy objects, with a dated variable written as `k(t - 1)`, `k(-1)` or `k[t - 1]`.
+    """
+
+    def __init__(self, **keys: Any) -> None:
+        from dsge.models.language.from_python import as_nodes
+
+        source = read_model(as_nodes(keys), "the model", lambda name, _: load_source(name))
+        self._baseline = Baseline.of(source)
+
+    @classmethod
+    def _of(cls, baseline: Baseline) -> Model:
+        model = cls.__new__(cls)
+        model._baseline = baseline
+        return model
+
+    @property
+    def name(self) -> str:
+        return self._baseline.source.name or self._baseline.source.file
+
+    @property
+    def variables(self) -> list[str]:
+        """The names of the variables, then of the definitions."""
+        return [*self._baseline.source.variables, *self._baseline.source.definitions]
+
+    @property
+    def shocks(self) -> list[str]:
+        return list(self._baseline.source.shocks)
+
+    @property
+    def observables(self) -> list[str]:
+        return list(self._baseline.source.observables)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Every parameter's value, derived and calibrated ones included. A copy."""
+        return dict(self._baseline.parameters)
+
+    @property
+    def equations(self) -> dict[str, sympy.Eq]:
+        """The equations as written, as SymPy objects."""
+        from dsge.models.language.to_sympy import sympy_equations
+
+        return sympy_equations(self._baseline.source)
+
+    def with_parameters(self, /, **values: float) -> Model:
+        """A new baseline: derived parameters follow, and the calibration is solved again.
+
+        Setting a derived parameter drops its formula, and a calibrated one its target. For a
+        name that Python reserves, write `with_parameters(**{"lambda": 0.5})`.
+        """
+        return Model._of(self._baseline.with_parameters(values))
+
+    def steady_state(self) -> Result:
+        """The steady state of every variable and definition, and the parameters' values."""
+        levels, parameters = self._baseline.steady_state, self._baseline.parameters
+        tables = {
+            "steady_state": _column(levels, "variable", "steady state"),
+            "parameters": _column(parameters, "parameter", "value"),
+        }
+        calibrated = self._baseline.source.calibration
+        notes = [f"Calibrated to their targets: {listing(calibrated, 30)}."] if calibrated else []
+        record = {"steady_state": levels, "parameters": parameters}
+        return Result(f"Steady state: {self.name}", tables, notes=notes, record=record)
+
+    def linearize(self) -> Result:
+        """The log-linear equations. `to_text("latex")` typesets them."""
+        return LinearEquations(self._baseline)
+
+    def solve(self) -> Solution:
+        """The one stable first-order solution, or a `SolutionError` that says why there is none."""
+        return Solution(self, solve(self._baseline))
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the model, at its current values, as one YAML file."""
+        path = Path(path)
+        if path.suffix.lower() not in (".yaml", ".yml"):
+            raise ModelError(f"End {path} in .yaml. For a Dynare file, use dsge.convert.")
+        write_atomically(path, self._baseline.to_yaml())
+        return path
+
+    def __repr__(self) -> str:
+        source = self._baseline.source
+        parts = {
+            "variables": source.variables,
+            "shocks": source.shocks,
+            "observables": source.observables,
+            "parameters": self._baseline.system.parameters,
+        }
+        lines = (f"  {key} ({len(names)}): {listing(names, 12)}" for key, names in parts.items())
+        return "\n".join([f"Model: {self.name}", *lines])
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def _column(values: Mapping[str, float], index: str, name: str) -> pd.DataFrame:
+    return pd.Series(values, name=name, dtype=float).rename_axis(index).to_frame()

@@ -1,0 +1,195 @@
+"""A solved model: responses, moments and simulations."""
+
+from __future__ import annotations
+
+import html
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from dsge._api.linear_equations import units_note
+from dsge._api.selection import Names, chosen, count, one_of
+from dsge._output.result import Result
+from dsge.errors import listing
+from dsge.models.dynamics.solution import FirstOrder
+from dsge.solvers.qz import STABLE_RADIUS
+from dsge.solvers.statespace import StateSpace
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from dsge._api.model import Model
+
+
+class Solution:
+    """The first-order solution of a model, from `Model.solve`.
+
+    With `units="log"`, a variable with a positive steady state is in log deviations (0.01 is 1%)
+    and any other in level deviations; `units="level"` puts all in level deviations. Correlated
+    shocks are made orthogonal by Cholesky's method, in the order in which they were declared.
+    """
+
+    def __init__(self, model: Model, first_order: FirstOrder) -> None:
+        self.model = model
+        self._first_order = first_order
+
+    def roots(self) -> Result:
+        """The finite, nonzero roots of the linearized model, and the Blanchard-Kahn counts."""
+        solved = self._first_order
+        unstable = int((np.abs(solved.roots) >= STABLE_RADIUS).sum())
+        roots = solved.roots[(np.abs(solved.roots) > 1e-8) & (np.abs(solved.roots) < 1e8)]
+        table = pd.DataFrame(
+            {"modulus": np.abs(roots), "real": roots.real, "imaginary": roots.imag}
+        )
+        note = (
+            f"The model has one stable solution. Roots outside the unit circle, infinite ones "
+            f"included: {unstable}. Forward-looking variables: {solved.forward_looking}. The rank "
+            "condition holds."
+        )
+        record = {
+            "unique": True,
+            "unstable_roots": unstable,
+            "forward_looking": solved.forward_looking,
+            "roots": table,
+        }
+        return Result(f"Roots: {self.model.name}", {"roots": table}, notes=[note], record=record)
+
+    def policy(self, *, variables: Names = None, units: str = "log") -> Result:
+        """Each variable in terms of last period's states and this period's shocks."""
+        solved = self._first_order
+        rows, unit_of = self._rows(variables, units)
+        scale = solved.scale(solved.logged & (units == "log"))
+        coefficients = solved.rule[rows] * scale[rows, None]
+        coefficients[:, : len(solved.states)] /= np.append(scale, 1.0)[list(solved.states.values())]
+        terms = [*solved.states, *solved.shocks]
+        table = pd.DataFrame(coefficients, pd.Index(unit_of, name="variable"), terms)
+        record = {"policy": table.to_dict("index"), "units": unit_of}
+        title = f"Policy functions: {self.model.name}"
+        return Result(title, {"policy": table}, notes=[units_note(unit_of)], record=record)
+
+    def irf(
+        self,
+        periods: int = 40,
+        *,
+        shocks: Names = None,
+        variables: Names = None,
+        units: str = "log",
+    ) -> Result:
+        """Responses to a shock of one standard deviation. Period 0 is that of impact."""
+        space, unit_of = self._space(variables, units)
+        names = chosen(shocks, self._first_order.shocks, "a shock")
+        columns = [self._first_order.shocks.index(name) for name in names]
+        paths = space.responses(count(periods, "periods", most=10_000))[:, :, columns]
+        index = pd.MultiIndex.from_product([names, range(periods)], names=["shock", "period"])
+        rows = paths.transpose(2, 0, 1).reshape(len(index), len(unit_of))
+        table = pd.DataFrame(rows, index, list(unit_of))
+        record = {
+            "irf": {
+                shock: dict(zip(unit_of, paths[:, :, column].T, strict=True))
+                for column, shock in enumerate(names)
+            },
+            "units": unit_of,
+            "steady_state": self.model._baseline.steady_state,
+        }
+
+        def draw(**options: Any) -> Figure:
+            from dsge._plots.responses import draw_responses
+
+            return draw_responses(table, unit_of, self.model._baseline.source.labels, **options)
+
+        notes = ["Shocks are of one standard deviation.", units_note(unit_of)]
+        if not names:
+            notes[0] = "The model has no shocks. Add one under 'shocks' to see responses."
+        title = f"Impulse responses: {self.model.name}"
+        return Result(title, {"irf": table}, notes=notes, draw=draw, record=record)
+
+    def moments(self, *, lags: int = 5, variables: Names = None, units: str = "log") -> Result:
+        """Standard deviations, autocorrelations, correlations and each shock's share of variance."""
+        whole, unit_of = self._space(variables, units)
+        space, stationary = whole.stationary_part()
+        names, covariance = pd.Index(unit_of, name="variable"), space.covariance()
+        std = np.where(stationary, np.sqrt(np.maximum(np.diag(covariance), 0.0)), np.nan)
+        moving = np.where(std > 1e-14 * np.nanmax(std, initial=0.0), std, np.nan)
+        serial = space.autocovariances(count(lags, "lags", 0, 10_000)).T / moving[:, None] ** 2
+        shares = space.variance_by_shock() / moving[:, None] ** 2
+        tables = {
+            "moments": pd.DataFrame({"unit": list(unit_of.values()), "std": std}, names),
+            "autocorrelation": pd.DataFrame(serial, names, [f"lag {n + 1}" for n in range(lags)]),
+            "variance_decomposition": pd.DataFrame(shares, names, self._first_order.shocks),
+            "correlation": pd.DataFrame(covariance / np.outer(moving, moving), names, list(names)),
+        }
+        record = {
+            "std": tables["moments"]["std"],
+            "units": unit_of,
+            "autocorrelation": dict(zip(names, serial, strict=True)),
+            **{
+                key: tables[key].to_dict("index")
+                for key in ("variance_decomposition", "correlation")
+            },
+        }
+        notes = [units_note(unit_of)]
+        if not stationary.all():
+            notes.append(f"With a unit root, and so no moments: {listing(names[~stationary], 30)}.")
+        shown = list(tables)[: 4 if len(names) <= 10 else 3]
+        return Result(
+            f"Moments: {self.model.name}", tables, notes=notes, record=record, shown=shown
+        )
+
+    def simulate(
+        self, periods: int = 200, *, seed: int = 0, variables: Names = None, units: str = "log"
+    ) -> Result:
+        """A random history that starts from the stationary distribution.
+
+        Observables come as data would, with their means, trends and measurement errors.
+        """
+        solved, random = self._first_order, np.random.default_rng(count(seed, "seed", 0, 2**63))
+        index = pd.RangeIndex(1, count(periods, "periods") + 1, name="period")
+        paths = solved.space.simulate(
+            state=solved.space.stationary_draw(random),
+            shocks=random.normal(size=(periods, len(solved.shocks))),
+        )
+        rows, unit_of = self._rows(variables, units)
+        scale = solved.scale(solved.logged & (units == "log"))
+        table = pd.DataFrame((paths * scale)[:, rows], index, list(unit_of))
+        data = paths[:, solved.observed] + solved.steady[solved.observed]
+        data += np.outer(index, solved.trend) + solved.noise * random.normal(size=data.shape)
+        observed = [name for name in self.model.observables if name in unit_of]
+        table[observed] = data[:, [self.model.observables.index(name) for name in observed]]
+        notes = [f"Simulated with seed {seed}."]
+        if rest := {name: unit for name, unit in unit_of.items() if name not in observed}:
+            notes.append(units_note(rest))
+        if observed:
+            notes.append(f"As data, with means and measurement errors: {listing(observed, 30)}.")
+        unit_of.update(dict.fromkeys(observed, "data"))
+
+        def draw(**options: Any) -> Figure:
+            from dsge._plots.responses import draw_paths
+
+            return draw_paths(table, unit_of, self.model._baseline.source.labels, **options)
+
+        record = {"simulation": table.to_dict("list"), "units": unit_of}
+        title = f"Simulated history: {self.model.name}"
+        return Result(title, {"simulation": table}, notes=notes, draw=draw, record=record)
+
+    def __repr__(self) -> str:
+        return f"Solution: {self.model.name}\n  {self.roots().notes[0]}"
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+    def _rows(self, variables: Names, units: str) -> tuple[list[int], dict[str, str]]:
+        solved = self._first_order
+        logged, reported = one_of(units, "units", ("log", "level")) == "log", solved.reported
+        rows = {name: reported[name] for name in chosen(variables, reported, "a variable")}
+        unit_of = {
+            n: "log" if logged and solved.logged[row] else "level" for n, row in rows.items()
+        }
+        return list(rows.values()), unit_of
+
+    def _space(self, variables: Names, units: str) -> tuple[StateSpace, dict[str, str]]:
+        solved = self._first_order
+        rows, unit_of = self._rows(variables, units)
+        return solved.space.outputs(
+            rows, solved.scale(solved.logged & (units == "log"))[rows]
+        ), unit_of

@@ -1,0 +1,72 @@
+"""The shocks' covariance as a Cholesky factor, in the order in which they were declared."""
+
+import numpy as np
+
+from dsge.errors import ModelError, listing
+from dsge.models.language.source import ModelSource, correlation_name, sd_name
+from dsge.solvers.arrays import Floats, Mask
+
+
+class Covariance:
+    """Picks the sizes of shocks and measurement errors out of rows of all parameters (B, m)."""
+
+    def __init__(self, source: ModelSource) -> None:
+        self._source = source
+        column = {name: position for position, name in enumerate(source.all_parameters())}
+        shocks, observables = list(source.shocks), list(source.observables)
+        self._shocks = [column[sd_name(name)] for name in shocks]
+        self._errors = [column[sd_name(name)] for name in source.measurement_errors]
+        self._noisy = [observables.index(name) for name in source.measurement_errors]
+        self._pairs = [
+            (*sorted(map(shocks.index, pair), reverse=True), column[correlation_name(pair)])
+            for pair in source.correlations
+        ]
+
+    def noise(self, parameters: Floats) -> Floats:
+        """The standard deviation of each observable's measurement error, (B, observables)."""
+        sizes = np.zeros((len(parameters), len(self._source.observables)))
+        sizes[:, self._noisy] = parameters[:, self._errors]
+        return sizes
+
+    @np.errstate(all="ignore")
+    def factor(self, parameters: Floats) -> tuple[Floats, Mask]:
+        """Lower triangular L (B, shocks, shocks) with covariance L L', and which (B,) are valid.
+
+        Written out because LAPACK refuses the semidefinite case: a correlation of 1.
+        """
+        sizes, all_sizes = parameters[:, self._shocks], parameters[:, self._shocks + self._errors]
+        valid = (np.isfinite(all_sizes) & (all_sizes >= 0)).all(axis=1)
+        lower = np.tile(np.eye(len(self._shocks)), (len(parameters), 1, 1))
+        for row, column, position in self._pairs:
+            valid &= np.abs(parameters[:, position]) <= 1
+            lower[:, row, column] = parameters[:, position] * (sizes[:, [row, column]] > 0).all(1)
+        for j in range(len(self._shocks) if self._pairs else 0):
+            rest = lower[:, j:, j] - np.einsum("bik,bk->bi", lower[:, j:, :j], lower[:, j, :j])
+            spent = rest[:, :1] < 1e-14
+            valid &= ~spent[:, 0] | ((rest[:, 0] > -1e-12) & (np.abs(rest) < 1e-6).all(axis=1))
+            lower[:, j:, j] = np.where(spent, 0.0, rest / np.sqrt(rest[:, :1]))
+        return sizes[:, :, None] * lower, valid
+
+    def check(self, parameters: Floats) -> None:
+        """Refuse, by name, the parameters (m,) of a covariance that cannot exist."""
+        if self.factor(parameters[None])[1][0]:
+            return
+        entries = list(self._source.all_parameters().items())
+        for column in self._shocks + self._errors:
+            if parameters[column] < 0:
+                name, entry = entries[column]
+                raise ModelError(
+                    f"{entry.place}: the standard deviation {name} is {parameters[column]:g}. "
+                    "Make it zero or positive."
+                )
+        for *_, column in self._pairs:
+            if abs(parameters[column]) > 1:
+                raise ModelError(
+                    f"{entries[column][1].place}: a correlation of {parameters[column]:g} is "
+                    "impossible. Keep it between -1 and 1."
+                )
+        pairs = (f"{a} with {b}" for a, b in self._source.correlations)
+        raise ModelError(
+            f"{entries[self._pairs[0][2]][1].place}: the correlations of {listing(pairs)} cannot "
+            "hold together. Move them towards zero."
+        )

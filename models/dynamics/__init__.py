@@ -1,0 +1,1 @@
+"""The linearized model, its stable solution, and why there may be none."""

@@ -1,0 +1,112 @@
+"""Faults in a model's declarations that show before any expression is given a meaning."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+from dsge.errors import ModelError, listing, suggestion
+from dsge.models.language import limits
+from dsge.models.language.source import Entry, ModelSource, correlation_name, sd_name
+from dsge.models.language.syntax import NAME
+from dsge.models.language.tree import Name, Place, names_in
+
+
+def check_declarations(source: ModelSource) -> None:
+    if not source.variables or not source.equations:
+        key = "equations" if source.variables else "variables"
+        raise ModelError(f"{source.file} has no '{key}'. Add that key; 'dsge new rbc' shows how.")
+    if len(source.variables) > limits.VARIABLES:
+        raise ModelError(f"{source.file} is past the limit of {limits.VARIABLES:,} variables.")
+    _check_distinct(source)
+    _check_references(source)
+    _check_correlations(source)
+
+
+def in_order(needs: Mapping[str, Iterable[str]], places: Mapping[str, Place]) -> list[str]:
+    """The keys of `needs`, each after those that it needs."""
+    graph = {name: [other for other in needed if other in needs] for name, needed in needs.items()}
+    try:
+        return list(TopologicalSorter(graph).static_order())
+    except CycleError as cycle:
+        circle = cycle.args[1][::-1]
+        shown = " -> ".join(circle if len(circle) <= 12 else [*circle[:10], "...", circle[-1]])
+        raise ModelError(
+            f"{places[circle[0]]}: these are defined by one another in a circle: {shown}. "
+            "Give one of them a value that does not use the others."
+        ) from None
+
+
+def entries_in_order(entries: Mapping[str, Entry]) -> list[str]:
+    needs = {name: names_in(entry.expression) for name, entry in entries.items()}
+    return in_order(needs, _places(entries))
+
+
+def _places(entries: Mapping[str, Entry]) -> dict[str, Place]:
+    return {name: entry.place for name, entry in entries.items()}
+
+
+def _check_distinct(source: ModelSource) -> None:
+    declared: dict[str, str] = {}
+    kinds = {
+        "a variable": source.variables,
+        "a shock": _places(source.shocks),
+        "a definition": _places(source.definitions),
+        "a parameter": _places(source.all_parameters()),
+        "an observable": _places(source.observables),
+    }
+    for kind, places in kinds.items():
+        for name, place in places.items():
+            if not re.fullmatch(NAME, name):
+                raise ModelError(
+                    f"{place}: '{name}' is not a name. Use letters, digits and '_', starting "
+                    "with a letter."
+                )
+            shares = kind == "an observable" and declared.get(name) != "a shock"
+            if name in declared and not shares:
+                raise ModelError(f"{place}: '{name}' is {declared[name]} and {kind}. Rename one.")
+            declared[name] = kind
+    made = {
+        **{sd_name(name): e for name, e in {**source.shocks, **source.measurement_errors}.items()},
+        **{correlation_name(pair): entry for pair, entry in source.correlations.items()},
+    }
+    for name, entry in made.items():
+        if name in source.parameters and entry.expression != Name(name):
+            raise ModelError(
+                f"{entry.place}: this makes the parameter '{name}', which is also declared "
+                f"({source.parameters[name].place}). Remove that one, or write '{name}' here."
+            )
+
+
+def _check_references(source: ModelSource) -> None:
+    unknowns = [*source.variables, *source.calibration]
+    rules: list[tuple[Mapping[str, Place], Collection[str], str]] = [
+        (source.predetermined, source.variables, "a variable"),
+        (source.levels, [*source.variables, *source.definitions], "a variable"),
+        (_places(source.guess), unknowns, "a variable"),
+        (_places(source.measurement_errors), source.observables, "an observable"),
+        (_places(source.observable_trends), source.observables, "an observable"),
+        (_places(source.data), source.observables, "an observable"),
+        (_places(source.priors), source.all_parameters(), "a parameter"),
+        ({n: e.place for n, e in source.static_equations.items()}, source.equations, "an equation"),
+    ]
+    used = {
+        name
+        for entry in (*source.steady_state.values(), *source.guess.values())
+        for name in names_in(entry.expression)
+    }
+    helpers = used - {*source.all_parameters(), *source.shocks, *source.definitions}
+    closed = {n: place for n, place in _places(source.steady_state).items() if n not in helpers}
+    for places, known, kind in [*rules, (closed, unknowns, "a variable")]:
+        for name, place in places.items():
+            if name not in known:
+                raise ModelError(f"{place}: '{name}' is not {kind}. {suggestion(name, known)}")
+
+
+def _check_correlations(source: ModelSource) -> None:
+    for pair, entry in source.correlations.items():
+        for name in pair:
+            if name not in source.shocks:
+                advice = suggestion(name, source.shocks)
+                raise ModelError(f"{entry.place}: '{name}' is not a shock. {advice}")
+        if pair[::-1] in source.correlations:
+            raise ModelError(f"{entry.place}: {listing(pair)} must be two shocks, paired once.")

@@ -1,0 +1,96 @@
+"""The steady-state equations of a system, in the form that the root finders take."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from dsge.models.algebra.derivatives import jacobian, magnitudes
+from dsge.models.algebra.graph import Graph, Node
+from dsge.models.algebra.lowering import at_rest
+from dsge.models.system import System
+from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.tape import Op, Program
+
+
+class StaticEquations:
+    """f(u, p) = 0, where u holds the unknowns that have no entry in `closed_forms`."""
+
+    def __init__(self, system: System, closed_forms: Mapping[str, Node]) -> None:
+        graph = system.graph
+        self.columns: Indices = np.flatnonzero([n not in closed_forms for n in system.unknowns])
+        self.names = [name for name in system.unknowns if name not in closed_forms]
+        unknowns = [system.unknowns[name] for name in self.names]
+        inputs = [*unknowns, *system.free.values()]
+        known = {system.unknowns[name]: node for name, node in closed_forms.items()}
+        residuals = graph.substitute(system.static, known)
+        slopes = jacobian(graph, residuals, unknowns)
+        self.uses: Mask = np.zeros((len(residuals), len(unknowns)), dtype=bool)
+        self.uses[slopes.rows, slopes.columns] = True
+        self.positive: Mask = np.isin(
+            unknowns, _under(graph, residuals, (Op.LOG, Op.SQRT, Op.POWER))
+        )
+        self.exponents: Mask = np.isin(unknowns, _under(graph, residuals, (Op.EXP,)))
+        self.is_linear = set(unknowns).isdisjoint(graph.inputs_of(slopes.nodes))
+        self._entries = slopes.rows, slopes.columns
+        self._slopes = graph.program(slopes.nodes, inputs)
+        self._residuals = graph.program([*residuals, *magnitudes(graph, residuals)], inputs)
+        self._complete = graph.program([known.get(n, n) for n in system.unknowns.values()], inputs)
+
+    def residuals(self, u: Floats, p: Floats) -> tuple[Floats, Floats]:
+        values = self._residuals(np.concatenate([u, p], axis=1))
+        return values[:, : len(self.uses)], values[:, len(self.uses) :]
+
+    def jacobian(self, u: Floats, p: Floats) -> Floats:
+        dense = np.zeros((len(u), *self.uses.shape))
+        dense[:, self._entries[0], self._entries[1]] = self._slopes(np.concatenate([u, p], axis=1))
+        return dense
+
+    def complete(self, u: Floats, p: Floats) -> Floats:
+        """All the system's unknowns, those with closed forms included."""
+        return self._complete(np.concatenate([u, p], axis=1))
+
+
+@dataclass(frozen=True)
+class Statics:
+    """A system's steady-state programs. `reduced` uses the closed forms, and `full` does not.
+
+    `parameters` maps points to every parameter's value; `definitions` maps them to the
+    definitions' values and then to the sizes of their rounding errors.
+    """
+
+    full: StaticEquations
+    reduced: StaticEquations
+    parameters: Program
+    definitions: Program
+
+    def levels(self, points: Floats, variables: int) -> Floats:
+        """The steady states of the variables and then of the definitions, a row for each point."""
+        values, sizes = np.split(self.definitions(points), 2, axis=1)
+        rounding = np.isfinite(sizes) & (np.abs(values) < 1e-14 * sizes)
+        return np.hstack([points[:, :variables], np.where(rounding, 0.0, values)])
+
+
+@lru_cache(maxsize=16)
+def statics_of(system: System) -> Statics:
+    full = StaticEquations(system, {})
+    definitions = at_rest(system.graph, list(system.definitions.values()))
+    return Statics(
+        full=full,
+        reduced=StaticEquations(system, system.closed_forms) if system.closed_forms else full,
+        parameters=system.program(list(system.parameters.values())),
+        definitions=system.program([*definitions, *magnitudes(system.graph, definitions)]),
+    )
+
+
+def _under(graph: Graph, roots: list[Node], functions: tuple[Op, ...]) -> list[Node]:
+    """The nodes that stand in one of `functions`, alone or as a factor. Whole powers do not count."""
+    marked: set[Node] = set()
+    for node in reversed(graph.below(roots)):
+        op, a, b = graph.steps[node]
+        if op in functions and not (op is Op.POWER and graph.constants.get(b, 0.5).is_integer()):
+            marked.add(a)
+        elif node in marked and op in (Op.MULTIPLY, Op.DIVIDE):
+            marked.update((a, b))
+    return list(marked)

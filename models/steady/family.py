@@ -1,0 +1,118 @@
+"""Steady states at many parameter points, each followed from a known one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsge.models.causes import Cause
+from dsge.models.steady.equations import StaticEquations, statics_of
+from dsge.models.system import System, build_system
+from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.continuation import follow
+from dsge.solvers.roots import Part, regular_part, settle
+
+
+@dataclass(frozen=True)
+class SteadyStates:
+    """`points` (B, unknowns + free) as in `System`; the unknowns are NaN where `causes` (B,) is set.
+
+    `reached` (B,) is the share of the way from the start along which a steady state was found.
+    """
+
+    points: Floats
+    causes: Indices
+    reached: Floats
+
+
+class Family:
+    """A model's steady state as a function of the parameters `names`.
+
+    These become free even if they were derived or calibrated, and so do all calibrated
+    parameters if `hold_calibrated`. `system` is the model with that change, and `origin` is the
+    baseline as a point of it.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        point: Floats,
+        parameters: Mapping[str, float],
+        names: tuple[str, ...],
+        hold_calibrated: bool,
+    ) -> None:
+        values = {**parameters, **dict(zip(system.unknowns, point, strict=False))}
+        targets = system.source.calibration
+        freed = [n for n in (*names, *(targets if hold_calibrated else ())) if n not in system.free]
+        if freed:
+            pinned = {name: values[name] for name in (*system.free, *freed)}
+            system = build_system(system.source.with_values(pinned))
+        self.system, self.names, self.statics = system, names, statics_of(system)
+        self.origin: Floats = np.array([values[n] for n in (*system.unknowns, *system.free)])
+        self._count = len(system.unknowns)
+        self.columns = [self._count + list(system.free).index(name) for name in names]
+        self._reduced = self._part(self.statics.reduced)
+        self._full = self._part(self.statics.full) if system.closed_forms else self._reduced
+        self._locally_unique = len(self._full.columns) == self._count
+        # Closed forms may assume the targets, so without those they are no more than a last resort.
+        self._skip_closed_forms = self._locally_unique and len(system.source.calibration) < len(
+            targets
+        )
+
+    @np.errstate(all="ignore")
+    def steady_states(self, values: Floats, start: Floats | None = None) -> SteadyStates:
+        """At `values` (B, names), followed from the points `start` or else from the baseline."""
+        start = np.broadcast_to(
+            self.origin if start is None else start, (len(values), len(self.origin))
+        )
+        points = start.copy()
+        points[:, self.columns] = values
+        free = points[:, self._count :]
+        route = self._full if self._skip_closed_forms else self._reduced
+        unknowns, reached, good = self._along(route, start, free)
+        wrong = (
+            ~good & (reached == 1) & np.isfinite(unknowns).all(axis=1) & (route is not self._full)
+        )
+        if wrong.any() and self._locally_unique:
+            again = self._along(self._full, start[wrong], free[wrong])
+            unknowns[wrong], reached[wrong], good[wrong] = again
+            wrong[:] = False
+        points[:, : self._count] = np.where(good[:, None], unknowns, np.nan)
+        failures = np.where(wrong, Cause.WRONG_CLOSED_FORM, Cause.NO_STEADY_STATE)
+        return SteadyStates(points, np.where(good, Cause.NONE, failures), reached)
+
+    def parameters(self, points: Floats) -> Floats:
+        """Every parameter, (B, m), in the order of `system.parameters`."""
+        return self.statics.parameters(points)
+
+    def levels(self, points: Floats) -> Floats:
+        """The steady states of the variables and then of the definitions."""
+        return self.statics.levels(points, len(self.system.source.variables))
+
+    def obeys_closed_forms(self, points: Floats) -> Mask:
+        reduced, unknowns = self.statics.reduced, points[:, : self._count]
+        closed = reduced.complete(unknowns[:, reduced.columns], points[:, self._count :])
+        return np.isclose(closed, unknowns, rtol=1e-8, atol=1e-11).all(axis=1)
+
+    def _part(self, equations: StaticEquations) -> Part:
+        return regular_part(equations, self.origin[equations.columns], self.origin[self._count :])
+
+    def _along(self, part: Part, start: Floats, free: Floats) -> tuple[Floats, Floats, Mask]:
+        equations = self.statics.full if part is self._full else self.statics.reduced
+        u, reached = start[:, equations.columns[part.columns]], np.ones(len(free))
+        if not equations.is_linear:
+            u, reached = follow(part, u, start[:, self._count :], free)
+        elif len(part.columns) and (moving := (part.residuals(u, free)[0] != 0).any(axis=1)).any():
+            u[moving] = _solve_linear(part, u[moving], free[moving])
+        unknowns, good = settle(self.statics.full, equations.complete(part.expand(u), free), free)
+        return unknowns, reached, good & (reached == 1)
+
+
+def _solve_linear(part: Part, u: Floats, free: Floats) -> Floats:
+    """A linear system has one branch, so one Newton step replaces continuation."""
+    jacobian, solution = part.jacobian(u, free), np.full_like(u, np.nan)
+    regular = np.isfinite(jacobian).all(axis=(1, 2))
+    regular[regular] = np.linalg.slogdet(jacobian[regular])[0] != 0
+    residuals = part.residuals(0 * u[regular], free[regular])[0]
+    solution[regular] = np.linalg.solve(jacobian[regular], -residuals[:, :, None])[:, :, 0]
+    return solution

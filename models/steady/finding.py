@@ -1,0 +1,115 @@
+"""The steady state at one parameter point, or the reason why there is none."""
+
+import numpy as np
+
+from dsge.errors import ModelError, SteadyStateError, listing, warn
+from dsge.models.steady.equations import StaticEquations, statics_of
+from dsge.models.system import System
+from dsge.solvers.arrays import Floats
+from dsge.solvers.roots import TOLERANCE, newton, regular_part, relative_residuals, settle
+from dsge.solvers.search import find_root
+
+_ROUNDED = 1e-5  # a closed form this near the truth was typed with few digits
+
+
+def find_steady_state(system: System, free: Floats) -> Floats:
+    """The unknowns (n,) at the free parameters (k,)."""
+    statics = statics_of(system)
+    reduced, p = statics.reduced, free[None]
+    start = _start(system, reduced, free)
+    u, found = find_root(reduced, start, free, reduced.uses)
+    unknowns, is_root = settle(statics.full, reduced.complete(u[None], p), p)
+    if found and is_root[0]:
+        return unknowns[0]
+    if system.closed_forms:
+        return _despite_closed_forms(system, unknowns[0], free)
+    raise SteadyStateError(
+        f"{system.source.file}: no steady state was found. "
+        f"{_worst_equations(system, unknowns[0], free)}\n"
+        "If these equations are right, give starting values under 'guess', or closed forms "
+        "under 'steady_state'. A variable that grows for ever has no steady state: detrend it."
+    )
+
+
+def undetermined(system: System, unknowns: Floats, free: Floats) -> list[str]:
+    """Unknowns that neither the equations nor a closed form pin down."""
+    reduced = statics_of(system).reduced
+    part = regular_part(reduced, unknowns[reduced.columns], free)
+    return [name for column, name in enumerate(reduced.names) if column not in part.columns]
+
+
+def check_parameters(system: System, unknowns: Floats, free: Floats) -> None:
+    values = statics_of(system).parameters(np.concatenate([unknowns, free])[None])[0]
+    undefined = [n for n, v in zip(system.parameters, values, strict=True) if not np.isfinite(v)]
+    if undefined:
+        name = min(undefined, key=system.parameters.__getitem__)  # the cause precedes its effects
+        raise ModelError(
+            f"{system.source.all_parameters()[name].place}: the value is not a finite real number "
+            "(the limit is 1.8e308). Look for a division by zero, or a root or logarithm of a "
+            "negative number."
+        )
+
+
+def _start(system: System, equations: StaticEquations, free: Floats) -> Floats:
+    """The guesses, which may use one another; else 1, or 0 for an exponent or in a linear model."""
+    at_zero = system.source.linear | (equations.exponents & ~equations.positive)
+    point = np.concatenate([np.ones(len(system.unknowns)), free])[None]
+    point[0, equations.columns[at_zero]] = 0.0
+    guesses = system.program([system.guesses.get(n, node) for n, node in system.unknowns.items()])
+    for _ in range(len(system.guesses) + 1):
+        before, point[:, : len(system.unknowns)] = point.copy(), guesses(point)
+        if np.array_equal(before, point, equal_nan=True):
+            break
+    start = point[0, equations.columns]
+    if not system.source.calibration:
+        check_parameters(system, point[0, : len(system.unknowns)], free)
+    for name, value in zip(equations.names, start, strict=True):
+        if not np.isfinite(value):
+            place = {**system.source.all_parameters(), **system.source.guess}[name].place
+            raise SteadyStateError(f"{place}: the starting value is not a finite real number.")
+    return start
+
+
+def _despite_closed_forms(system: System, unknowns: Floats, free: Floats) -> Floats:
+    """Refine closed forms that were only rounded, and refuse those that are wrong."""
+    full, p, names = statics_of(system).full, free[None], list(system.unknowns)
+    given = [column for column, name in enumerate(names) if name in system.closed_forms]
+    for column in sorted(given, key=lambda c: system.closed_forms[names[c]]):
+        if not np.isfinite(unknowns[column]):
+            raise SteadyStateError(
+                f"{system.source.steady_state[names[column]].place}: there is no steady state at "
+                "these parameter values, since this is not a finite real number. Look for a "
+                "division by zero, or a root or logarithm of a negative number."
+            )
+    end, at_rest = newton(full, unknowns, free, full.positive & (unknowns > 0))
+    (true,), (is_root,) = settle(full, end[None], p)
+    off = [c for c in given if not np.isclose(unknowns[c], true[c], rtol=1e-9, atol=1e-12)]
+    if at_rest and is_root and np.allclose(unknowns[given], true[given], _ROUNDED, 1e-3 * _ROUNDED):
+        if off:
+            warn(
+                f"{system.source.file}: the closed form of {listing(names[c] for c in off)} is "
+                "accurate to a few digits only, and was refined."
+            )
+        return true
+    advice = "Check these equations and the closed forms of their variables."
+    if at_rest and is_root:
+        wrong = (f"{names[c]} = {true[c]:.6g} (given: {unknowns[c]:.6g})" for c in off)
+        advice = f"The equations hold with {listing(wrong)}. Correct or remove those closed forms."
+    raise SteadyStateError(
+        f"{system.source.file}: no steady state was found with the closed forms under "
+        f"'steady_state'. {_worst_equations(system, unknowns, free)}\n{advice}"
+    )
+
+
+def _worst_equations(system: System, unknowns: Floats, free: Floats) -> str:
+    full = statics_of(system).full
+    relative = relative_residuals(full, unknowns[None], free[None])[0]
+    residuals = full.residuals(unknowns[None], free[None])[0][0]
+    order = np.argsort(-relative, kind="stable")
+    rows = [row for row in order[:6] if relative[row] > TOLERANCE] or order[:3]
+    lines = ["The largest residuals at the best point are in:"]
+    for row in rows:
+        values = (f"{full.names[c]} = {unknowns[c]:.6g}" for c in np.flatnonzero(full.uses[row]))
+        size = f"{residuals[row]:.3g}" if np.isfinite(residuals[row]) else "undefined"
+        lines.append(f"  {system.places[row]}: {size}, at {listing(values, 6) or 'any values'}")
+    return "\n".join(lines)

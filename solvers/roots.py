@@ -1,0 +1,138 @@
+"""Systems of equations f(u, p) = 0: what counts as a root, and Newton's method."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import scipy.linalg
+
+from dsge.solvers.arrays import Floats, Indices, Mask
+
+TOLERANCE = 1e-11  # of a residual, relative to its size
+_RANK_TOLERANCE = 1e-11
+
+
+class Equations(Protocol):
+    """m equations in n unknowns u with k parameters p, evaluated at B points at once."""
+
+    @property
+    def positive(self) -> Mask:
+        """(n,): the unknowns under a logarithm or a root."""
+
+    def residuals(self, u: Floats, p: Floats) -> tuple[Floats, Floats]:
+        """(B, n), (B, k) to the residuals (B, m) and the sizes (B, m) to judge them against."""
+
+    def jacobian(self, u: Floats, p: Floats) -> Floats:
+        """(B, n), (B, k) to df/du, (B, m, n)."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some of the equations in some of the unknowns, with the other unknowns as in `held`."""
+
+    whole: Equations
+    rows: Indices
+    columns: Indices
+    held: Floats
+
+    @property
+    def positive(self) -> Mask:
+        return self.whole.positive[self.columns]
+
+    def expand(self, u: Floats) -> Floats:
+        full = np.tile(self.held, (len(u), 1))
+        full[:, self.columns] = u
+        return full
+
+    def residuals(self, u: Floats, p: Floats) -> tuple[Floats, Floats]:
+        residuals, sizes = self.whole.residuals(self.expand(u), p)
+        return residuals[:, self.rows], sizes[:, self.rows]
+
+    def jacobian(self, u: Floats, p: Floats) -> Floats:
+        return self.whole.jacobian(self.expand(u), p)[:, self.rows[:, None], self.columns]
+
+
+@np.errstate(all="ignore")
+def relative_residuals(equations: Equations, u: Floats, p: Floats) -> Floats:
+    """|f| / size, (B, m): free of units, and infinite where f is undefined."""
+    residuals, sizes = equations.residuals(u, p)
+    relative = np.where(np.isfinite(sizes), np.abs(residuals) / sizes, np.inf)
+    return np.where(residuals == 0, 0.0, np.where(np.isnan(relative), np.inf, relative))
+
+
+@np.errstate(all="ignore")
+def settle(equations: Equations, u: Floats, p: Floats) -> tuple[Floats, Mask]:
+    """`u` with its rounding errors of zero made zero, and which of its points (B,) are roots.
+
+    A tiny value is kept if an equation fails without it, so tiny units survive.
+    """
+    largest = np.abs(u).max(axis=1, initial=0.0, keepdims=True)
+    tiny = (u != 0) & (np.abs(u) < np.maximum(1e-9, 1e-12 * largest))
+    while True:
+        trial = np.where(tiny, 0.0, u)
+        failing = relative_residuals(equations, trial, p) > TOLERANCE
+        doubtful = np.flatnonzero(failing.any(axis=1) & tiny.any(axis=1))
+        if len(doubtful):
+            at = u[doubtful], p[doubtful]
+            shares = np.abs(equations.jacobian(*at) * at[0][:, None, :])
+            matters = ~(shares <= 0.1 * TOLERANCE * equations.residuals(*at)[1][:, :, None])
+            needed = (matters & failing[doubtful, :, None]).any(axis=1) & tiny[doubtful]
+            tiny[doubtful] &= ~needed
+        if not len(doubtful) or not needed.any():
+            return trial, ~failing.any(axis=1) & np.isfinite(trial).all(axis=1)
+
+
+def regular_part(equations: Equations, u: Floats, p: Floats) -> Part:
+    """The largest square part whose Jacobian is regular at the root u (n,).
+
+    The rows left out repeat the others; the columns left out are not determined.
+    """
+    jacobian = np.nan_to_num(equations.jacobian(u[None], p[None])[0], posinf=0, neginf=0)
+    jacobian *= np.where(u == 0, 1.0, np.abs(u))
+    sizes = np.nan_to_num(equations.residuals(u[None], p[None])[1][0], posinf=0)
+    scales = np.maximum(np.abs(jacobian).max(axis=1, initial=0.0), sizes)
+    jacobian /= np.where(scales > 0, scales, 1.0)[:, None]
+    if not jacobian.size:
+        return Part(equations, np.zeros(0, int), np.zeros(0, int), u)
+    triangle, order = scipy.linalg.qr(jacobian, mode="r", pivoting=True)
+    columns = np.sort(order[: (np.abs(np.diag(triangle)) > _RANK_TOLERANCE).sum()])
+    rows = scipy.linalg.qr(jacobian[:, columns].T, mode="r", pivoting=True)[1][: len(columns)]
+    return Part(equations, np.sort(rows).astype(int), columns.astype(int), u)
+
+
+def stepped(u: Floats, step: Floats, logs: Mask) -> Floats:
+    """`u` after a step that is in logarithms where `logs` says so."""
+    return np.where(logs, u * np.exp(np.where(logs, step, 0.0)), u + step)
+
+
+@np.errstate(all="ignore")
+def newton(equations: Equations, u: Floats, p: Floats, logs: Mask) -> tuple[Floats, bool]:
+    """Damped Gauss-Newton from u (n,): the last point, and whether the steps came to rest there.
+
+    Steps are the shortest that fit, so an unknown that nothing determines stays where it is.
+    """
+    for _ in range(100):
+        residuals, sizes = (values[0] for values in equations.residuals(u[None], p[None]))
+        if (np.abs(residuals) <= 1e-16 * np.nan_to_num(sizes, posinf=0)).all():
+            return u, True
+        units = np.where(logs, u, np.maximum(np.abs(u), 1.0))
+        jacobian = equations.jacobian(u[None], p[None])[0] * units
+        if not (np.isfinite(residuals).all() and np.isfinite(jacobian).all()):
+            return u, False
+        scales = np.maximum(np.abs(jacobian).max(axis=1, initial=0.0), 1e-3 * np.nan_to_num(sizes))
+        weights = 1 / np.where(scales > 1e-300, scales, 1.0)
+        fit = jacobian * weights[:, None], -residuals * weights
+        if not np.isfinite(fit[1]).all():
+            return u, False
+        step = scipy.linalg.lstsq(*fit, cond=1e-13, lapack_driver="gelsy", check_finite=False)[0]
+        length = np.abs(step).max(initial=0.0)
+        step *= np.where(logs, 1.0, units) * min(1.0, 4 / np.abs(step[logs]).max(initial=1.0))
+        if length < 1e-13:
+            return stepped(u, step, logs), True
+        trials = stepped(u, 0.5 ** np.arange(16)[:, None] * step, logs)
+        misses = equations.residuals(trials, np.tile(p, (len(trials), 1)))[0] * weights
+        better = np.flatnonzero((misses**2).sum(axis=1) < (1 - 1e-6) * (fit[1] ** 2).sum())
+        if not len(better):
+            return u, length < 1e-6
+        u = trials[better[0]]
+    return u, False

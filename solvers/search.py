@@ -1,0 +1,148 @@
+"""Finding a root from a rough start: by blocks, as a whole, by continuation, then from other starts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.continuation import follow
+from dsge.solvers.roots import Equations, Part, newton, regular_part, relative_residuals, settle
+
+_RESCALINGS = (10.0, 0.1, 0.5, 100.0, 1e4, 1e-3)
+_RESTART_BUDGET = 600  # unknowns times restarts
+
+
+def find_root(equations: Equations, start: Floats, p: Floats, uses: Mask) -> tuple[Floats, bool]:
+    """A root near start (n,), and True; or the best point seen, and False.
+
+    `uses` (m, n) marks the unknowns in each equation; m may exceed n.
+    """
+    root, found = _from_one_start(equations, start, p)
+    if found:
+        return root, True
+    candidates, u = [root], start.copy()
+    blocks = ordered_blocks(uses)
+    if len(blocks) > 1:
+        for rows, columns in blocks:
+            u[columns] = _from_many_starts(Part(equations, rows, columns, u.copy()), u[columns], p)[
+                0
+            ]
+        root, found = _from_one_start(equations, u, p)
+        if found:
+            return root, True
+        candidates.append(root)
+    root, found = _from_many_starts(equations, start, p)
+    return (root, True) if found else (_best(equations, [*candidates, root], p), False)
+
+
+def ordered_blocks(uses: Mask) -> list[tuple[Indices, Indices]]:
+    """(rows, columns) of the smallest square blocks, each needing only those before it."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
+
+    partner = maximum_bipartite_matching(csr_array(uses), perm_type="row")
+    columns = np.flatnonzero(partner >= 0)
+    needs = uses[partner[columns][:, None], columns]
+    count, block = connected_components(csr_array(needs), connection="strong")
+    before = {b: set(block[needs[block == b].any(axis=0)]) - {b} for b in range(count)}
+    members = (columns[block == b] for b in TopologicalSorter(before).static_order())
+    return [(partner[chosen].astype(int), chosen) for chosen in members]
+
+
+def _from_one_start(equations: Equations, start: Floats, p: Floats) -> tuple[Floats, bool]:
+    """Newton's method, with more or fewer unknowns kept positive."""
+    stay_positive = equations.positive & (start > 0)
+    ends = []
+    for logs in {m.tobytes(): m for m in (stay_positive, start > 0, start != start)}.values():
+        end, at_rest = newton(equations, start, p, logs)
+        settled, is_root = settle(equations, end[None], p[None])
+        # Zero capital solves many models, but is never the steady state meant.
+        if at_rest and is_root[0] and settled[0, stay_positive].all():
+            return settled[0], True
+        ends.append(end)
+    return _best(equations, ends, p), False
+
+
+def _from_many_starts(equations: Equations, start: Floats, p: Floats) -> tuple[Floats, bool]:
+    ends = []
+    for other in _starts(equations, start, p):
+        end, found = _from_one_start(equations, other, p)
+        if found:
+            return end, True
+        ends.append(end)
+    return _best(equations, ends, p), False
+
+
+def _starts(equations: Equations, start: Floats, p: Floats) -> Iterator[Floats]:
+    yield start
+    if not len(start):
+        return
+    if np.isfinite(relative_residuals(equations, start[None], p[None])).all():
+        yield _by_homotopy(equations, start, p)
+        yield _by_trust_region(equations, start, p)
+    random = np.random.default_rng(0)
+    for attempt in range(min(max(_RESTART_BUDGET // len(start), 3), 30)):
+        if attempt % 2 == 0 and attempt // 2 < len(_RESCALINGS):
+            yield np.where(start == 0, 1.0, start) * _RESCALINGS[attempt // 2]
+        else:
+            noise = random.normal(size=len(start)) * (0.3 + attempt / 10)
+            yield np.where(start == 0, noise, start * np.exp(noise))
+
+
+@dataclass(frozen=True)
+class _Offset:
+    """f(u) - q, with the offsets q as parameters: any point is a root for some q."""
+
+    inner: Equations
+    p: Floats
+
+    @property
+    def positive(self) -> Mask:
+        return self.inner.positive
+
+    def residuals(self, u: Floats, p: Floats) -> tuple[Floats, Floats]:
+        residuals, sizes = self.inner.residuals(u, np.tile(self.p, (len(u), 1)))
+        return residuals - p, sizes
+
+    def jacobian(self, u: Floats, p: Floats) -> Floats:
+        return self.inner.jacobian(u, np.tile(self.p, (len(u), 1)))
+
+
+def _by_homotopy(equations: Equations, start: Floats, p: Floats) -> Floats:
+    """Shrink the residuals at `start` to zero, following the point that has them."""
+    part = regular_part(equations, start, p)
+    u = start[None, part.columns]
+    offsets = part.residuals(u, p[None])[0]
+    return part.expand(follow(_Offset(part, p), u, offsets, 0 * offsets)[0])[0]
+
+
+@np.errstate(all="ignore")
+def _by_trust_region(equations: Equations, start: Floats, p: Floats) -> Floats:
+    from scipy.optimize import least_squares
+
+    logs = equations.positive & (start > 0)
+    sizes = equations.residuals(start[None], p[None])[1][0]
+    weights = 1 / np.where(np.isfinite(sizes) & (sizes > 1e-100), sizes, 1.0)
+
+    def point(v: Floats) -> Floats:
+        return np.where(logs, np.exp(v), v)[None]
+
+    def slopes(v: Floats) -> Floats:
+        jacobian = equations.jacobian(point(v), p[None])[0] * np.where(logs, point(v), 1.0)
+        return np.clip(np.nan_to_num(jacobian * weights[:, None]), -1e50, 1e50)
+
+    def misses(v: Floats) -> Floats:
+        return equations.residuals(point(v), p[None])[0][0] * weights
+
+    first = np.where(logs, np.log(start), start)
+    if not np.isfinite(misses(first)).all():
+        return start
+    return point(least_squares(misses, first, slopes, max_nfev=100).x)[0]
+
+
+def _best(equations: Equations, points: list[Floats], p: Floats) -> Floats:
+    """The point at which the fewest equations miss by the least."""
+    misses = relative_residuals(equations, np.array(points), np.tile(p, (len(points), 1)))
+    return points[int(np.argmin(np.where(np.isfinite(misses), misses**0.25, 2.0).sum(axis=1)))]
