@@ -1,0 +1,1 @@
+"""The assignment economy as users meet it: names in, labelled results out."""

@@ -1,0 +1,99 @@
+"""The user's files, and the paper's aggregates as far as their traits define them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from dsge import assignment
+from dsge._api.assignment.study import Study, Year
+from dsge._output.result import Result
+from dsge.data.inputs.assignment.companions import has_trait
+from dsge.data.inputs.assignment.rows import Source
+
+PREMIUM, GENDER, EDUCATION = "skill premium", "gender gap", "education"
+
+
+class Lacking(Exception):
+    """A table cannot be made without something that was not given."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`options` are those of `dsge.assignment.fit`."""
+
+    data: Source
+    trade: Source | None
+    sectors: Source | None
+    first: Year
+    last: Year
+    options: Mapping[str, Any]
+
+    @cached_property
+    def study(self) -> Study:
+        """The baseline, before any aggregate is defined."""
+        return assignment.fit(self.data, **self.options)._study
+
+    @cached_property
+    def span(self) -> tuple[int, int]:
+        return self.study.span(self.first, self.last)
+
+    @cached_property
+    def periods(self) -> dict[str, tuple[int, int]]:
+        """Each pair of consecutive years in the span, then the whole span."""
+        years, (start, end) = self.study.cells.years, self.span
+        spans = [*((year, year + 1) for year in range(start, end)), self.span]
+        return {f"{years[one]}-{years[other]}": (one, other) for one, other in spans}
+
+    def has(self, trait: str) -> bool:
+        return has_trait(self.study.groups.traits, trait)
+
+    @cached_property
+    def ladder(self) -> str | None:
+        """The trait that names the levels of education."""
+        return next(filter(self.has, ("degree", "education")), None)
+
+    @cached_property
+    def aggregates(self) -> dict[str, str]:
+        college = "education>=16" if self.has("education") else None
+        definitions = {
+            PREMIUM: "college=1" if self.has("college") else college,
+            GENDER: "female=0 vs female=1" if self.has("female") else None,
+            EDUCATION: self.ladder and f"by {self.ladder}",
+        }
+        return {name: definition for name, definition in definitions.items() if definition}
+
+    def economy(
+        self, *aggregates: str, data: Source | None = None, **options: Any
+    ) -> assignment.Economy:
+        """The economy with those of `aggregates` that are defined. With none, it reports groups."""
+        wanted = {name: self.aggregates[name] for name in aggregates if name in self.aggregates}
+        source = self.data if data is None else data
+        return assignment.fit(source, aggregates=wanted, **{**self.options, **options})
+
+    @property
+    def years(self) -> dict[str, Any]:
+        """The span, as the options `first` and `last`."""
+        first, last = (self.study.cells.years[year] for year in self.span)
+        return {"first": first, "last": last}
+
+
+def beside(
+    title: str,
+    ours: pd.DataFrame,
+    printed: pd.DataFrame,
+    *notes: str,
+    figure: Result | None = None,
+) -> Result:
+    """Our rows, each followed by the paper's row of the same label. Its other rows come last."""
+    if "group" in ours.index.names:
+        table = ours
+        notes = (*notes, "By group: the paper's aggregates need education and female in --groups.")
+    else:
+        table = pd.concat({"ours": ours, "paper": printed}, names=["source"])
+        table = table.reorder_levels([*range(1, table.index.nlevels), 0])
+        table = table.iloc[pd.factorize(table.index.droplevel(-1))[0].argsort(kind="stable")]
+    draw = None if figure is None else figure._draw
+    return Result(title, {"table": table}, notes=notes, draw=draw)

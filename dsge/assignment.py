@@ -1,0 +1,13 @@
+"""Wages in an economy of workers, equipment and tasks (Burstein, Morales and Vogel, 2014).
+
+`fit` turns a table of hours and wages into an `Economy`, whose methods decompose changes in wages
+and run counterfactuals. `build_cells` makes that table from survey records, and `equilibrium`
+makes it from primitives.
+"""
+
+from dsge._api.assignment.economy import Economy
+from dsge._api.assignment.fitting import fit
+from dsge._api.assignment.levels import equilibrium
+from dsge._api.assignment.surveys import build_cells
+
+__all__ = ["Economy", "build_cells", "equilibrium", "fit"]
