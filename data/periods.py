@@ -1,5 +1,6 @@
 """Indexes of periods: their frequency, their gaps, and the sample chosen from them."""
 
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -83,6 +84,25 @@ def within(index: pd.Index, first: PeriodLike | None, last: PeriodLike | None) -
     if last is not None:
         inside &= index <= period_in(index, last, end=True)
     return inside
+
+
+def check_sample(
+    indexes: Sequence[pd.Index], first: PeriodLike | None, last: PeriodLike | None, source: str
+) -> None:
+    """Refuse a sample that runs backwards, or one with an end that none of the indexes reaches."""
+
+    def reaches(index: pd.Index, label: PeriodLike) -> bool:
+        return bool(within(index, label, label).any())
+
+    index = max(indexes, key=len)
+    for name, label in (("first", first), ("last", last)):
+        if label is not None and not any(reaches(one, label) for one in indexes):
+            raise DataError(
+                f"The {name} period, {label}, is outside {source}, which runs from {index[0]} to "
+                f"{index[-1]}."
+            )
+    if first is not None and last is not None and not within(index, first, last).any():
+        raise DataError(f"{source} has no period from {first} to {last}. Put the earlier first.")
 
 
 def _period(label: str, frequency: str) -> pd.Period:

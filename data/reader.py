@@ -1,46 +1,166 @@
 """Time series from files, shipped data sets and pandas objects."""
 
+from collections import Counter
 from dataclasses import dataclass
+from pathlib import PurePath
 
+import numpy as np
 import pandas as pd
 
-from dsge.data.sources import DataSource, locate
-
-
-def read_series(
-    source: DataSource, *, sheet: str | None = None, frequency: str | None = None
-) -> pd.DataFrame:
-    """One column per series, oldest first, with no skipped period.
-
-    The index is a PeriodIndex, or counts from 1 where the source has no periods.
-    """
-    if isinstance(source, list | tuple):
-        frame = pd.concat([read_series(part) for part in source], axis=1)
-        frame.attrs["source"] = ", ".join(map(str, source))
-        return frame
-    if isinstance(source, pd.DataFrame | pd.Series):
-        frame, name = pd.DataFrame(source), "the table"
-    else:
-        frame, name = pd.read_csv(locate(str(source))), str(source)
-    if not pd.api.types.is_numeric_dtype(frame.iloc[:, 0]):
-        frame = frame.iloc[:, 1:].set_axis(pd.PeriodIndex(frame.iloc[:, 0], freq="Q"))
-    if isinstance(frame.index, pd.PeriodIndex):
-        frame = frame.reindex(pd.period_range(frame.index.min(), frame.index.max()))
-    else:
-        frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
-    frame = frame.rename_axis("period").astype(float)
-    frame.attrs["source"] = name
-    return frame
+from dsge.data.cells.names import tidy
+from dsge.data.formats.load import load_grid
+from dsge.data.layout.series import Contents, read_contents
+from dsge.data.periods import CODES, PER_YEAR, PeriodLike, check_sample, frequency_of, span, within
+from dsge.data.sources import DataFile, DataSource, Reading, described, share_sheets
+from dsge.data.transforms import frequency as conversions
+from dsge.data.transforms.checks import choice
+from dsge.errors import DataError, listing, warn
 
 
 @dataclass(frozen=True)
 class Columns:
+    """The series of several sources, each source's at its own frequency.
+
+    `wanted` is the frequency that the user asked for, if any. `text_columns` gives an example
+    from each column that was left out as text.
+    """
+
     source: str
-    series: dict[str, pd.Series]
-    text_columns: dict[str, str]
+    frames: tuple[pd.DataFrame, ...]
     wanted: str | None
+    notes: tuple[str, ...]
+    text_columns: dict[str, str]
+
+    @property
+    def names(self) -> list[str]:
+        return [name for frame in self.frames for name in frame.columns]
+
+    def series(self, name: str) -> pd.Series:
+        return next(frame[name] for frame in self.frames if name in frame.columns)
 
 
-def read_columns(source: DataSource) -> Columns:
-    frame = read_series(source)
-    return Columns(frame.attrs["source"], dict(frame.items()), {}, None)
+def read_series(
+    source: DataSource,
+    *,
+    sheet: str | None = None,
+    frequency: str | None = None,
+    aggregate: str | None = None,
+    first: PeriodLike | None = None,
+    last: PeriodLike | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """One column per series, oldest first, with no skipped period.
+
+    The index is a PeriodIndex, or counts the periods where the source has no dates. `attrs` holds
+    the name of the "source", and "notes" on how it was understood.
+    """
+    found = read_columns(source, Reading(sheet, frequency, decimal, dates, encoding))
+    frames = _at_one_frequency(found, aggregate)
+    index = span(min(one.index[0] for one in frames), max(one.index[-1] for one in frames))
+    check_sample([index], first, last, found.source)
+    index = index[within(index, first, last)]
+    frame = pd.concat([one.reindex(span(index[0], index[-1])) for one in frames], axis=1)
+    frame.attrs = {"source": found.source, "notes": found.notes}
+    return frame
+
+
+def read_columns(source: DataSource, reading: Reading | None = None) -> Columns:
+    """Every series of `source`. The options in `reading` hold where a file has none of its own."""
+    reading = reading or Reading()
+    given = list(source) if isinstance(source, list | tuple) else [source]
+    if not given:
+        raise DataError("The list of data files is empty.")
+    parts = [described(part, reading) for part in given]
+    if reading.sheet is not None:
+        parts = share_sheets(parts, [reading.sheet])
+    readings = [part.reading if isinstance(part, DataFile) else reading for part in parts]
+    contents = list(map(_contents, parts, readings))
+    names = list(map(_name, parts))
+    prefixes = [f"{name}: " if len(parts) > 1 else "" for name in names]
+    return Columns(
+        source=" + ".join(dict.fromkeys(names)),
+        frames=_without_clashes([one.frame for one in contents], list(map(_prefix, parts))),
+        wanted=readings[0].frequency,
+        notes=tuple(
+            p + note for p, one in zip(prefixes, contents, strict=True) for note in one.notes
+        ),
+        text_columns={name: text for one in contents for name, text in one.text_columns.items()},
+    )
+
+
+def _contents(part: DataFile | pd.DataFrame, reading: Reading) -> Contents:
+    if isinstance(part, pd.DataFrame) and _is_ready(part):
+        values = part.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        return Contents(
+            pd.DataFrame(values, part.index.rename("period"), part.columns.rename(None))
+        )
+    return read_contents(load_grid(part), reading)
+
+
+def _is_ready(frame: pd.DataFrame) -> bool:
+    """Whether a frame is as `read_series` would return it, so that no name in it is a hint."""
+    index = frame.index
+    dated = isinstance(index, pd.PeriodIndex) and index.freqstr in CODES.values()
+    counted = isinstance(index, pd.RangeIndex) and index.name == "period"
+    return (
+        (dated or counted)
+        and not (frame.empty or index.hasnans or frame.columns.has_duplicates)
+        and index.equals(span(index[0], index[-1]))
+        and all(isinstance(name, str) and name and name == tidy(name) for name in frame.columns)
+        and all(map(pd.api.types.is_any_real_numeric_dtype, frame.dtypes))
+        and not np.isinf(frame.to_numpy(dtype=float, na_value=np.nan)).any()
+    )
+
+
+def _name(part: DataFile | pd.DataFrame) -> str:
+    return part.name if isinstance(part, DataFile) else str(part.attrs.get("source", "the table"))
+
+
+def _prefix(part: DataFile | pd.DataFrame) -> str:
+    if isinstance(part, DataFile):
+        return part.reading.sheet or PurePath(part.name).name.partition(".")[0]
+    return "table"
+
+
+def _without_clashes(frames: list[pd.DataFrame], prefixes: list[str]) -> tuple[pd.DataFrame, ...]:
+    """Where files share a name for different series, each gets its file's name in front."""
+    if len(set(prefixes)) < len(prefixes):
+        prefixes = [f"{prefix}{place}" for place, prefix in enumerate(prefixes, 1)]
+    counts = Counter(name for frame in frames for name in frame.columns)
+    frames, renamed = list(frames), []
+    for name in (name for name, count in counts.items() if count > 1):
+        first, *others = (place for place, frame in enumerate(frames) if name in frame.columns)
+        if all(frames[place][name].equals(frames[first][name]) for place in others):
+            for place in others:
+                frames[place] = frames[place].drop(columns=name)
+            continue
+        for place in (first, *others):
+            unique = f"{prefixes[place]}_{name}"
+            while unique in counts:
+                unique += "_"
+            frames[place] = frames[place].rename(columns={name: unique})
+            renamed.append(unique)
+    if renamed:
+        warn(f"The files share names for different series, which are now {listing(renamed)}.")
+    return tuple(frames)
+
+
+def _at_one_frequency(found: Columns, aggregate: str | None) -> list[pd.DataFrame]:
+    if aggregate is not None:
+        choice(aggregate, "aggregate", conversions.METHODS)
+    own = list(dict.fromkeys(frequency_of(frame.index) for frame in found.frames))
+    target = found.wanted or ("quarterly" if len(own) > 1 or aggregate else own[0])
+    if own == [target]:
+        return list(found.frames)
+    finer = target in PER_YEAR and all(PER_YEAR.get(one, 0) >= PER_YEAR[target] for one in own)
+    if not (finer and aggregate):
+        advice = (
+            "Say how to combine periods, with --aggregate mean, sum or last."
+            if finer
+            else "Choose another --frequency, or convert series one by one in a model's data block."
+        )
+        raise DataError(f"{found.source} holds {listing(own)} series, not only {target}. {advice}")
+    convert = conversions.annual if target == "annual" else conversions.quarterly
+    return [convert(frame, method=aggregate) for frame in found.frames if len(frame.columns)]

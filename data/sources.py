@@ -1,10 +1,11 @@
 """Where data come from, and the options that settle what a file leaves open."""
 
+import itertools
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from dsge.errors import DataError, listing, suggestion
 
 SHIPPED = Path(__file__).parent / "shipped"
 
+_BOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".zip")
 _CHOICES = {
     "frequency": ("quarterly", "monthly", "annual"),
     "decimal": ("point", "comma"),
@@ -50,6 +52,7 @@ class DataFile:
 
 OneSource: TypeAlias = str | os.PathLike[str] | DataFile | pd.DataFrame | pd.Series
 DataSource: TypeAlias = OneSource | Sequence[OneSource]
+Part = TypeVar("Part", bound=DataFile | pd.DataFrame)
 
 
 def shipped_names() -> list[str]:
@@ -72,6 +75,42 @@ def locate(name: str | os.PathLike[str]) -> Path:
     if not advice.startswith("Did"):
         advice = f"The shipped data sets are {listing(shipped_names(), 20)}."
     raise DataError(f"There is no data file or shipped data set '{text}'. {advice}")
+
+
+def described(part: OneSource, reading: Reading) -> DataFile | pd.DataFrame:
+    """A source as a frame, or as a file with the options of `reading` where it has none."""
+    if isinstance(part, pd.Series):
+        return part.to_frame("value" if part.name is None else part.name)
+    if isinstance(part, pd.DataFrame):
+        return part
+    if isinstance(part, str | os.PathLike):
+        part = DataFile(os.fspath(part))
+    if not isinstance(part, DataFile):
+        raise DataError(
+            f"Data must be a file's name, a pandas object or a list of these, not a "
+            f"{type(part).__name__}."
+        )
+    options = [field.name for field in fields(Reading) if field.name != "sheet"]
+    settled = {name: getattr(part.reading, name) or getattr(reading, name) for name in options}
+    return replace(part, reading=replace(part.reading, **settled))
+
+
+def share_sheets(parts: Sequence[Part], sheets: Sequence[str]) -> list[Part]:
+    """The sources with their sheets: one for all the workbooks among them, or one for each."""
+    books = [
+        place
+        for place, part in enumerate(parts)
+        if isinstance(part, DataFile) and (len(parts) == 1 or part.name.lower().endswith(_BOOKS))
+    ]
+    if sheets and (not books or len(sheets) not in (1, len(books))):
+        raise DataError(
+            f"The sheets named ({listing(sheets)}) do not match the {len(books)} workbooks given. "
+            "Name one sheet for all, or one for each; for two sheets of a file, join it to itself."
+        )
+    shared: list[Any] = list(parts)
+    for place, sheet in zip(books, itertools.cycle(sheets), strict=False):
+        shared[place] = replace(shared[place], reading=replace(shared[place].reading, sheet=sheet))
+    return shared
 
 
 def _neighbours(path: Path) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dsge.data.cells.names import folded, match_names
-from dsge.data.periods import PeriodLike, frequency_of, period_in, span
+from dsge.data.periods import PeriodLike, check_sample, frequency_of, period_in, span
 from dsge.data.reader import Columns, read_columns
 from dsge.data.sources import DataSource
 from dsge.errors import DataError, ModelError, listing, suggestion, warn
@@ -62,10 +62,10 @@ def _plans(source: ModelSource, found: Columns) -> dict[str, _Plan]:
     raw = [column for columns in uses.values() for column in columns]
     # Letter case is forgiven, but a recipe's `Y` is never taken for the observable `y`.
     inputs = set(map(folded, raw))
-    direct = [n for n in source.observables if n in found.series or folded(n) not in inputs]
-    matched = match_names(direct, found.series, found.source)
+    direct = [n for n in source.observables if n in found.names or folded(n) not in inputs]
+    matched = match_names(direct, found.names, found.source)
     wanted = [column for name in uses if name not in matched for column in uses[name]]
-    behind = match_names([*matched, *wanted], found.series, found.source)
+    behind = match_names([*matched, *wanted], found.names, found.source)
     plans = {}
     for name, observable in source.observables.items():
         if name in matched:
@@ -82,7 +82,7 @@ def _plans(source: ModelSource, found: Columns) -> dict[str, _Plan]:
         for column in needed:
             if column not in behind:
                 raise _absent(column, name, found, f"Its formula is in {recipe.place}.")
-        plans[name] = _Plan(recipe, {column: found.series[behind[column]] for column in needed})
+        plans[name] = _Plan(recipe, {column: found.series(behind[column]) for column in needed})
     return plans
 
 
@@ -91,8 +91,8 @@ def _absent(column: str, observable: str, found: Columns, remedy: str) -> DataEr
     if text:
         advice = f"'{text[0]}' holds text, such as '{found.text_columns[text[0]]}', not numbers."
     else:
-        longer = [name for name in found.series if folded(column) in folded(name).split()]
-        advice = f"Did you mean '{longer[0]}'?" if longer else suggestion(column, found.series)
+        longer = [name for name in found.names if folded(column) in folded(name).split()]
+        advice = f"Did you mean '{longer[0]}'?" if longer else suggestion(column, found.names)
     which = "the" if column == observable else f"'{column}', which is needed for the"
     joint = "for " if column == observable else ""
     return DataError(
@@ -108,7 +108,7 @@ def _sample(
             if not series.count():
                 raise DataError(f"{found.source}: column '{series.name}' has no values.")
     inputs = [series for plan in plans.values() for series in plan.columns.values()]
-    _check_ends(inputs, found.source, first, last)
+    check_sample([series.index for series in inputs], first, last, found.source)
     made = {name: evaluate(p.recipe, p.columns, first, last).dropna() for name, p in plans.items()}
     _check_alike(made, found)
     index = next(iter(made.values())).index
@@ -129,24 +129,6 @@ def _sample(
     if start > end:
         raise DataError(f"{found.source} leaves no period to use: the first usable is {start}.")
     return span(start, end)
-
-
-def _check_ends(
-    inputs: list[pd.Series], source: str, first: PeriodLike | None, last: PeriodLike | None
-) -> None:
-    def reached(label: PeriodLike, series: pd.Series) -> bool:
-        opening, closing = (period_in(series.index, label, end=end) for end in (False, True))
-        return bool(series.index[0] <= closing and opening <= series.index[-1])
-
-    index = inputs[0].index
-    for name, label in (("first", first), ("last", last)):
-        if label is not None and not any(reached(label, series) for series in inputs):
-            raise DataError(
-                f"The {name} period, {label}, is outside {source}, which runs from {index[0]} to "
-                f"{index[-1]}."
-            )
-    if None not in (first, last) and period_in(index, first) > period_in(index, last, end=True):
-        raise DataError(f"The first period, {first}, comes after the last, {last}.")
 
 
 def _check_alike(made: Mapping[str, pd.Series], found: Columns) -> None:

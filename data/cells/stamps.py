@@ -62,13 +62,14 @@ _QUARTER_FORMS = re.compile(
     r"|第? ?([1-4]) ?(?:四半期|季度|분기)"
 )
 _MONTH_FORMS = re.compile(r"(?:m|mm|month|monat) ?(\d\d?)|(\d\d?) ?[月월]")
-_WHOLE_YEAR = re.compile(r"|y|a|a0?1|jj00|m13|q05|yr|year|cy|fy|度|annual(?: av\w*)?")
+_WHOLE_YEAR = re.compile(r"a01|m13|q05|annual(?: av\w*)?")
+_AFTER_A_YEAR = re.compile(r"|y|a|a1|jj00|yr|year|cy|fy|度")
 _HALF_YEAR = re.compile(
     r"(?:h|s|half|semester|semestre) ?0?[12]|[12] ?(?:h|s|hj|halbjahr)|[上下]半?期"
 )
 _FOOTNOTE = re.compile(r"\[[^\]]*\]|\((?:\d|[a-z]{1,4}\.?)\)|[*†]|(?<=[\d. ])[pre]$|^[pr] ")
 _CLOCK = re.compile(r"(?<=\d)[t ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?$")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:([-/.])|年) ?(\d\d?)(?(2)\2|月) ?(\d\d?)[.日]?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _SHORT_YEAR = re.compile(
     r"(?P<head>(?:\d\d?[- ]?)?[a-z]{3,9}\.?[- /']{0,2}|[qt][1-4][- /']{1,2}|[1-4]q)(?P<year>\d\d)"
@@ -85,7 +86,7 @@ def read_stamp(label: str) -> Stamp:
     text = _CLOCK.sub("", _FOOTNOTE.sub("", text).strip())
     text = re.sub("(昭和|平成|令和) ?(元|\\d\\d?)", _western_year, text)
     if found := _YEAR_FIRST.fullmatch(text):
-        return date_stamp(*map(int, found.groups()))
+        return date_stamp(*map(int, found.group(1, 3, 4)))
     if found := _YEAR_LAST.fullmatch(text):
         return _either(_full_year(found[4]), int(found[1]), int(found[3]))
     if found := _SHORT_YEAR.fullmatch(text):
@@ -131,6 +132,8 @@ def _with_year(year: int, rest: str) -> Stamp:
     if not FIRST_YEAR <= year <= LAST_YEAR:
         return NO_STAMP
     words = _words(rest)
+    if _AFTER_A_YEAR.fullmatch(words):
+        return Stamp(YEAR, year)
     if re.fullmatch(r"[0-9]{1,2}", words):
         dashed = re.fullmatch(r"[-–/]\d\d|\d\d[-/]", rest.strip())
         if 1 <= int(words) <= 12:

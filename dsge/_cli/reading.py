@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from dsge.errors import DsgeError
-
 if TYPE_CHECKING:
     from dsge.data.sources import DataFile
 
@@ -73,16 +71,7 @@ def data_source(
     encoding: str | None = None,
 ) -> list[DataFile]:
     """DATA and its options, as the `data` argument of any function that takes time series."""
-    from dsge.data.sources import DataFile, Reading
+    from dsge.data.sources import DataFile, Reading, share_sheets
 
-    names = [data, *(join or ())]
-    return [
-        DataFile(name, Reading(own_sheet, frequency, decimal, dates, encoding))
-        for name, own_sheet in zip(names, _sheets(names, sheet or []), strict=True)
-    ]
-
-
-def _sheets(names: list[str], sheets: list[str]) -> list[str | None]:
-    if not sheets:
-        return [None] * len(names)
-    raise DsgeError("--sheet needs a workbook.")
+    reading = Reading(None, frequency, decimal, dates, encoding)
+    return share_sheets([DataFile(name, reading) for name in (data, *(join or ()))], sheet or [])

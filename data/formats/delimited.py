@@ -1,0 +1,115 @@
+"""Text files, with whichever separator they use."""
+
+import csv
+import itertools
+import re
+from array import array
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from dsge.data import limits
+from dsge.data.cells.numbers import TEXT, read_cell
+from dsge.data.cells.stamps import read_stamp
+from dsge.data.formats.grid import Grid, check_shape, encode
+from dsge.errors import DataError
+
+_SEPARATORS = "\t;,| "  # the earlier wins a tie
+_NO_SEPARATOR = "\x1f"
+_END = "\x1eend of file\x1e"
+_CHUNK_CELLS = 500_000
+_OTHER_LANGUAGES = {
+    r"<[?!a-zA-Z]+[\s>]": "a web page or XML",
+    r'\{\s*"|\[\s*[{\[]': "JSON",
+    r"%PDF": "a PDF",
+    r"version https://git-lfs": "a Git LFS pointer",
+}
+
+
+def read_delimited(text: str, source: str, title: str) -> Grid:
+    for opening, language in _OTHER_LANGUAGES.items():
+        if re.match(rf"\s*(?:{opening})", text[:1000]):
+            raise DataError(f"{source} is {language}, not a table. Get the data as CSV or xlsx.")
+    limits.check(text.count("\n"), limits.ROWS, "rows", source)
+    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(text)
+    limits.check(text.count(separator), limits.CELLS, "cells", source)
+    if declared:
+        text = text[declared.end() - 1 :]
+    lines, fields = array("i"), array("i")
+    codes, lexicon = encode(_chunks(text, separator, source, lines, fields), source)
+    return Grid(source, title, codes, lexicon, np.array(lines), separator, np.array(fields))
+
+
+def _chunks(
+    text: str, separator: str, source: str, lines: "array[int]", fields: "array[int]"
+) -> Iterator[np.ndarray]:
+    """Rectangles of cells. Each row's first line and count of fields are appended as it is read."""
+    reader = _reader(itertools.chain(_lines(text), [_END]), separator)
+    rows: list[list[str]] = []
+    width, line = 1, 1
+    try:
+        for row in reader:
+            if row and row[-1].endswith(_END):
+                if row != [_END]:
+                    raise DataError(f"{source}, line {line}: a quotation mark is never closed.")
+                break
+            rows.append(row)
+            lines.append(line)
+            fields.append(len(row))
+            line = reader.line_num + 1
+            if len(row) > width:
+                width = len(row)
+                check_shape(len(lines), width, source)
+            if len(rows) * width >= _CHUNK_CELLS:
+                yield _rectangle(rows, width)
+                rows = []
+    except csv.Error:
+        raise DataError(
+            f"{source}, line {line}: a cell is longer than the limit of "
+            f"{csv.field_size_limit():,} characters. Look for a quotation mark that is not closed."
+        ) from None
+    yield _rectangle(rows, width)
+
+
+def _rectangle(rows: list[list[str]], width: int) -> np.ndarray:
+    padded = (row if len(row) == width else row + [""] * (width - len(row)) for row in rows)
+    cells = np.fromiter(itertools.chain.from_iterable(padded), object, len(rows) * width)
+    return cells.reshape(len(rows), width)
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (found[0] for found in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _reader(lines: Iterable[str], separator: str) -> Any:
+    if separator == " ":
+        lines = (line.strip(" \n") + "\n" * line.endswith("\n") for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _separator(text: str) -> str:
+    """The separator under which the most text falls into whole numbers and periods."""
+    sample = [line[:2000] for line in itertools.islice(_lines(text[: 2**20]), 300) if line.strip()]
+    sample = sample[:40] + sample[40:][-40:]
+    scores = {}
+    for separator in _SEPARATORS + _NO_SEPARATOR:
+        try:
+            rows = list(_reader(sample, separator))
+        except csv.Error:
+            continue
+        split = sum(len(row) > 1 for row in rows)
+        # Only a lone header with no comma makes "1,5" a number in a file of one column.
+        alone = separator == _NO_SEPARATOR and not any(mark in "".join(sample[:1]) for mark in ",;")
+        if split > len(rows) / 10 or alone:
+            scores[separator] = sum(_understood(cell) for row in rows for cell in row)
+    # Spaces also stand inside labels and notes, so they separate only where nothing else does.
+    if " " in scores and any(scores.get(separator) for separator in _SEPARATORS[:-1]):
+        scores[" "] //= 4
+    return max(scores, key=scores.__getitem__, default=",")
+
+
+def _understood(cell: str) -> int:
+    known = read_cell(cell)[0] != TEXT or read_stamp(cell).year
+    return len(cell.strip()) if known else 0

@@ -1,0 +1,175 @@
+"""The period of each row, as one column gives it, or a column of years and one of their parts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsge.data.cells import stamps as forms
+from dsge.data.cells.names import tidy
+from dsge.data.cells.numbers import EMPTY, MISSING, NUMBER, TEXT
+from dsge.data.formats.grid import STAMP, Grid
+from dsge.data.layout import words
+from dsge.data.layout.codings import CODINGS, Coding
+
+_MOST_CODES = 40_000
+_MOST_PART_COLUMNS = 40
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`stamps` has one entry per row; one without a year is a part that still needs its year.
+
+    `heading` is the text above the first period, and `written` tells labels from bare numbers.
+    """
+
+    columns: tuple[int, ...]
+    stamps: np.ndarray
+    heading: str
+    named: bool
+    written: bool
+
+    @property
+    def distinct(self) -> int:
+        dated = self.stamps[self.stamps["year"] > 0]
+        return len(np.unique(dated.view(np.int64)))
+
+
+def axis_at(grid: Grid, column: int) -> Axis | None:
+    """The periods that a column holds, if that is what it holds."""
+    kinds = grid.kinds[:, column]
+    stamps = grid.lexicon.stamps[grid.codes[:, column]]
+    labels = (kinds == TEXT) & (stamps["year"] > 0)
+    starts = np.flatnonzero(labels | (kinds == NUMBER))
+    if not len(starts):
+        return None
+    above = headings(grid, column, starts[0])
+    named = any(words.says(words.TIME, text) for text in above)
+    small = _small_numbers(grid, column)
+    years = (kinds == NUMBER) & (stamps["form"] == forms.YEAR)
+    odd = np.count_nonzero((kinds == NUMBER) & ~years & (small == 0))
+    parts = np.count_nonzero((kinds == TEXT) & (stamps["form"] != forms.NONE))
+    written = labels.any() or (years.any() and parts > 0)
+    written = written and parts > odd and 12 * parts >= np.count_nonzero(small)
+    if written and (parts >= years.sum() or _regularity(stamps[years]) > 0.6):
+        _continue_with_numbers(grid, stamps, small)
+    else:
+        written, stamps = False, _decoded(grid, column, named)
+    if not stamps["year"].any():
+        return None
+    axis = Axis((column,), stamps, above[-1] if above else "", named, bool(written))
+    only_years = np.count_nonzero(stamps["form"] == forms.YEAR) > 0.9 * np.count_nonzero(
+        stamps["form"]
+    )
+    axis = _with_parts(grid, axis) if only_years else axis
+    return axis if written or named or axis.distinct >= 2 + (column > 0) else None
+
+
+def headings(grid: Grid, column: int, row: int) -> list[str]:
+    """The texts in a column just above a row."""
+    texts = (grid.text(above, column) for above in range(max(row - 30, 0), row))
+    return [text for text in texts if text]
+
+
+def _small_numbers(grid: Grid, column: int) -> np.ndarray:
+    """Each cell's value where it could count quarters or months, and zero elsewhere."""
+    values = np.nan_to_num(grid.lexicon.numbers[grid.codes[:, column]])
+    return np.where((values >= 1) & (values <= 12) & (values % 1 == 0), values, 0).astype(int)
+
+
+def _continue_with_numbers(grid: Grid, stamps: np.ndarray, small: np.ndarray) -> None:
+    """Read the 2 and 3 below "1995 Jan" as February and March."""
+    for row in np.flatnonzero(small[1:]) + 1:
+        form = stamps["form"][row - 1]
+        has_values = np.count_nonzero(np.isin(grid.kinds[row], (NUMBER, MISSING))) > 1
+        fits = form in (forms.MONTH, forms.NUMBERED) or (form == forms.QUARTER and small[row] <= 4)
+        if fits and has_values:
+            stamps[row] = (form, 0, small[row], 0)
+
+
+def _decoded(grid: Grid, column: int, named: bool) -> np.ndarray:
+    """A column of numbers under the coding that makes them run most evenly through time."""
+    stamps = np.zeros(len(grid.codes), STAMP)
+    rows = np.flatnonzero(grid.kinds[:, column] == NUMBER)
+    codes, places = np.unique(grid.codes[rows, column], return_inverse=True)
+    if not 0 < len(codes) <= _MOST_CODES:
+        return stamps
+
+    def decode(coding: Coding, some: np.ndarray) -> np.ndarray:
+        cells = zip(grid.lexicon.numbers[some], grid.lexicon.cells[some], strict=True)
+        return np.array([coding(value, tidy(cell)) for value, cell in cells], STAMP)
+
+    best = -1.0 if named else 0.6
+    for coding in CODINGS:
+        if not decode(coding, codes[:3])["form"].any():
+            continue
+        found = decode(coding, codes)[places]
+        valid = found["form"] != forms.NONE
+        # One mistyped period must not hide the column: it is named later.
+        allowed = max(0.1 * len(found), 1 if len(found) > 4 else 0)
+        score = _regularity(found[valid]) * valid.mean()
+        if np.count_nonzero(~valid) <= allowed and score > best:
+            best, stamps[rows] = score, found
+    return stamps
+
+
+def _regularity(stamps: np.ndarray) -> float:
+    """The share of changes from row to row that are of one period."""
+    if not len(stamps):
+        return 0.0
+    form, parts = stamps["form"][0], stamps["part"].astype(int)
+    numbered = form in (forms.NUMBERED, forms.DASHED) and parts.max() <= 4
+    per_year = 1 if form == forms.YEAR else 4 if form == forms.QUARTER or numbered else 12
+    steps = np.abs(np.diff(stamps["year"].astype(int) * per_year + parts))
+    steps = steps[steps > 0]
+    if not len(steps):
+        return 0.0
+    return max(float(np.mean(steps == step)) for step in ((1, 3, 12) if per_year == 12 else (1,)))
+
+
+def _with_parts(grid: Grid, years: Axis) -> Axis:
+    """The years joined with the column, if any, that holds quarters or months."""
+    column = years.columns[0]
+    reach = 2 if grid.across else _MOST_PART_COLUMNS
+    others = range(max(column - reach, 0), min(column + reach + 1, grid.codes.shape[1]))
+    start = int(np.argmax(years.stamps["year"] > 0))
+    found = {other: _parts(grid, other, start) for other in others if other != column}
+    found = {other: parts for other, parts in found.items() if parts["part"].any()}
+    if not found:
+        return years
+
+    def merit(other: int) -> tuple[bool, int, int]:
+        distance = abs(other - column - 0.25)
+        return distance < 2.5, len(np.unique(found[other]["part"])), -round(4 * distance)
+
+    best = max(found, key=merit)
+    stamps, has_part = found[best], grid.kinds[:, best] != EMPTY
+    stamps[~has_part] = years.stamps[~has_part]
+    stamps["year"] = np.where(stamps["form"] != forms.NONE, years.stamps["year"], 0)
+    # A year that cannot be read is not the year above it.
+    stamps[(grid.kinds[:, column] != EMPTY) & (years.stamps["year"] == 0)] = 0
+    return Axis((column, best), stamps, years.heading, years.named, written=True)
+
+
+def _parts(grid: Grid, column: int, start: int) -> np.ndarray:
+    """A column's quarters or months, or no stamps if it holds something else."""
+    nothing = np.zeros(len(grid.codes), STAMP)
+    stamps = grid.lexicon.stamps[grid.codes[:, column]]
+    stamps[stamps["year"] > 0] = 0
+    heading = (headings(grid, column, start) or [""])[-1]
+    named = words.says(words.TIME, heading)
+    if named or words.says(words.MAYBE_TIME, heading):
+        form = forms.QUARTER if words.says(words.QUARTER, heading) else forms.NUMBERED
+        form = forms.MONTH if words.says(words.MONTH, heading) else form
+        small = _small_numbers(grid, column)
+        small[small > (4 if form == forms.QUARTER else 12)] = 0
+        steps = np.abs(np.diff(small[small > 0]))
+        if named or (steps.any() and np.mean(np.isin(steps[steps > 0], (1, 3, 11))) > 0.9):
+            stamps["form"][small > 0], stamps["part"][small > 0] = form, small[small > 0]
+    parts = stamps["part"][start:]
+    filled = np.count_nonzero(grid.kinds[start:, column] != EMPTY)
+    if np.count_nonzero(stamps["form"][start:]) <= 0.6 * filled:
+        return nothing
+    # M1, M2 and M3 are more often money than months, and I alone is an industry.
+    least = 5 if np.any(stamps["form"] == forms.MONTH) else 2
+    plausible = named or not heading or len(np.unique(parts[parts > 0])) >= least
+    return stamps if plausible else nothing

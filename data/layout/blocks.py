@@ -1,0 +1,142 @@
+"""Cut a panel into blocks of dated rows, each with the header and titles above it."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsge.data import limits
+from dsge.data.cells import stamps as forms
+from dsge.data.cells.names import shortened
+from dsge.data.cells.numbers import EMPTY, MISSING, NUMBER, TEXT
+from dsge.data.layout import words
+from dsge.data.layout.calendar import Timeline, timeline
+from dsge.data.layout.panels import Panel
+from dsge.data.sources import Reading
+from dsge.errors import DataError, listing, warn
+
+_MISTYPED_PERIOD = re.compile(r"(?=.*\d\d|\W*[qm]\d)[^=]{2,12}", re.IGNORECASE)
+_FLAG = re.compile(r"\W*\w{0,3}\W*")
+
+
+@dataclass(frozen=True)
+class Block:
+    """`rows` hold periods, and `above` are the rows with anything in them since the last block."""
+
+    rows: np.ndarray
+    above: np.ndarray
+
+
+def find_blocks(panel: Panel, reading: Reading) -> tuple[list[Block], Timeline]:
+    grid = panel.grid
+    kinds = grid.kinds[:, panel.columns]
+    after_axis = panel.columns > (panel.axis.columns[0] if grid.across else -1)
+    has_values = np.isin(kinds[:, after_axis], (NUMBER, MISSING)).any(axis=1)
+    stamped = panel.axis.stamps["form"] != forms.NONE
+    dated = _in_runs_with(stamped, has_values) & (panel.axis.stamps["form"] != forms.OTHER)
+    labelled = (grid.kinds[:, list(panel.axis.columns)] != EMPTY).any(axis=1)
+    has_text = (kinds == TEXT).any(axis=1)
+    # "Annual" or a year in a header's corner is no period, since names stand beside it.
+    dated &= (panel.axis.stamps["year"] > 0) | has_values | ~has_text
+    loose = (labelled | (kinds != EMPTY).any(axis=1)) & ~dated
+    loose &= ~stamped | (has_text & ~has_values)
+    if not dated.any():
+        return [], timeline(panel, np.flatnonzero(dated), reading)
+    value_columns = panel.columns[after_axis & (kinds[dated] == NUMBER).any(axis=0)]
+    loose &= ~_undated_numbers(panel, dated, loose, value_columns)
+    line = timeline(panel, np.flatnonzero(dated), reading)
+    return _cut(panel, line, np.flatnonzero(dated), np.flatnonzero(loose), value_columns), line
+
+
+def _in_runs_with(members: np.ndarray, marked: np.ndarray) -> np.ndarray:
+    """The members in whose unbroken run some row is marked."""
+    runs = np.cumsum(~members)
+    return members & np.isin(runs, runs[members & marked])
+
+
+def _undated_numbers(
+    panel: Panel, dated: np.ndarray, loose: np.ndarray, value_columns: np.ndarray
+) -> np.ndarray:
+    """Rows of numbers with no period: refused where one is missing, else set aside."""
+    grid, columns = panel.grid, panel.axis.columns
+    kinds = grid.kinds[:, value_columns]
+    numeric = loose & ((kinds == NUMBER).sum(axis=1) > (kinds == TEXT).sum(axis=1))
+    filled = np.flatnonzero(dated | loose)
+    anchors = filled[~numeric[filled]]
+    first_dated = np.argmax(dated)
+    aside, reported = np.zeros(len(dated), dtype=bool), []
+    for row in np.flatnonzero(numeric):
+        place = np.searchsorted(anchors, row)
+        follows = place > 0 and dated[anchors[place - 1]]
+        precedes = place < len(anchors) and dated[anchors[place]]
+        label = " ".join(grid.texts(row, columns)).strip()
+        if words.says(words.TIME, label):
+            continue  # a header of numeric codes
+        inside = follows and precedes and not words.says(words.SUMMARY, label)
+        if inside or ((follows or precedes) and _MISTYPED_PERIOD.fullmatch(label)):
+            what = f"'{shortened(label)}' is not a period" if label else "the period is missing"
+            raise DataError(
+                f"{grid.place(row, columns[-1])}: {what}, though there are numbers beside it. "
+                "Write it like the other periods, or remove the numbers."
+            )
+        aside[row] = follows or bool(label) or grid.across
+        if row > first_dated or (precedes and not label and place > 0 and not grid.across):
+            reported.append(grid.row_name(row) + (f" ('{shortened(label)}')" if label else ""))
+            aside[row] = True
+        limits.check(len(reported), limits.BLOCKS, "rows of numbers with no period", grid.source)
+    if reported:
+        warn(f"{grid.source}: left out {listing(reported, 4)}, with numbers but no period.")
+    return aside
+
+
+def _cut(
+    panel: Panel, line: Timeline, dated: np.ndarray, loose: np.ndarray, value_columns: np.ndarray
+) -> list[Block]:
+    """Start a block after each interruption, unless the same series plainly go on."""
+    breaks = np.flatnonzero(np.diff(dated) > 1) + 1
+    starts, aboves = [0], [loose[loose < dated[0]]]
+    for start in breaks:
+        before, after = dated[start - 1], dated[start]
+        between = loose[np.searchsorted(loose, before) : np.searchsorted(loose, after)]
+        current = dated[starts[-1] : start]
+        if len(between):
+            goes_on = _follows(line, before, after) and not _is_new_header(
+                panel, between, aboves[-1], value_columns
+            )
+        else:
+            goes_on = not _starts_again(line, current, dated[start : start + 2])
+        if not goes_on:
+            starts.append(int(start))
+            aboves.append(between)
+            limits.check(len(starts), limits.BLOCKS, "blocks", panel.grid.source)
+    return list(map(Block, np.split(dated, starts[1:]), aboves))
+
+
+def _follows(line: Timeline, before: int, after: int) -> bool:
+    length, step = line.lengths[before], abs(line.months[after] - line.months[before])
+    return bool(length == line.lengths[after] and step in ((length,) if length else (1, 3, 12)))
+
+
+def _starts_again(line: Timeline, current: np.ndarray, next_rows: np.ndarray) -> bool:
+    """Whether the periods after an empty row repeat the opening of the block before it."""
+    opening = current[:2]
+    if len(opening) < 2 or len(next_rows) < 2:
+        return False
+    return all(np.array_equal(one[opening], one[next_rows]) for one in (line.months, line.lengths))
+
+
+def _is_new_header(
+    panel: Panel, rows: np.ndarray, earlier: np.ndarray, value_columns: np.ndarray
+) -> bool:
+    """Whether rows hold names other than the earlier ones, and not only flags or a remark."""
+    grid = panel.grid
+    seen = {tuple(grid.texts(row, value_columns)) for row in earlier[-30:]}
+    for row in rows[-30:]:
+        texts = grid.texts(row, value_columns)
+        label = " ".join(grid.texts(row, panel.axis.columns)).strip()
+        if not any(texts) or tuple(texts) in seen or label.startswith("#"):
+            continue
+        flags = all(_FLAG.fullmatch(text) for text in texts) and (grid.across or not label)
+        if not flags and (words.says(words.TIME, label) or not label or all(texts)):
+            return True
+    return False

@@ -1,0 +1,126 @@
+"""What each column of a block is for: values, labels that tell series apart, or neither."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsge.data.cells.numbers import EMPTY, MISSING, NUMBER, TEXT
+from dsge.data.formats.grid import Grid
+from dsge.data.layout import words
+from dsge.errors import DataError, listing, warn
+
+_NUMBER_WITH_UNIT = re.compile(r"\D{0,8}[-+]?\d[\d.,]*\D{0,12}")
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Grid columns by role. `long` says that one column holds the values of every series."""
+
+    values: np.ndarray
+    labels: np.ndarray
+    headings: dict[int, str]
+    long: bool
+
+
+def find_roles(grid: Grid, rows: np.ndarray, columns: np.ndarray, above: np.ndarray) -> Roles:
+    kinds = grid.kinds[np.ix_(rows, columns)]
+    numbers, marks, texts = ((kinds == kind).sum(axis=0) for kind in (NUMBER, MISSING, TEXT))
+    headings = _headings(grid, above, columns)
+
+    def saying(pattern: re.Pattern[str]) -> np.ndarray:
+        if grid.across:  # these are the names of series
+            return np.zeros(len(columns), dtype=bool)
+        return np.array([words.says(pattern, headings[column]) for column in columns], dtype=bool)
+
+    numeric = (numbers + marks >= texts + grid.across) & ((numbers > 0) | (texts == 0))
+    numeric &= numbers + marks > 0
+    aside = saying(words.ATTRIBUTE) | saying(words.TIME)
+    for place in np.flatnonzero(numeric & (aside | [not headings[c] for c in columns])):
+        values = grid.lexicon.numbers[grid.codes[rows, columns[place]]]
+        counts_rows = place == 0 and len(above) > 0 and not grid.across and _counts(values)
+        aside[place] = counts_rows or (aside[place] and not np.any(values % 1 > 0))
+    # A column of periods coded as 1995.25 is set aside too, for all its decimals.
+    aside |= saying(words.TIME) & _has_years(grid, rows[0], columns)
+    named_value = saying(words.VALUE) & (numbers > 0)
+    long = np.count_nonzero(named_value) == 1
+    labels = ~aside & ~numeric & (texts > 0)
+    if long and labels.any():
+        numeric, labels = named_value, ~aside & ~named_value & (numbers + marks + texts > 0)
+    values = numeric & ~aside | named_value
+    return Roles(columns[values], columns[labels], headings, bool(long and values.sum() == 1))
+
+
+def check_values(grid: Grid, rows: np.ndarray, columns: np.ndarray, names: list[str]) -> None:
+    """Refuse a cell that is neither a number nor a mark for a missing value."""
+    strays = grid.kinds[np.ix_(rows, columns)] == TEXT
+    if strays.any():
+        row, place = np.unravel_index(np.argmax(strays), strays.shape)
+        cell = rows[row], columns[place]
+        more = np.count_nonzero(strays) - 1
+        raise DataError(
+            f"{grid.place(*cell)}: {grid.quote(*cell)} in '{names[place]}' is not a number"
+            f"{f', nor are {more} more cells' if more > 1 else ''}. Correct it, or leave the cell "
+            "empty if the value is missing."
+        )
+
+
+def text_columns(grid: Grid, rows: np.ndarray, roles: Roles) -> dict[str, str]:
+    """An example from each column of text that is left out, with a warning if it has numbers."""
+    examples, doubtful = {}, []
+    for column in roles.labels[: 0 if grid.across else 1000]:
+        kinds = grid.kinds[rows, column]
+        name = roles.headings[column] or grid.column_name(column)
+        row = rows[np.argmax(kinds == TEXT)]
+        examples[name] = grid.text(row, column)
+        varied = len(np.unique(grid.codes[rows, column])) * 2 > len(rows)
+        dated = grid.lexicon.stamps["form"][grid.codes[row, column]]
+        with_unit = varied and not dated and _NUMBER_WITH_UNIT.fullmatch(examples[name])
+        if not roles.long and (np.any(kinds == NUMBER) or with_unit):
+            doubtful.append(f"'{name}' ({grid.quote(row, column)} in {grid.row_name(row)})")
+    if doubtful:
+        warn(f"{grid.source}: left out {listing(doubtful, 3)}: mostly text, not plain numbers.")
+    return examples
+
+
+def check_widths(grid: Grid, rows: np.ndarray, above: np.ndarray, values: np.ndarray) -> None:
+    """In a text file, a separator too many or too few moves values into the wrong column."""
+    if grid.fields is None or not len(values):
+        return
+    lines, heads = (values, []) if grid.across else (rows, above[-40:])
+    if grid.across:
+        heads = [np.argmax((grid.kinds[rows[[0, -1]]] != EMPTY).all(axis=0))]
+    if len(heads):
+        kinds = grid.kinds.T if grid.across else grid.kinds
+        named = np.flatnonzero((kinds[heads] != EMPTY).any(axis=0))
+        beyond = (kinds[lines, named[-1] + 1 :] == NUMBER).any(axis=1) if len(named) else []
+        if np.any(beyond) and len(named) > 1:
+            raise DataError(
+                f"{grid.source}, line {grid.lines[lines[np.argmax(beyond)]]} has more cells than "
+                "the header. Put numbers that hold the separator in quotes, or name every column."
+            )
+    needed = (rows if grid.across else values).max() + 1
+    short = lines[grid.fields[lines] < needed]
+    if len(short) and not grid.across:
+        warn(
+            f"{grid.source}: too few cells in line {listing(grid.lines[short[:5]], 4)}. "
+            "The last columns count as missing there; check that no value has moved."
+        )
+
+
+def _headings(grid: Grid, above: np.ndarray, columns: np.ndarray) -> dict[int, str]:
+    """The nearest text above each column."""
+    headings = dict.fromkeys(map(int, columns), "")
+    for row in above[-40:]:
+        filled = columns[grid.kinds[row, columns] != EMPTY]
+        headings.update(zip(map(int, filled), grid.texts(row, filled), strict=True))
+    return headings
+
+
+def _counts(values: np.ndarray) -> bool:
+    return bool(np.all(values % 1 == 0) and np.all(np.diff(values) == 1) and values[0] in (0, 1))
+
+
+def _has_years(grid: Grid, row: int, columns: np.ndarray) -> np.ndarray:
+    values = grid.lexicon.numbers[grid.codes[row, columns]]
+    return (values >= 1700) & (values < 2200)
