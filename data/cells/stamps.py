@@ -134,6 +134,8 @@ def _with_year(year: int, rest: str) -> Stamp:
     words = _words(rest)
     if _AFTER_A_YEAR.fullmatch(words):
         return Stamp(YEAR, year)
+    if found := re.fullmatch(r"[ .]+([1-4])/4", rest):
+        return Stamp(QUARTER, year, int(found[1]))
     if re.fullmatch(r"[0-9]{1,2}", words):
         dashed = re.fullmatch(r"[-–/]\d\d|\d\d[-/]", rest.strip())
         if 1 <= int(words) <= 12:

@@ -100,14 +100,18 @@ def _separator(text: str) -> str:
         except csv.Error:
             continue
         split = sum(len(row) > 1 for row in rows)
-        # Only a lone header with no comma makes "1,5" a number in a file of one column.
-        alone = separator == _NO_SEPARATOR and not any(mark in "".join(sample[:1]) for mark in ",;")
-        if split > len(rows) / 10 or alone:
+        if split > len(rows) / 10 or (separator == _NO_SEPARATOR and _is_one_column(sample)):
             scores[separator] = sum(_understood(cell) for row in rows for cell in row)
     # Spaces also stand inside labels and notes, so they separate only where nothing else does.
     if " " in scores and any(scores.get(separator) for separator in _SEPARATORS[:-1]):
         scores[" "] //= 4
     return max(scores, key=scores.__getitem__, default=",")
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether commas stand only inside numbers, below a header that has none."""
+    marked = [line.strip('"\n') for line in lines if "," in line]
+    return "," not in "".join(lines[:1]) and all(read_cell(line)[0] != TEXT for line in marked)
 
 
 def _understood(cell: str) -> int:

@@ -61,7 +61,7 @@ def axis_at(grid: Grid, column: int) -> Axis | None:
         stamps["form"]
     )
     axis = _with_parts(grid, axis) if only_years else axis
-    return axis if written or named or axis.distinct >= 2 + (column > 0) else None
+    return axis if axis.written or named or axis.distinct >= 2 + (column > 0) else None
 
 
 def headings(grid: Grid, column: int, row: int) -> list[str]:
@@ -82,7 +82,7 @@ def _continue_with_numbers(grid: Grid, stamps: np.ndarray, small: np.ndarray) ->
         form = stamps["form"][row - 1]
         has_values = np.count_nonzero(np.isin(grid.kinds[row], (NUMBER, MISSING))) > 1
         fits = form in (forms.MONTH, forms.NUMBERED) or (form == forms.QUARTER and small[row] <= 4)
-        if fits and has_values:
+        if fits and has_values and abs(small[row] - stamps["part"][row - 1]) == 1:
             stamps[row] = (form, 0, small[row], 0)
 
 
@@ -107,6 +107,8 @@ def _decoded(grid: Grid, column: int, named: bool) -> np.ndarray:
         # One mistyped period must not hide the column: it is named later.
         allowed = max(0.1 * len(found), 1 if len(found) > 4 else 0)
         score = _regularity(found[valid]) * valid.mean()
+        if valid.all() and np.all(found["form"] == forms.YEAR) and len(codes) == 1:
+            score = 1.0  # one year, which may yet have its quarters beside it
         if np.count_nonzero(~valid) <= allowed and score > best:
             best, stamps[rows] = score, found
     return stamps
@@ -163,7 +165,9 @@ def _parts(grid: Grid, column: int, start: int) -> np.ndarray:
         small = _small_numbers(grid, column)
         small[small > (4 if form == forms.QUARTER else 12)] = 0
         steps = np.abs(np.diff(small[small > 0]))
-        if named or (steps.any() and np.mean(np.isin(steps[steps > 0], (1, 3, 11))) > 0.9):
+        only_small = np.all(small[grid.kinds[:, column] == NUMBER] > 0)
+        cycles = only_small and steps.any() and np.mean(np.isin(steps[steps > 0], (1, 3, 11))) > 0.9
+        if named or cycles:
             stamps["form"][small > 0], stamps["part"][small > 0] = form, small[small > 0]
     parts = stamps["part"][start:]
     filled = np.count_nonzero(grid.kinds[start:, column] != EMPTY)

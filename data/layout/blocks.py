@@ -11,6 +11,7 @@ from dsge.data.cells.names import shortened
 from dsge.data.cells.numbers import EMPTY, MISSING, NUMBER, TEXT
 from dsge.data.layout import words
 from dsge.data.layout.calendar import Timeline, timeline
+from dsge.data.layout.columns import too_many_cells
 from dsge.data.layout.panels import Panel
 from dsge.data.sources import Reading
 from dsge.errors import DataError, listing, warn
@@ -34,12 +35,21 @@ def find_blocks(panel: Panel, reading: Reading) -> tuple[list[Block], Timeline]:
     has_values = np.isin(kinds[:, after_axis], (NUMBER, MISSING)).any(axis=1)
     stamped = panel.axis.stamps["form"] != forms.NONE
     dated = _in_runs_with(stamped, has_values) & (panel.axis.stamps["form"] != forms.OTHER)
+    if not has_values.any():
+        dated = panel.axis.stamps["year"] > 0  # so that the text beside them can be named
     labelled = (grid.kinds[:, list(panel.axis.columns)] != EMPTY).any(axis=1)
     has_text = (kinds == TEXT).any(axis=1)
     # "Annual" or a year in a header's corner is no period, since names stand beside it.
     dated &= (panel.axis.stamps["year"] > 0) | has_values | ~has_text
     loose = (labelled | (kinds != EMPTY).any(axis=1)) & ~dated
     loose &= ~stamped | (has_text & ~has_values)
+    other = np.flatnonzero(has_values & (panel.axis.stamps["form"] == forms.OTHER))
+    if len(other) and not dated.any():
+        cell = other[0], panel.axis.columns[-1]
+        raise DataError(
+            f"{grid.place(*cell)}: {grid.quote(*cell)} is half a year or several years. "
+            "Only months, quarters and years are read."
+        )
     if not dated.any():
         return [], timeline(panel, np.flatnonzero(dated), reading)
     value_columns = panel.columns[after_axis & (kinds[dated] == NUMBER).any(axis=0)]
@@ -70,8 +80,10 @@ def _undated_numbers(
         follows = place > 0 and dated[anchors[place - 1]]
         precedes = place < len(anchors) and dated[anchors[place]]
         label = " ".join(grid.texts(row, columns)).strip()
-        if words.says(words.TIME, label):
+        if words.says(words.TIME, label) or words.says(words.IDENTIFIER, label):
             continue  # a header of numeric codes
+        if grid.across and grid.fields is not None and row >= grid.fields[columns[-1]]:
+            raise too_many_cells(grid, value_columns[np.argmax(kinds[row] == NUMBER)])
         inside = follows and precedes and not words.says(words.SUMMARY, label)
         if inside or ((follows or precedes) and _MISTYPED_PERIOD.fullmatch(label)):
             what = f"'{shortened(label)}' is not a period" if label else "the period is missing"
@@ -100,7 +112,7 @@ def _cut(
         between = loose[np.searchsorted(loose, before) : np.searchsorted(loose, after)]
         current = dated[starts[-1] : start]
         if len(between):
-            goes_on = _follows(line, before, after) and not _is_new_header(
+            goes_on = _follows(line, current, after) and not _is_new_header(
                 panel, between, aboves[-1], value_columns
             )
         else:
@@ -112,9 +124,11 @@ def _cut(
     return list(map(Block, np.split(dated, starts[1:]), aboves))
 
 
-def _follows(line: Timeline, before: int, after: int) -> bool:
-    length, step = line.lengths[before], abs(line.months[after] - line.months[before])
-    return bool(length == line.lengths[after] and step in ((length,) if length else (1, 3, 12)))
+def _follows(line: Timeline, current: np.ndarray, row: int) -> bool:
+    """Whether a row holds the period that would come next in a block."""
+    length, step = line.lengths[current[-1]], abs(line.months[row] - line.months[current[-1]])
+    adjacent = length == line.lengths[row] and step in ((length,) if length else (1, 3, 12))
+    return bool(adjacent and line.months[row] not in line.months[current[-30:]])
 
 
 def _starts_again(line: Timeline, current: np.ndarray, next_rows: np.ndarray) -> bool:

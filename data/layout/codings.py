@@ -67,6 +67,17 @@ def _year_month_day(value: float, text: str) -> Stamp:
     return date_stamp(*map(int, found.groups())) if found else NO_STAMP
 
 
+def _year_and_range_of_months(value: float, text: str) -> Stamp:
+    """Japan's official time codes: 1995000103 runs from January to March."""
+    found = re.fullmatch(r"(\d{4})[01]0(\d\d)(\d\d)", text)
+    if not found:
+        return NO_STAMP
+    year, first, last = map(int, found.groups())
+    if first == last:
+        return _checked(MONTH, year, first) if first else _year(year, text)
+    return _checked(QUARTER, year, last / 3, most=4) if last == first + 2 else NO_STAMP
+
+
 def _spreadsheet_day(value: float, text: str) -> Stamp:
     if not 3000 <= value <= 100_000:
         return NO_STAMP
@@ -85,5 +96,6 @@ CODINGS: tuple[Coding, ...] = (
     _year_then_quarter,
     _year_then_part,
     _year_month_day,
+    _year_and_range_of_months,
     _spreadsheet_day,
 )

@@ -34,7 +34,7 @@ def find_roles(grid: Grid, rows: np.ndarray, columns: np.ndarray, above: np.ndar
         return np.array([words.says(pattern, headings[column]) for column in columns], dtype=bool)
 
     numeric = (numbers + marks >= texts + grid.across) & ((numbers > 0) | (texts == 0))
-    numeric &= numbers + marks > 0
+    numeric &= (numbers > 0) | (2 * marks > len(rows) * grid.across)  # a legend is no series
     aside = saying(words.ATTRIBUTE) | saying(words.TIME)
     for place in np.flatnonzero(numeric & (aside | [not headings[c] for c in columns])):
         values = grid.lexicon.numbers[grid.codes[rows, columns[place]]]
@@ -85,27 +85,24 @@ def text_columns(grid: Grid, rows: np.ndarray, roles: Roles) -> dict[str, str]:
 
 def check_widths(grid: Grid, rows: np.ndarray, above: np.ndarray, values: np.ndarray) -> None:
     """In a text file, a separator too many or too few moves values into the wrong column."""
-    if grid.fields is None or not len(values):
+    if grid.fields is None or grid.across or not len(values):
         return
-    lines, heads = (values, []) if grid.across else (rows, above[-40:])
-    if grid.across:
-        heads = [np.argmax((grid.kinds[rows[[0, -1]]] != EMPTY).all(axis=0))]
-    if len(heads):
-        kinds = grid.kinds.T if grid.across else grid.kinds
-        named = np.flatnonzero((kinds[heads] != EMPTY).any(axis=0))
-        beyond = (kinds[lines, named[-1] + 1 :] == NUMBER).any(axis=1) if len(named) else []
-        if np.any(beyond) and len(named) > 1:
-            raise DataError(
-                f"{grid.source}, line {grid.lines[lines[np.argmax(beyond)]]} has more cells than "
-                "the header. Put numbers that hold the separator in quotes, or name every column."
-            )
-    needed = (rows if grid.across else values).max() + 1
-    short = lines[grid.fields[lines] < needed]
-    if len(short) and not grid.across:
+    named = np.flatnonzero((grid.kinds[above[-40:]] != EMPTY).any(axis=0))
+    has_header = len(named) > 0 and named[-1] >= values.min()
+    if has_header and np.any(beyond := (grid.kinds[rows, named[-1] + 1 :] == NUMBER).any(axis=1)):
+        raise too_many_cells(grid, rows[np.argmax(beyond)])
+    if len(short := rows[grid.fields[rows] <= values.max()]):
         warn(
-            f"{grid.source}: too few cells in line {listing(grid.lines[short[:5]], 4)}. "
+            f"{grid.source}: too few cells in line {listing(grid.lines[short], 4)}. "
             "The last columns count as missing there; check that no value has moved."
         )
+
+
+def too_many_cells(grid: Grid, line: int) -> DataError:
+    return DataError(
+        f"{grid.source}, line {grid.lines[line]} has more cells than the header. "
+        "Put numbers that hold the separator in quotes, or name every column."
+    )
 
 
 def _headings(grid: Grid, above: np.ndarray, columns: np.ndarray) -> dict[int, str]:

@@ -34,7 +34,7 @@ def find_panels(grid: Grid) -> list[Panel]:
     if not options:
         return []
     # Of equal merits the first wins: down before across, and left before right.
-    turned, main = max(options, key=lambda option: _merit(option[1]))
+    turned, main = max(options, key=lambda option: _merit(*option))
     return _split(turned, _with_peers(turned, main, dated))
 
 
@@ -55,6 +55,8 @@ def _candidates(grid: Grid, dated: np.ndarray) -> list[int]:
 
 def _dates_values(grid: Grid, axis: Axis) -> bool:
     """Whether the axis dates a table, unlike a date of release in a title."""
+    if grid.across and axis.distinct < 2:
+        return False
     rows = axis.stamps["form"] > 0
     numbers = grid.kinds == NUMBER
     numbers[:, : axis.columns[0] if grid.across else 0] = False
@@ -66,9 +68,10 @@ def _dates_values(grid: Grid, axis: Axis) -> bool:
     return count > 2 or count >= with_numbers.sum() / 3
 
 
-def _merit(axis: Axis) -> tuple[int, bool]:
-    other_date = words.says(words.OTHER_DATE, axis.heading)
-    return axis.distinct * (6 if axis.named else 1 if other_date else 2), axis.written
+def _merit(grid: Grid, axis: Axis) -> tuple[int, bool, int]:
+    weight = 6 if axis.named else 1 if words.says(words.OTHER_DATE, axis.heading) else 2
+    strays = (grid.kinds[:, axis.columns[0]] == NUMBER) & (axis.stamps["form"] == 0)
+    return axis.distinct * weight, axis.written, -np.count_nonzero(strays)
 
 
 def _with_peers(grid: Grid, main: Axis, dated: np.ndarray) -> list[Axis]:
@@ -102,6 +105,8 @@ def _is_peer(grid: Grid, axis: Axis, main: Axis) -> bool:
         return one.distinct / np.count_nonzero(one.stamps["year"])
 
     if words.says(words.OTHER_DATE, axis.heading) or variety(axis) < variety(main) / 2:
+        return False
+    if not _dates_values(grid, axis):
         return False
     alike = axis.heading == main.heading and (axis.named or not axis.heading)
     return axis.written or alike or (grid.across and axis.distinct >= min(main.distinct, 6))

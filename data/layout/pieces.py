@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from dsge.data import limits
 from dsge.data.cells.numbers import NUMBER
@@ -95,12 +96,10 @@ def _laid_out(table: Table, keys: Keys, cells: np.ndarray) -> np.ndarray:
     shape = (int(times.max()) + 1, len(keys.names), cells.shape[1])
     limits.check(shape[1] * shape[2], limits.SERIES, "series", table.grid.source)
     limits.check(shape[0] * shape[1] * shape[2], limits.CELLS, "values", table.grid.source)
-    owners = np.full(shape[:2], -1, np.int32)
-    owners[times[::-1], keys.groups[::-1]] = np.arange(len(times))[::-1]
-    repeated = np.flatnonzero(owners[times, keys.groups] != np.arange(len(times)))
-    if len(repeated):
-        again = repeated[0]
-        raise _repeat(table, owners[times[again], keys.groups[again]], again, keys)
+    slots = times * shape[1] + keys.groups
+    if np.bincount(slots).max() > 1:
+        again = int(np.argmax(pd.Index(slots).duplicated()))
+        raise _repeat(table, int(np.argmax(slots == slots[again])), again, keys)
     codes = np.full(shape, ABSENT, np.int32)
     codes[times, keys.groups] = cells
     return codes.reshape(shape[0], -1)
