@@ -1,0 +1,59 @@
+"""Long tables whose rows are named by keys, such as country, industry and year."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from dsge.data.inputs.checks import whole_years
+from dsge.errors import DataError, listing
+
+
+def with_keys(table: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """A table from `read_table` with whole years and trimmed labels, none of them blank."""
+    table = table.assign(year=whole_years(table))
+    for key in keys:
+        if key != "year":
+            table[key] = table[key].fillna("").astype(str).str.strip()
+            if len(blank := table.index[table[key] == ""]):
+                source = table.attrs["source"]
+                raise DataError(f"{source}, line {blank[0]}: the {key} is missing. Fill it in.")
+    return table
+
+
+def check_unique(table: pd.DataFrame, keys: Sequence[str]) -> None:
+    labels = table[list(keys)]
+    if len(repeated := labels[labels.duplicated()]):
+        lines = labels.index[(labels == repeated.iloc[0]).all(axis=1)]
+        raise DataError(
+            f"{table.attrs['source']} has duplicate rows for {row_names(repeated, keys)[0]}, on "
+            f"lines {listing(lines)}. Keep one row for each {listing(keys)}."
+        )
+
+
+def check_values(
+    table: pd.DataFrame,
+    columns: Sequence[str],
+    keys: Sequence[str],
+    *,
+    zero: bool = False,
+    missing: bool = False,
+) -> None:
+    """Refuse a value that is not a positive number, unless `zero` or `missing` allows it."""
+    for name in columns:
+        values = table[name]
+        valid = np.isfinite(values) & (values >= 0 if zero else values > 0)
+        if len(bad := table[~(valid | (missing & values.isna()))]):
+            value, more = bad[name].iloc[0], len(bad) - 1
+            found = "missing" if np.isnan(value) else f"{value:g}"
+            raise DataError(
+                f"{table.attrs['source']}, line {bad.index[0]}: {name} is {found} for "
+                f"{row_names(bad.head(1), keys)[0]}, but must be {'zero or ' * zero}positive"
+                f"{f' (as on {more} more of its lines)' if more else ''}. Give levels, not "
+                "logarithms or a code for a missing value."
+            )
+
+
+def row_names(table: pd.DataFrame, keys: Sequence[str]) -> list[str]:
+    """Each row's keys as text, such as "AUS 1982"."""
+    return [" ".join(map(str, row)) for row in table[list(keys)].itertuples(index=False)]
