@@ -1,0 +1,162 @@
+"""The analyses of a fit, as results with their notes and figures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from dsge._output.result import Result
+from dsge.errors import DataError, warn
+from dsge.estimation.production.taniguchi_yamada import decomposition as splits
+from dsge.estimation.production.taniguchi_yamada.bootstrap import Fitted
+from dsge.estimation.production.taniguchi_yamada.elasticities import elasticity_table
+from dsge.estimation.production.taniguchi_yamada.inference import WEAK_F
+from dsge.estimation.production.taniguchi_yamada.instruments import Differences
+from dsge.estimation.production.taniguchi_yamada.moments import NotIdentified
+from dsge.estimation.production.taniguchi_yamada.panel import chosen
+from dsge.estimation.production.taniguchi_yamada.preliminary import preliminary_regressions
+from dsge.estimation.production.taniguchi_yamada.settings import check_choice, check_whole
+from dsge.estimation.production.taniguchi_yamada.span import SAMPLES, Span
+from dsge.estimation.production.taniguchi_yamada.technology import technology
+from dsge.estimation.production.taniguchi_yamada.trends import SUBJECTS, paths
+from dsge.models.technology.elasticities import KINDS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ELASTICITIES = {
+    "mcfadden": "McFadden's shadow elasticities of substitution",
+    "morishima": "Morishima elasticities: ln(input/against) on the log price of `against`",
+    "allen": "Allen's partial elasticities of substitution",
+    "demand": "Elasticities of demand: ln(input) on the log price of `against`",
+}
+_SHAPLEY = "The parts are Shapley values, and add up to the column 'model'."
+_SPLITS = {
+    "effect": (
+        splits.by_effect,
+        "Changes in gender gaps and skill premia, by effect",
+        "csc is capital-skill complementarity and rlq relative labour quantity: model = csc + rlq.",
+    ),
+    "input": (splits.by_input, "Changes in gender gaps and skill premia, by input", _SHAPLEY),
+    "price": (splits.by_price, "Changes in relative labour demand, by price", _SHAPLEY),
+}
+_TRENDS = {
+    "wages": "Gender gaps and skill premia",
+    "hours": "Relative labour quantities",
+    "capital": "Rental prices and quantities of capital",
+}
+
+
+def elasticities(fitted: Fitted, kind: str) -> Result:
+    check_choice(kind, tuple(KINDS), "a kind of elasticity")
+    table = elasticity_table(fitted, kind)
+    inputs = table.index.unique("input")
+    matrix = table["estimate"].unstack().reindex(index=inputs, columns=list(inputs))
+    held = "output" if "k_o" in inputs else "the composite of ICT capital and labour"
+    notes = [f"At the sample's mean log prices, with {held} held.", *_concave_draws(fitted)]
+    tables = {"elasticities": table, "matrix": matrix}
+    return Result(_ELASTICITIES[kind], tables, notes=notes, shown=["elasticities"])
+
+
+def decomposition(
+    fitted: Fitted, by: str, first: int | None, last: int | None, sample: str
+) -> Result:
+    check_choice(sample, SAMPLES, "a sample")
+    split, title, meaning = _SPLITS[by]
+    span = Span.of(fitted.panel, first, last)
+    parts = split(fitted.technologies(concave=by == "price"), span, sample)
+    if sample == "fixed":
+        who = f"the mean change of the {span.throughout.sum()} countries observed in both years"
+    else:
+        who = (
+            f"the mean of the {span.late.sum()} countries of {span.last} less that "
+            f"of the {span.early.sum()} of {span.first}"
+        )
+    notes = [f"Changes in logs. The sample is {sample}: {who}.", meaning]
+    if "dispersion" in parts.overall:
+        notes.append("They are taken at the mean logs; 'dispersion' is what that misses.")
+    notes.append("Standard errors carry the error in the parameters, with the data held.")
+    if by == "price":
+        notes += _concave_draws(fitted)
+    tables = {
+        "changes": parts.overall,
+        "standard_errors": parts.std_errors,
+        "by_country": parts.by_country,
+        "standard_errors_by_country": parts.by_country_std_errors,
+    }
+    title = _labelled(f"{title}, {span.first}-{span.last}", fitted)
+    draw = _figure("decomposition", title, parts.overall, parts.by_country)
+    return Result(title, tables, notes=notes, draw=draw, shown=list(tables)[:2])
+
+
+def trends(fitted: Fitted, subject: str, country: str | None, sample: str) -> Result:
+    check_choice(subject, SUBJECTS, "a subject of trends")
+    check_choice(sample, SAMPLES, "a sample")
+    panel, model = fitted.panel, technology(fitted.settings.nesting, fitted.estimate.values)
+    base = Span.of(panel, None, None).first
+    tables = {f"Mean, {base} = 0": paths(panel, model, subject, base, sample)}
+    for name in chosen(country or (), list(panel.countries), "a country in the sample"):
+        own = panel.take(panel.countries == name)
+        years = own.years[own.observed[0]]
+        start = base if base in years else years[0]
+        tables[f"{name}, {start} = 0"] = paths(own, model, subject, start, sample)
+    table = pd.concat(tables, names=["path"])
+    over = "each year" if sample == "changing" else f"both the year and {base}"
+    note = f"Changes in logs. The sample is {sample}: means over the countries observed in {over}."
+    title = _labelled(_TRENDS[subject], fitted)
+    return Result(title, {"trends": table}, notes=[note], draw=_figure("trends", title, table))
+
+
+def preliminary(fitted: Fitted, differences: Sequence[int] | None) -> Result:
+    if not fitted.panel.by_industry:
+        raise DataError("These regressions are instrumented: give the fit its industries.")
+    if differences is None:
+        differences = []
+        for length in (5, 10, 20):
+            with suppress(NotIdentified):
+                Differences.over(fitted.panel, length)
+                differences.append(length)
+    lengths = np.atleast_1d(differences).tolist() or [fitted.settings.difference]
+    for length in lengths:
+        check_whole(length, "difference", 1, 1000)
+    table = preliminary_regressions(fitted.panel, lengths)
+    weak = [
+        f"Weak instrument for {name} in {length}-year differences: its first-stage F is {f:.3g}."
+        for (name, length), f in table["first_stage_f"].items()
+        if f < WEAK_F
+    ]
+    for caution in weak:
+        warn(caution)
+    note = (
+        "beta_g is the effect of k_i/l_m on the male-female wage gap, and beta_s that of k_i/l_u "
+        "on the skill premium. Both depend on units; the elasticities, at the sample's means, do "
+        "not. Shift-share IV without an intercept, with errors clustered by country."
+    )
+    title = "The effect of ICT capital on the gender gap and the skill premium"
+    return Result(title, {"regressions": table}, notes=[note, *weak])
+
+
+def _concave_draws(fitted: Fitted) -> list[str]:
+    lost = np.sum(~fitted.concave)
+    note = (
+        f"{lost} of {len(fitted.values) - 1} bootstrap draws are not concave and are left out. "
+        "Draws with an exponent just below 1 inflate the standard errors."
+    )
+    return [note] if lost else []
+
+
+def _labelled(title: str, fitted: Fitted) -> str:
+    return f"{title} (simulated data)" if fitted.panel.simulated else title
+
+
+def _figure(name: str, *arguments: Any) -> Callable[[], Figure]:
+    def draw() -> Figure:
+        from dsge._plots import taniguchi_yamada
+
+        return getattr(taniguchi_yamada, name)(*arguments)
+
+    return draw

@@ -1,0 +1,20 @@
+"""Elasticities of substitution and of factor demand, with bootstrap errors (Table 4)."""
+
+import numpy as np
+import pandas as pd
+
+from dsge.estimation.production.taniguchi_yamada.bootstrap import Fitted, summary
+from dsge.estimation.production.taniguchi_yamada.panel import PRICE_OF
+from dsge.models.technology.elasticities import KINDS
+
+
+def elasticity_table(fitted: Fitted, kind: str) -> pd.DataFrame:
+    """A row for each pair of inputs, at the sample's mean log prices. Other capital needs α."""
+    panel = fitted.panel
+    technology = fitted.technologies(concave=True, other_capital="alpha" in fitted.values)
+    logs = {x: np.log(panel.series[PRICE_OF[x]][panel.observed]) for x in technology.inputs}
+    prices = {x: np.exp(np.nanmean(values)) for x, values in logs.items()}
+    matrices = KINDS[kind](technology, technology.cost_shares(prices))
+    pairs = pd.MultiIndex.from_product([technology.inputs] * 2, names=["input", "against"])
+    table = summary(matrices.reshape(-1, len(pairs)), pairs, fitted.settings.level)
+    return table.dropna(subset="estimate")
