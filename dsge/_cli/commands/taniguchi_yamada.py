@@ -1,0 +1,160 @@
+"""`dsge production fit taniguchi-yamada` and `dsge replicate taniguchi-yamada`."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import dsge
+from dsge._cli.app import production_fit, replicate
+from dsge._cli.options import (
+    DataArgument,
+    Format,
+    FormatOption,
+    OutOption,
+    OverwriteOption,
+    PlotOption,
+    SeedOption,
+    numbers,
+    show,
+)
+from dsge._cli.reading import DecimalOption, EncodingOption, SheetOption, data_source
+from dsge.errors import DsgeError
+
+Industries = Annotated[
+    str | None,
+    Option("--industries", metavar="FILE", help="Quantities by country, industry and year."),
+]
+Difference = Annotated[
+    int, Option("--difference", metavar="YEARS", help="The length of the differences.")
+]
+Countries = Annotated[
+    list[str] | None,
+    Option("--country", metavar="NAME", help="Use only these countries. Repeat it, or use commas."),
+]
+First = Annotated[int | None, Option("--first", metavar="YEAR", help="The first year to use.")]
+Last = Annotated[int | None, Option("--last", metavar="YEAR", help="The last year to use.")]
+Weight = Annotated[
+    str, Option("--weight", metavar="identity|efficient", help="The GMM weight of the last step.")
+]
+Draws = Annotated[
+    int, Option("--draws", metavar="N", help="Bootstrap draws of countries; 0 for none.")
+]
+
+
+@production_fit.command("taniguchi-yamada")
+def fit(
+    data: DataArgument,
+    industries: Industries = None,
+    method: Annotated[
+        str, Option(metavar="iv|ols", help="Shift-share instruments, or least squares.")
+    ] = "iv",
+    difference: Difference = 5,
+    countries: Countries = None,
+    first: First = None,
+    last: Last = None,
+    sector: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME", help="Fit goods, services, traded, non-traded, or these industries."
+        ),
+    ] = None,
+    control: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="Control for this column's log change. Repeatable."),
+    ] = None,
+    nesting: Annotated[
+        str, Option(metavar="ORDER", help="The kinds of labour, from ICT capital outward.")
+    ] = "fh,mh,fu,mu",
+    fix: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="Hold a parameter at this value. Repeatable."),
+    ] = None,
+    weight: Weight = "identity",
+    intercept: Annotated[
+        bool, Option("--intercept", help="Add a constant, which often weakens the instruments.")
+    ] = False,
+    draws: Draws = 500,
+    level: Annotated[float, Option(metavar="MASS", help="The mass of the intervals.")] = 0.9,
+    seed: SeedOption = 0,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    format: FormatOption = Format.table,
+    plot: PlotOption = None,
+) -> None:
+    """Fit ICT capital, skills and gender in a panel of countries.
+
+    DATA has the columns country, year, k_i, r_i, and l_ and w_ for each of fh, mh, fu and mu.
+    Try it on taniguchi-yamada-simulated, which brings its own industries.
+    """
+    from dsge._api.production.taniguchi_yamada import fit_taniguchi_yamada
+
+    result = fit_taniguchi_yamada(
+        **_files(data, industries, sheet=sheet, decimal=decimal, encoding=encoding),
+        method=method,
+        difference=difference,
+        countries=countries,
+        first=first,
+        last=last,
+        sector=sector,
+        controls=control or (),
+        nesting=nesting,
+        fixed=numbers(fix, "--fix") if fix else None,
+        weight=weight,
+        intercept=intercept,
+        draws=draws,
+        level=level,
+        seed=seed,
+        progress=True,
+    )
+    show(result, format, plot)
+
+
+@replicate.command("taniguchi-yamada")
+def replicate_paper(
+    out: OutOption,
+    data: Annotated[
+        str | None, Argument(metavar="[DATA]", help="The country file. By default a simulated one.")
+    ] = None,
+    named_data: Annotated[
+        str | None, Option("--data", metavar="FILE", help="Another way to give DATA.")
+    ] = None,
+    industries: Industries = None,
+    difference: Difference = 5,
+    countries: Countries = None,
+    first: First = None,
+    last: Last = None,
+    weight: Weight = "identity",
+    draws: Draws = 500,
+    seed: SeedOption = 0,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Taniguchi and Yamada (2020): Tables 1-8 and Figures 1-4."""
+    if data and named_data:
+        raise DsgeError("The country file is given twice, as DATA and as --data. Keep one.")
+    if industries and not (data or named_data):
+        raise DsgeError("--industries needs the country file too: give it as DATA.")
+    name = data or named_data or "taniguchi-yamada-simulated"
+    report = dsge.replicate(
+        "taniguchi-yamada",
+        out,
+        overwrite=overwrite,
+        **_files(name, industries, sheet=sheet, decimal=decimal, encoding=encoding),
+        difference=difference,
+        countries=countries,
+        first=first,
+        last=last,
+        weight=weight,
+        draws=draws,
+        seed=seed,
+        progress=True,
+    )
+    print(report)
+
+
+def _files(data: str, industries: str | None, **reading: Any) -> dict[str, Any]:
+    files = data_source(data, [industries] if industries else None, **reading)
+    return dict(zip(("data", "industries"), files, strict=False))
