@@ -22,7 +22,7 @@ def shipped_models() -> dict[str, Path]:
 def load_source(
     name: str | os.PathLike[str], defines: Mapping[str, str] | None = None
 ) -> ModelSource:
-    """Read a .yaml or .mod file, or a shipped model. `defines` are a .mod file's macro variables."""
+    """Read a .yaml or .mod file, or a shipped model. `defines` are a .mod file's macros."""
     return _load(os.fspath(name), Path(), defines or {}, None, ())
 
 

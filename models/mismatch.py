@@ -22,7 +22,7 @@ def explain_mismatch(source: ModelSource, graph: Graph, equations: list[Node]) -
         spare = listing((names[index] for index in _spare_rows(uses.T)), 30)
         return f"Add an equation that determines one of: {spare}."
     spare = listing((f"{places[i].subject} (line {places[i].line})" for i in _spare_rows(uses)), 30)
-    return f"Remove an equation that follows from the others, as by Walras's law. It is among: {spare}."
+    return f"Remove one that follows from the others, as by Walras's law. It is among: {spare}."
 
 
 def _spare_rows(uses: Mask) -> list[int]:

@@ -41,9 +41,13 @@ class LinearSystem:
         """lead z^2 + current z + lag, which is singular where z is a root."""
         return self.lead * root**2 + self.current * root + self.lag
 
+    def scales(self) -> tuple[Floats, Floats]:
+        """The factors for the equations (n,) and variables (n,) that make them of like size."""
+        return equilibrate(np.abs(self.lead) + np.abs(self.current) + np.abs(self.lag))
+
     def scaled(self) -> tuple["LinearSystem", Floats]:
         """The system with rows and columns of like size, and the unit (n,) of each variable."""
-        rows, units = equilibrate(np.abs(self.lead) + np.abs(self.current) + np.abs(self.lag))
+        rows, units = self.scales()
         both = rows[:, None] * units
         matrices = (self.lead * both, self.current * both, self.lag * both)
         return LinearSystem(
@@ -100,7 +104,7 @@ def solve(system: LinearSystem) -> Outcome:
 
 
 def null_spaces(system: LinearSystem, point: float = _GENERIC_POINTS[0]) -> tuple[Floats, Floats]:
-    """For a singular system: combinations (n, d) of equations that vanish, and of free variables."""
+    """If singular: the combinations (n, d) of equations that vanish, and of free variables."""
     matrix = system.at(point).real
     values = scipy.linalg.svdvals(matrix)
     lost = values <= _SINGULAR * max(values[0], 1.0)

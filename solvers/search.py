@@ -1,4 +1,4 @@
-"""Finding a root from a rough start: by blocks, as a whole, by continuation, then from other starts."""
+"""Finding a root from a rough start: as a whole, by blocks, by continuation, from other starts."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

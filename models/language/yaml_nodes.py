@@ -1,4 +1,4 @@
-"""YAML as text, lists and mappings with line numbers. No value is given a type, so `no` is a name."""
+"""YAML as text, lists and mappings with line numbers. No value has a type, so `no` is a name."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from dsge.models.language import limits
 
 @dataclass(frozen=True)
 class Node:
-    """`value` is None where nothing, `~` or `null` is written. A mapping's nodes bear their keys' lines."""
+    """`value` is None for nothing, `~` or `null`. In a mapping, `line` is that of the key."""
 
     value: str | list[Node] | dict[str, Node] | None
     line: int

@@ -85,7 +85,7 @@ def statics_of(system: System) -> Statics:
 
 
 def _under(graph: Graph, roots: list[Node], functions: tuple[Op, ...]) -> list[Node]:
-    """The nodes that stand in one of `functions`, alone or as a factor. Whole powers do not count."""
+    """The nodes that stand in one of `functions`, alone or as a factor, but for whole powers."""
     marked: set[Node] = set()
     for node in reversed(graph.below(roots)):
         op, a, b = graph.steps[node]

@@ -1,0 +1,101 @@
+"""Log likelihoods of many state spaces: for each, the fastest filter that is accurate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsge.solvers import kalman
+from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.lanes.filters import Status, chandrasekhar, riccati, stationary_covariances
+from dsge.solvers.statespace import StateSpace
+
+
+@dataclass(frozen=True)
+class Spaces:
+    """A batch of state spaces, in the arrays that `dsge.solvers.lanes.filters` describes."""
+
+    moves: Floats
+    pushes: Floats
+    measures: Floats
+
+    def arrays(self, draws: Indices | Mask) -> tuple[Floats, Floats, Floats]:
+        return self.moves[draws], self.pushes[draws], self.measures[draws]
+
+    def space(self, draw: int) -> StateSpace:
+        n, moves, pushes = self.moves.shape[2], self.moves[draw], self.pushes[draw]
+        return StateSpace(moves[:n], pushes[:n], moves[n:], pushes[n:])
+
+    def plain(
+        self, draw: int, data: Floats, until_proper: bool = False
+    ) -> tuple[Floats, kalman.Belief]:
+        mean, trend, noise = self.measures[draw].T
+        deviations = data - mean - np.outer(np.arange(1, len(data) + 1), trend)
+        return kalman.log_densities(self.space(draw), noise, deviations, until_proper=until_proper)
+
+
+def plain_log_likelihoods(
+    spaces: Spaces, data: Floats, presample: int, diffuse: bool
+) -> tuple[Floats, Mask]:
+    """As `log_likelihoods`, one draw at a time and without compiled code."""
+    draws = range(len(spaces.moves))
+    refused = np.array([not (diffuse or spaces.space(d).stationary_part()[1].all()) for d in draws])
+    values = [-np.inf if refused[d] else spaces.plain(d, data)[0][presample:].sum() for d in draws]
+    return np.array(values), refused
+
+
+def log_likelihoods(
+    spaces: Spaces, data: Floats, presample: int, diffuse: bool
+) -> tuple[Floats, Mask]:
+    """The log likelihoods (B,) of `data` (T, p) after `presample` periods, and where (B,) an
+    observable has a unit root although `diffuse` is off. There, and for a singular forecast, -inf.
+    """
+    values, refused = np.full(len(spaces.moves), -np.inf), np.zeros(len(spaces.moves), dtype=bool)
+    covariances, statuses = stationary_covariances(spaces.moves, spaces.pushes)
+    waiting = np.ones(len(values), dtype=bool)
+    if (doubtful := np.flatnonzero(statuses)).size:
+        spaces = Spaces(spaces.moves.copy(), spaces.pushes.copy(), spaces.measures)
+        wandering = [draw for draw in doubtful if not _drop_unit_roots(spaces, draw, covariances)]
+        waiting[wandering], refused[wandering] = False, not diffuse
+        if diffuse and wandering:
+            values[wandering] = _from_diffuse_start(spaces, np.array(wandering), data, presample)
+    if waiting.any() and not np.isnan(data).any():
+        draws = np.flatnonzero(waiting)
+        found, statuses = chandrasekhar(*spaces.arrays(draws), covariances[draws], data, presample)
+        values[draws], waiting[draws] = found, statuses != Status.DONE
+    if waiting.any():
+        starts = np.pad(covariances[waiting], [(0, 0), (0, 1), (0, 0)])
+        found, statuses = riccati(*spaces.arrays(waiting), starts, data, presample)
+        values[waiting] = np.where(statuses == Status.DONE, found, -np.inf)
+    return values, refused
+
+
+def _drop_unit_roots(spaces: Spaces, draw: int, covariances: Floats) -> bool:
+    """Replace a draw by its stationary part, padded with zeros, unless an observable wanders."""
+    part, stationary = spaces.space(draw).stationary_part()
+    if not stationary.all():
+        return False
+    n, kept = spaces.moves.shape[2], len(part.transition)
+    moves, pushes, covariance = spaces.moves[draw], spaces.pushes[draw], part.state_covariance()
+    transition, impact, loading = part.transition.copy(), part.impact.copy(), part.loading.copy()
+    moves[:], pushes[:n], covariances[draw] = 0.0, 0.0, 0.0
+    moves[:kept, :kept], moves[n:, :kept], pushes[:kept] = transition, loading, impact
+    covariances[draw, :kept, :kept] = covariance
+    return True
+
+
+def _from_diffuse_start(spaces: Spaces, draws: Indices, data: Floats, presample: int) -> Floats:
+    """The plain filter until the unit roots' levels are known, and the compiled one from there."""
+    heads = [spaces.plain(draw, data, until_proper=True) for draw in draws]
+    values = np.array([densities[presample:].sum() for densities, _ in heads])
+    lengths = np.array([len(densities) for densities, _ in heads])
+    starts = np.array([np.vstack([belief.covariance, belief.mean]) for _, belief in heads])
+    for length in map(int, np.unique(lengths)):
+        group = lengths == length
+        moves, pushes, measures = spaces.arrays(draws[group])
+        measures[:, :, 0] += length * measures[:, :, 1]
+        rest = data[length:], max(presample - length, 0)
+        found, statuses = riccati(moves, pushes, measures, starts[group], *rest)
+        values[group] += np.where(statuses == Status.DONE, found, -np.inf)
+    return values
