@@ -12,9 +12,9 @@ from dsge._api.production.korv.fit import KorvFit
 from dsge._api.production.korv.sensitivity import estimate_each, side_by_side
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
+from dsge.data.sources import OneSource
 from dsge.errors import EstimationError
 from dsge.estimation.production.korv.estimator import FEWEST_YEARS
-from dsge.estimation.production.korv.sample import Source
 
 TITLE = "Krusell, Ohanian, Ríos-Rull and Violante (2000): capital-skill complementarity"
 
@@ -42,7 +42,7 @@ _CHANGES = {
 
 def results(
     *,
-    data: Source = SHIPPED,
+    data: OneSource = SHIPPED,
     first: int | None = None,
     last: int | None = None,
     draws: int | None = None,
@@ -67,7 +67,7 @@ def results(
     }
 
 
-def comparability(data: Source) -> str:
+def comparability(data: OneSource) -> str:
     if isinstance(data, str) and data == SHIPPED:
         return (
             "These data are simulated, so our figures say nothing of any economy. Give the "
@@ -167,7 +167,7 @@ def _variants(fit: KorvFit, progress: bool) -> Result:
     )
 
 
-def _out_of_sample(fit: KorvFit, data: Source) -> Result:
+def _out_of_sample(fit: KorvFit, data: OneSource) -> Result:
     """Estimate through 1992 if the sample goes on, or else without its last fifth."""
     years, choices = fit._sample.index, fit._choices
     ends = years[FEWEST_YEARS - 1 : -1]

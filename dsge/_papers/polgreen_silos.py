@@ -9,9 +9,10 @@ from dsge._api.production.korv.estimate import fit_korv
 from dsge._api.production.korv.fit import KorvFit
 from dsge._output.result import Result
 from dsge._papers.korv import LAST_YEAR, SHIPPED, comparability
+from dsge.data.sources import OneSource
 from dsge.errors import DataError
 from dsge.estimation.production.korv.estimator import FEWEST_YEARS
-from dsge.estimation.production.korv.sample import PRICE, Source
+from dsge.estimation.production.korv.sample import PRICE
 
 TITLE = "Polgreen and Silos (2005): a sensitivity analysis of capital-skill complementarity"
 
@@ -31,8 +32,8 @@ _OFFICIAL_DRIFT = 0.033
 
 def results(
     *,
-    data: Source = SHIPPED,
-    prices: Source | None = None,
+    data: OneSource = SHIPPED,
+    prices: OneSource | None = None,
     official: str | None = None,
     first: int | None = None,
     last: int | None = None,
@@ -94,7 +95,7 @@ def _beside_printed(fits: list[KorvFit], caveat: str) -> Result:
     )
 
 
-def _prices(fit: KorvFit, prices: Source | None, official: str | None, progress: bool) -> Result:
+def _prices(fit: KorvFit, prices: OneSource | None, official: str | None, progress: bool) -> Result:
     if prices is not None:
         return fit.price_sensitivity(prices, official=official, progress=progress)
     own = fit._sample[PRICE]

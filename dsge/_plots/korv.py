@@ -1,6 +1,7 @@
 """The figures of KORV and of Polgreen and Silos."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from dsge._output.style import COLOURS, DASHES, GREY, panels, shared_legend
 
-_DATA = {"color": "black", "linestyle": "-", "linewidth": 1.1, "label": "Data"}
+_DATA: dict[str, Any] = {"color": "black", "linestyle": "-", "linewidth": 1.1, "label": "Data"}
 _LOG_POINTS = "100 × change in the logarithm"
 _DERIVED = {
     "difference": "σ − ρ",
@@ -96,7 +97,11 @@ def price_sensitivity(
     index = f"{prices.index[0]} = 1, log scale"
     grid[2].plot(observed / observed.iloc[0], **_DATA)
     for place, name in enumerate(prices):
-        style = {"color": COLOURS[place % len(COLOURS)], "linestyle": DASHES[place % len(DASHES)]}
+        style: dict[str, Any] = {
+            "color": COLOURS[place % len(COLOURS)],
+            "linestyle": DASHES[place % len(DASHES)],
+        }
+        # The space keeps a name that starts with an underscore in the legend.
         grid[0].plot(prices[name] / prices[name].iloc[0], label=f" {name}", **style)
         grid[1].plot(stocks[name] / stocks[name].iloc[0], **style)
         if name in premia:
@@ -146,7 +151,7 @@ def _changes(table: pd.DataFrame, observed: str, labels: Mapping[str, str], titl
     return figure
 
 
-def _density(axes: Axes, values: np.ndarray, style: Mapping[str, str]) -> None:
+def _density(axes: Axes, values: np.ndarray, style: Mapping[str, Any]) -> None:
     low, high = np.quantile(values, [0.001, 0.999])
     if high > low:
         heights, edges = np.histogram(values, bins=24, range=(low, high), density=True)

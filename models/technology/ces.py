@@ -73,7 +73,7 @@ class NestedCes:
         _, log_shares = self.log_cost_and_shares(self._logs(prices))
         return {x: np.exp(log_shares[x]) for x in self.inputs}
 
-    def demands(self, prices: Values, output: ArrayLike = 1.0) -> dict[str, Array]:
+    def demands(self, prices: Values, output: Array | float = 1.0) -> dict[str, Array]:
         """The quantities that make `output` at least cost."""
         logs = self._logs(prices)
         log_cost, log_shares = self.log_cost_and_shares(logs)

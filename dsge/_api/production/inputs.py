@@ -12,15 +12,15 @@ from dsge.data.inputs.capital import balanced_stock, perpetual_inventory
 from dsge.data.inputs.checks import annual, check_complete, check_positive
 from dsge.data.inputs.index_numbers import tornqvist_index
 from dsge.data.inputs.splice import near_var
+from dsge.data.sources import OneSource
 from dsge.data.table import read_table
 from dsge.errors import DataError
-from dsge.estimation.production.korv.sample import Source
 
 _KORV_BASE_YEAR = 1980
 
 
 def capital_stock(
-    data: Source,
+    data: OneSource,
     *,
     depreciation: float,
     investment: str = "investment",
@@ -52,7 +52,7 @@ def capital_stock(
     return Result("Capital by perpetual inventory", {"capital": table}, notes=notes)
 
 
-def tornqvist(data: Source, *, goods: Mapping[str, str], base: int | None = None) -> Result:
+def tornqvist(data: OneSource, *, goods: Mapping[str, str], base: int | None = None) -> Result:
     """A chained Törnqvist price index, and total spending deflated by it.
 
     Args:
@@ -79,7 +79,7 @@ def tornqvist(data: Source, *, goods: Mapping[str, str], base: int | None = None
 
 
 def splice_prices(
-    data: Source,
+    data: OneSource,
     *,
     prices: str | Sequence[str],
     official: str | Sequence[str] = (),
@@ -105,7 +105,7 @@ def splice_prices(
 
 
 def labor_inputs(
-    data: Source,
+    data: OneSource,
     *,
     method: str = "cells",
     base: int | None = None,
@@ -153,7 +153,7 @@ def labor_inputs(
     return Result("Labour inputs and wages", {"labor": table, "records": tally}, notes=notes)
 
 
-def _read(data: Source, columns: list[str]) -> pd.DataFrame:
+def _read(data: OneSource, columns: list[str]) -> pd.DataFrame:
     return annual(read_table(data, numeric=list(dict.fromkeys(["year", *columns]))))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,9 @@ from dsge.models.technology.elasticities import KINDS
 from dsge.models.technology.export import equations_text
 from dsge.models.technology.tree import NestTable, build_tree
 
-Observations = Mapping[str, Any] | pd.DataFrame | pd.Series
+Observations: TypeAlias = Mapping[str, Any] | pd.DataFrame | pd.Series
 
+_OUTPUT = "level of output"
 _MEANINGS = {
     "allen": "Allen's partial elasticities of substitution.",
     "morishima": "Response of ln(row's quantity / column's quantity) to ln(column's price).",
@@ -172,9 +173,6 @@ class Technology:
                 raise DataError(f"The {subject} is {bad.iloc[0]:g}{place}: it must be positive.")
         values = {str(name): column.to_numpy() for name, column in table.items()}
         return values, None if single else table.index
-
-
-_OUTPUT = "level of output"
 
 
 def _check_known(given: Mapping[str, Any], known: list[str], what: str) -> None:

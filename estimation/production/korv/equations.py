@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from dsge.estimation.production.korv.sample import INPUTS, PRICE
 from dsge.models.technology.aggregate import Array
@@ -61,8 +60,8 @@ def predict(
     tree: Nest,
     values: Values,
     seen: Observations,
-    skilled: ArrayLike = 0.0,
-    unskilled: ArrayLike = 0.0,
+    skilled: Array | float = 0.0,
+    unskilled: Array | float = 0.0,
 ) -> Predictions:
     """The equations at the shocks ω to log efficiency. All arrays broadcast, with years last.
 

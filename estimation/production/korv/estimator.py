@@ -103,7 +103,7 @@ def _sample(
         advance=advance,
     )
     columns = ["skilled", "unskilled", "skilled_sd", "unskilled_sd"]
-    shocks = pd.DataFrame(np.vstack(posterior.shocks).T, index=sample.index, columns=columns)
+    shocks = pd.DataFrame(posterior.shocks.reshape(4, -1).T, index=sample.index, columns=columns)
     details = {"priors": describe_priors(priors), "efficiency_shocks": shocks}
     inference = summary.from_posterior(specification, posterior, choices.level)
     return Outcome(specification, inference, details, posterior=posterior)

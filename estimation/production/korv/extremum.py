@@ -84,6 +84,13 @@ def search(
     return ends[int(np.argmin(objectives))], table
 
 
+def contenders(specification: Specification, ends: pd.DataFrame, margin: float) -> Array:
+    """The coordinates of the distinct ends of a search within `margin` of the best, best first."""
+    close = ends[ends["objective"] <= ends["objective"].min() + margin].sort_values("objective")
+    distinct = close[~(close["objective"].diff() < 1e-4)]
+    return specification.coordinates({name: distinct[name] for name in specification.free})
+
+
 def settle(criterion: Criterion, specification: Specification, point: Array) -> tuple[Array, Array]:
     """Newton's steps to a strict interior minimum, and the Hessian there; or else the reason."""
     for _ in range(8):

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsge.estimation.diagnostics.convergence import Convergence, assess
-from dsge.estimation.production.korv import extremum
-from dsge.estimation.production.korv.nls import guesses
+from dsge.estimation.production.korv.modes import rival_modes
 from dsge.estimation.production.korv.priors import Priors, log_prior
 from dsge.estimation.production.korv.proposal import Proposal
 from dsge.estimation.production.korv.specification import BOUNDS
@@ -66,7 +65,7 @@ def sample_posterior(
 
 
 class _Chains:
-    """Chains that start scattered around the posterior's highest mode.
+    """Chains that start scattered around the posterior's highest modes.
 
     They move in the parameters' own units: η_ω and the error of the wage bills explain the same
     misfit, and in logarithms their posterior is an L that no proposal fits.
@@ -75,17 +74,12 @@ class _Chains:
     def __init__(self, model: StateSpace, priors: Priors, starts: int, seed: int) -> None:
         self.model, self.priors, self.specification = model, priors, model.specification
         self.rng = np.random.default_rng(seed)
-        first = guesses(self.specification, model.seen, starts, seed)
-        mode, _ = extremum.search(self._laplace, self.specification, first)
-        sizes, directions = np.linalg.eigh(extremum.hessian(self._laplace, mode))
-        root = directions / np.sqrt(np.maximum(sizes, 0.1))
-        self.proposal = Proposal(
-            self.specification.points(mode)[None],
-            (self.specification.slopes(mode)[:, None] * root)[None],
-        )
-        self.points = self.specification.points(
-            mode + 1.5 * self._normal(CHAINS, len(mode)) @ root.T
-        )
+        modes, roots = rival_modes(model, priors, starts, seed)
+        scaled = self.specification.slopes(modes)[:, :, None] * roots
+        self.proposal = Proposal(self.specification.points(modes), scaled, lasting=len(modes))
+        homes = np.arange(CHAINS) % len(modes)
+        scatter = (roots[homes] @ self._normal(CHAINS, modes.shape[1], 1))[..., 0]
+        self.points = self.specification.points(modes[homes] + 1.5 * scatter)
         self.z = np.zeros((2, CHAINS, len(model.seen.elapsed)))
         self.prior, self.frame, self.yearly = self._evaluate(self.points)
 
@@ -125,13 +119,6 @@ class _Chains:
         frame = self.model.frame(values)
         prior = log_prior(self.specification.tree, self.priors, values)[:, 0]
         return prior, frame, self.model.log_density(values, frame, self.z)
-
-    def _laplace(self, coordinates: Array) -> Array:
-        """Minus the log posterior of coordinates, with ω integrated out by Laplace's method."""
-        values = self.specification.values(coordinates[:, None])
-        yearly = self.model.log_density(values, self.model.frame(values), np.zeros((2, 1, 1)))
-        prior = log_prior(self.specification.tree, self.priors, values)
-        return -np.hstack([prior, np.log(self.specification.slopes(coordinates)), yearly])
 
     def _values(self, points: Array) -> dict[str, Array]:
         return self.specification.named(points[:, None])

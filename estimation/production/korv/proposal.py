@@ -22,6 +22,7 @@ class Proposal:
 
     centres: Array
     roots: Array
+    lasting: int  # the last parts sit on the modes, and stay so that none of these is forgotten
 
     def leap(self, rng: np.random.Generator, count: int) -> Array:
         """Points from the mixture, whatever the chains' present ones."""
@@ -49,9 +50,10 @@ class Proposal:
         ordered = points[np.argsort(standard @ longest)]
         pieces = np.array_split(ordered, count + 1)
         parts = [points, *map(np.vstack, zip(pieces, pieces[1:], strict=False))]
+        centres = [*(part.mean(axis=0) for part in parts), *self.centres[-self.lasting :]]
+        roots = np.linalg.cholesky([np.cov(part.T) + trace for part in parts])
         return Proposal(
-            np.array([part.mean(axis=0) for part in parts]),
-            np.linalg.cholesky([np.cov(part.T) + trace for part in parts]),
+            np.array(centres), np.vstack([roots, self.roots[-self.lasting :]]), self.lasting
         )
 
     @property

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import os
-
 import numpy as np
 import pandas as pd
 
 from dsge.data.inputs.checks import annual, check_positive
+from dsge.data.sources import OneSource
 from dsge.data.table import read_table
 from dsge.errors import DataError, warn
-
-Source = str | os.PathLike[str] | pd.DataFrame
 
 INPUTS = ("k_structures", "k_equipment", "hours_skilled", "hours_unskilled")
 HOURS = ("hours_skilled", "hours_unskilled")
@@ -24,7 +21,7 @@ MOST_YEARS = 1000
 _PLAUSIBLE_CAPITAL_TO_OUTPUT = (0.05, 10.0)
 
 
-def read_series(data: Source, columns: tuple[str, ...] = COLUMNS) -> pd.DataFrame:
+def read_series(data: OneSource, columns: tuple[str, ...] = COLUMNS) -> pd.DataFrame:
     """The columns by year, oldest first, not yet checked for gaps or signs."""
     table = read_table(data, numeric=("year", *columns, CYCLE), optional=(CYCLE,))
     series = annual(table)

@@ -66,7 +66,7 @@ def simulate(
 
     base_stock = rent(0, 1, np.ones(2)) / (required[0] - kept * expected_growth)
     rows, price = [], 1.0
-    for year in time:
+    for year in range(years):
         index = np.exp(brentq(excess, -30, 30, args=(year, base_stock * price))) if year else 1.0
         earned = rent(year, index, shocks[:, year]) / (base_stock * price)
         price *= (required[year] - earned + surprises[year]) / kept

@@ -41,7 +41,8 @@ def fit_spml(
     criterion = pseudo_likelihood(specification, seen, shocks)
     scout = pseudo_likelihood(specification, seen, shocks[:, :_SCOUTING_DRAWS])
     _, ends = extremum.search(scout, specification, guesses(specification, seen, starts, seed))
-    best, _ = extremum.search(criterion, specification, _contenders(specification, ends))
+    contenders = extremum.contenders(specification, ends, _SCOUTING_ERROR)
+    best, _ = extremum.search(criterion, specification, list(contenders))
     point, curvature = extremum.settle(criterion, specification, best)
     influence = extremum.scores(criterion, point)
     if first_step is not None:
@@ -77,13 +78,6 @@ def pseudo_likelihood(
         return np.vstack([terms(points[at : at + size]) for at in range(0, len(points), size)])
 
     return criterion
-
-
-def _contenders(specification: Specification, ends: pd.DataFrame) -> list[Array]:
-    """The distinct ends of the scouting that might be best once all draws are used."""
-    close = ends[ends["objective"] <= ends["objective"].min() + _SCOUTING_ERROR]
-    distinct = close[~close["objective"].round(4).duplicated()]
-    return list(specification.coordinates({name: distinct[name] for name in specification.free}))
 
 
 def _deviance(errors: Array, covariance: Array) -> Array:

@@ -9,11 +9,12 @@ import pandas as pd
 from dsge.data.inputs.capital import reprice
 from dsge.data.inputs.checks import annual, check_positive
 from dsge.data.inputs.splice import near_var
+from dsge.data.sources import OneSource
 from dsge.data.table import read_table
 from dsge.errors import DataError, listing, suggestion
 from dsge.estimation.production.korv.estimator import Choices
 from dsge.estimation.production.korv.priors import CHOSEN
-from dsge.estimation.production.korv.sample import PRICE, Source
+from dsge.estimation.production.korv.sample import PRICE
 from dsge.estimation.production.korv.specification import LEVELS, TRENDS, Specification
 
 _MOST_PRICES = 20
@@ -22,7 +23,7 @@ _GROUPS = {"Ω": ("sd_labor_share", "sd_wage_bill"), "Σ": ("eta_omega",), "Ψ�
 
 
 def other_prices(
-    prices: Source, official: str | None, sample: pd.DataFrame
+    prices: OneSource, official: str | None, sample: pd.DataFrame
 ) -> tuple[dict[str, pd.Series], dict[str, int]]:
     """Each column of `prices` over the sample, and the last year of those that end early."""
     names = [str(name) for name in read_table(prices, numeric=["year"]) if name != "year"]

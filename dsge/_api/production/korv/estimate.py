@@ -6,17 +6,17 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from dsge._api.production.korv.fit import KorvFit
+from dsge._api.production.korv.fit import OWN_FILES, KorvFit
 from dsge._api.production.korv.regression import katz_murphy_result
 from dsge._output.progress import progress_bar
 from dsge._output.publish import check_unused
 from dsge._output.result import Result
-from dsge.errors import warn
+from dsge.data.sources import OneSource
+from dsge.errors import DsgeError, warn
 from dsge.estimation.production.korv import katz_murphy
 from dsge.estimation.production.korv.estimator import FEWEST_YEARS, Choices, estimate
 from dsge.estimation.production.korv.sample import (
     LABOUR,
-    Source,
     check_units,
     read_series,
     select,
@@ -24,7 +24,7 @@ from dsge.estimation.production.korv.sample import (
 
 
 def fit_korv(
-    data: Source,
+    data: OneSource,
     *,
     method: str = "spml",
     nesting: str = "skilled",
@@ -73,7 +73,7 @@ def fit_korv(
             Chains that have not converged give a warning.
     """
     if out is not None:
-        check_unused(Path(out), overwrite)
+        _check_folder(Path(out), overwrite)
     series = read_series(data)
     sample = select(series, first, last, FEWEST_YEARS)
     check_units(sample)
@@ -98,10 +98,19 @@ def fit_korv(
     return fit
 
 
-def fit_katz_murphy(data: Source, *, first: int | None = None, last: int | None = None) -> Result:
+def fit_katz_murphy(
+    data: OneSource, *, first: int | None = None, last: int | None = None
+) -> Result:
     """Regress the log skill premium on the log of unskilled over skilled hours, and a trend.
 
     `data` needs `year`, `hours_skilled`, `hours_unskilled`, `wage_skilled` and `wage_unskilled`.
     """
     sample = select(read_series(data, LABOUR), first, last, katz_murphy.FEWEST_YEARS)
     return katz_murphy_result(sample["wage_skilled"] / sample["wage_unskilled"], sample, "observed")
+
+
+def _check_folder(folder: Path, overwrite: bool) -> None:
+    check_unused(folder, overwrite)
+    for name in () if overwrite else OWN_FILES:
+        if (folder / name).exists():
+            raise DsgeError(f"{folder / name} exists. Name another folder, or add --overwrite.")

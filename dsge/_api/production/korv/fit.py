@@ -17,12 +17,15 @@ from dsge._files import write_atomically
 from dsge._output.progress import progress_bar
 from dsge._output.publish import publish
 from dsge._output.result import Result
-from dsge.errors import DataError, EstimationError
+from dsge.data.sources import OneSource
+from dsge.errors import DataError, EstimationError, ModelError, warn
 from dsge.estimation.production.korv import accounting
 from dsge.estimation.production.korv.estimator import Choices, Outcome
 from dsge.estimation.production.korv.gibbs import Posterior
-from dsge.estimation.production.korv.sample import INPUTS, Source, read_series, select, usable_from
+from dsge.estimation.production.korv.sample import INPUTS, read_series, select, usable_from
 from dsge.models.technology.ces import NestedCes
+
+OWN_FILES = ("technology.yaml", "priors.yaml", "posterior.nc")  # what `out` gets beside the report
 
 _PAPERS_TURNING_YEAR = 1975
 
@@ -70,7 +73,7 @@ class KorvFit(TechnologyFit):
             },
         )
 
-    def fitted(self, data: Source | None = None) -> Result:
+    def fitted(self, data: OneSource | None = None) -> Result:
         """Data and model by year, with shocks at zero, also for the years after the sample.
 
         `data` is another file in the same units. By default it is the one that was fitted, up to
@@ -140,7 +143,7 @@ class KorvFit(TechnologyFit):
         return katz_murphy_result(paths["skill_premium_model"], self._sample, "model's")
 
     def price_sensitivity(
-        self, prices: Source, *, official: str | None = None, progress: bool = False
+        self, prices: OneSource, *, official: str | None = None, progress: bool = False
     ) -> Result:
         """Rebuild the equipment stock under other price series, estimate again, and compare.
 
@@ -197,8 +200,13 @@ class KorvFit(TechnologyFit):
             "counterfactuals": self.counterfactual(),
         }
         publish(folder, self.title, results)
-        write_atomically(folder / "technology.yaml", self.equations())
+        equations, priors, posterior = (folder / name for name in OWN_FILES)
+        write_atomically(equations, self.equations())
+        priors.unlink(missing_ok=True)
+        posterior.unlink(missing_ok=True)
         if self._outcome.posterior is not None:
-            self.save(folder / "posterior.nc")
-        if self.std_errors[list(self.technology.parameters)].notna().any():
-            write_atomically(folder / "priors.yaml", self.priors())
+            self.save(posterior)
+        try:
+            write_atomically(priors, self.priors())
+        except ModelError as fault:
+            warn(f"{priors} was not written. {fault}")

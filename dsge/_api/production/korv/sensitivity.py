@@ -10,10 +10,11 @@ import pandas as pd
 from dsge._api.production.korv import notes
 from dsge._api.production.korv.figures import figure
 from dsge._output.result import Result
+from dsge.data.sources import OneSource
 from dsge.errors import EstimationError, listing, warn
 from dsge.estimation.production.korv import accounting, variants
 from dsge.estimation.production.korv.estimator import Choices, Outcome, estimate
-from dsge.estimation.production.korv.sample import PRICE, Source
+from dsge.estimation.production.korv.sample import PRICE
 from dsge.estimation.production.korv.summary import derived_draws
 
 Advance = Callable[[float, str], None]
@@ -67,7 +68,7 @@ def to_prices(
     sample: pd.DataFrame,
     choices: Choices,
     baseline: Outcome,
-    prices: Source,
+    prices: OneSource,
     official: str | None,
     advance: Advance,
 ) -> Result:

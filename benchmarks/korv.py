@@ -1,0 +1,72 @@
+"""KORV's estimators: time and memory of the command or, with --coverage, a Monte Carlo."""
+
+import argparse
+import json
+import os
+import warnings
+from pathlib import Path
+
+import pandas as pd
+from measure import DSGE, print_table, run
+
+import dsge
+from dsge.estimation.production.korv.simulate import TRUTH, simulate
+
+TARGETS = {"nls": "", "spml": "20 s, 1,000 MB", "gibbs": "60 s, 1,000 MB, converged"}
+PARAMETERS = ["sigma", "rho", "alpha", "mu", "lambda"]
+
+
+def timings() -> None:
+    files = {"simulated, 30 years": "korv-simulated"}
+    if folder := os.environ.get("DSGE_REFERENCE_DATA"):
+        real = Path(folder, "data", "test-only", "inequality")
+        files["US, 1963–92"] = str(real / "korv_1963_1992.csv")
+        files["US, 1963–2018"] = str(real / "korv_extended_1963_2018.csv")
+    rows = []
+    for label, data in files.items():
+        for method, target in TARGETS.items():
+            options = ["--method", method, "--format", "json"]
+            done = run([*DSGE, "production", "fit", "korv", data, *options])
+            converged = "yes" if json.loads(done.output)["converged"] else "no"
+            figures = f"{done.seconds:.1f}", f"{done.megabytes:.0f}"
+            rows.append([method, label, *figures, converged, target])
+    print_table(["KORV", "data", "seconds", "peak MB", "converged", "target"], rows)
+
+
+def coverage(samples: int, methods: list[str]) -> None:
+    """How often the 90% intervals hold the truth, in simulated samples of 30 years."""
+    warnings.simplefilter("ignore", dsge.DsgeWarning)
+    truth = pd.Series(TRUTH)[PARAMETERS]
+    rows = []
+    for method in methods:
+        tables = {}
+        for seed in range(1, samples + 1):
+            try:
+                data = simulate(seed).reset_index()
+                fit = dsge.production.fit_korv(data, method=method, seed=seed)
+            except dsge.EstimationError:
+                continue
+            if fit.converged:
+                tables[seed] = fit.table
+        every = pd.concat(tables)
+        for name, value in truth.items():
+            found = every.xs(name, level="parameter")
+            covered = (found["lower"] <= value) & (value <= found["upper"])
+            spread = found["estimate"].mean() - value, found["estimate"].std()
+            figures = [f"{x:.4f}" for x in (*spread, found["std_error"].mean())]
+            rows.append(
+                [method, name, *figures, f"{covered.mean():.0%}", f"{len(found)}/{samples}"]
+            )
+    header = ["method", "parameter", "bias", "sd", "mean std. error", "90% coverage", "converged"]
+    print_table(header, rows)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--coverage", type=int, nargs="?", const=100, metavar="SAMPLES")
+    parser.add_argument("--method", choices=list(TARGETS), action="append")
+    arguments = parser.parse_args()
+    if arguments.coverage:
+        coverage(arguments.coverage, arguments.method or list(TARGETS))
+    else:
+        timings()
