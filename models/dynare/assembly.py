@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from dsge.errors import ModelError, listing, warn
+from dsge.models.dynare.allowances import unchecked, with_real_logarithms
 from dsge.models.dynare.blocks.closed_form import Formulas, as_formulas, read_before_set
 from dsge.models.dynare.blocks.equations import Equations
 from dsge.models.dynare.blocks.priors import parameter_name
+from dsge.models.dynare.edits import mapped
 from dsge.models.dynare.scalars import Scalar
 from dsge.models.dynare.state import State
 from dsge.models.dynare.text.expressions import dated, redated, substituted, unused_name
@@ -20,7 +22,7 @@ def model_source(state: State) -> ModelSource:
     if state.scalars.obstacle:
         raise ModelError(state.scalars.obstacle)
     declared, path = state.program.declared, state.program.path
-    model = _around_shock_levels(state)
+    model = with_real_logarithms(_around_shock_levels(state), state)
     closed_form = _closed_form(state)
     constants, definitions = _local_names(model, state)
     formulas = [*closed_form.parameters.values(), *closed_form.steady_state.values()]
@@ -65,6 +67,8 @@ def model_source(state: State) -> ModelSource:
         predetermined=predetermined,
         evaluated_once=_evaluated_once({**numbers, **made}),
     )
+    if state.program.closed_form and state.options.get("nocheck", "0") != "0":
+        source = unchecked(source)
     return _with_priors(source, state, clashes=set(made) & set(source.parameters))
 
 
@@ -142,7 +146,7 @@ def _required(state: State, name: str) -> Scalar:
 
 
 def _start(state: State, subject: tuple[str, ...]) -> Scalar | None:
-    """The initial value of an estimated parameter, which stands in where the file gives no other."""
+    """The initial value of an estimated parameter, for a file that gives it no other."""
     estimated = state.priors.estimated.get(subject)
     start = estimated.start() if estimated and state.estimating else None
     return Scalar(start, estimated.place) if estimated and start is not None else None
@@ -202,22 +206,9 @@ def _with_priors(source: ModelSource, state: State, clashes: set[str]) -> ModelS
         f"file's own parameter is called {listing(new.values())}."
     )
     names: dict[str, Expression] = {old: Name(name) for old, name in new.items()}
-
-    def renamed(entries: Mapping[str, Entry]) -> dict[str, Entry]:
-        return {
-            new.get(key, key): Entry(substituted(entry.expression, names), entry.place)
-            for key, entry in entries.items()
-        }
-
-    model = Equations(dict(source.equations), dict(source.static_equations))
-    model = model.mapped(lambda part: substituted(part, names))
+    source = mapped(source, lambda part: substituted(part, names))
     return replace(
         source,
-        parameters=renamed(source.parameters),
-        definitions=renamed(source.definitions),
-        steady_state=renamed(source.steady_state),
-        observable_trends=renamed(source.observable_trends),
-        equations=model.dynamic,
-        static_equations=model.static,
+        parameters={new.get(name, name): entry for name, entry in source.parameters.items()},
         evaluated_once={new.get(name, name): rest for name, rest in source.evaluated_once.items()},
     )

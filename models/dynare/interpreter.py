@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from dsge.errors import ModelError
 from dsge.models.baseline import Baseline
 from dsge.models.dynare.assembly import model_source
+from dsge.models.dynare.blocks.priors import parameter_name
 from dsge.models.dynare.matlab import Matlab
 from dsge.models.dynare.program import Program
 from dsge.models.dynare.scalars import Scalar, unknown
@@ -28,12 +29,20 @@ class Command:
     options: dict[str, str]
     variables: Fragment
 
+    @classmethod
+    def of(cls, statement: Statement) -> "Command":
+        options, rest = statement.text.bracketed()
+        return cls(statement.word, statement.text.place_at(0), options.options(), rest)
+
 
 class Interpreter:
-    def __init__(self, program: Program) -> None:
+    """`overrides` are the user's values of parameters, which every steady state takes."""
+
+    def __init__(self, program: Program, overrides: Mapping[str, float] | None = None) -> None:
         self.state = State(program)
         self.declared = program.declared
-        self.matlab = Matlab(self.state.scalars, program.declared, program.path.parent)
+        self.overrides = dict(overrides or {})
+        self.matlab = Matlab(self.state, program.path.parent)
         # The state at the last `steady`, which is solved only if its result is needed.
         self._unsolved: State | None = None
 
@@ -42,14 +51,18 @@ class Interpreter:
         for statement in self.state.program.steps:
             if self._carry_out(statement):
                 continue
-            options, rest = statement.text.bracketed()
-            yield Command(statement.word, statement.text.place_at(0), options.options(), rest)
-            if statement.word in COMMANDS:
-                self._after(statement)
+            command = Command.of(statement)
+            if command.word in COMMANDS:
+                self.state.options |= {"order": "1"} if command.word == "estimation" else {}
+                self.state.options |= command.options
+            yield command
+            if command.word in COMMANDS:
+                self._after(command)
 
     def standing(self) -> State:
         """A copy of the state, with starting values for the steady state as Dynare has them."""
-        if self._unsolved and self._unsolved.scalars.parameters != self.state.scalars.parameters:
+        earlier = self._unsolved and not self.state.program.closed_form and self._unsolved.scalars
+        if earlier and earlier.parameters != self.state.scalars.parameters:
             self._settle()
         return self.state.copy()
 
@@ -68,6 +81,7 @@ class Interpreter:
             else:
                 held = shocks.sds if kind == "stderr" else self.state.scalars.parameters
                 held[names[0]] = Scalar(value, place)
+            self.overrides.pop(parameter_name((kind, *names)), None)
         for pair, correlation in correlations.items():
             shocks.correlate(pair, correlation)
 
@@ -84,6 +98,10 @@ class Interpreter:
                 scalars.obstacle = scalars.obstacle or statement.refusal()
             case "initval" | "endval":
                 self._set_levels(statement)
+            case "periods":
+                state.options["periods"] = statement.text.text.strip(" =")
+            case "unit_root_vars":
+                state.options["diffuse_filter"] = "1"
             case "histval":
                 self._set_history(statement)
             case "shocks":
@@ -105,7 +123,7 @@ class Interpreter:
             )
         return True
 
-    def _after(self, command: Statement) -> None:
+    def _after(self, command: Command) -> None:
         state = self.state
         # Dynare runs steady_state_model at every command, and keeps the parameters that it sets.
         inside: dict[str, Scalar] = {}
@@ -116,14 +134,14 @@ class Interpreter:
         for name, scalar in inside.items():
             if kind := self.declared.kinds.get(name):
                 (state.levels if kind == "variable" else state.scalars.parameters)[name] = scalar
-        if command.word == "steady" and not inside:
+        if command.word == "steady" and (self.overrides or not inside):
             self._unsolved = self.standing()
 
     def _settle(self) -> None:
         if self._unsolved is None:
             return
         source, self._unsolved = model_source(self._unsolved), None
-        for name, value in Baseline.of(source).steady_state.items():
+        for name, value in Baseline.of(source).with_parameters(self.overrides).steady_state.items():
             if name in self.declared.kinds:
                 self.state.levels[name] = Scalar(value, self.declared.places[name])
 

@@ -5,23 +5,22 @@ Dynare's own state, as a script, `load` or `eval` can, the whole model is unknow
 """
 
 import re
-from dataclasses import dataclass, field
 from pathlib import Path
 
-from dsge._files import read_text
 from dsge.errors import ModelError
-from dsge.models.dynare.blocks.declarations import Declarations
-from dsge.models.dynare.scalars import SCALAR_FUNCTIONS, Scalar, Scalars, unknown
+from dsge.models.dynare.scalars import SCALAR_FUNCTIONS, Scalar, unknown
+from dsge.models.dynare.scripts import REACHES_DYNARE, changes_parameters
+from dsge.models.dynare.state import State
 from dsge.models.dynare.text.expressions import respelt
 from dsge.models.dynare.text.fragment import NAME, QUOTED, Fragment
-from dsge.models.language import limits
+from dsge.models.dynare.text.keywords import words
 from dsge.models.language.syntax import parse
 from dsge.models.language.tree import Place
 
 _OPENERS = ("if", "for", "parfor", "while", "switch", "try")
 _CLOSERS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch")
 _BRANCHES = ("else", "elseif", "case", "otherwise", "catch", "break", "continue")
-_HARMLESS = frozenset(
+_HARMLESS = words(
     """addpath rmpath path cd mkdir delete pkg more format diary echo warning error assert clc clf
     close global tic toc pause beep rng randn rand set_dynare_seed disp display fprintf sprintf
     printf skipline save fclose fflush xlswrite csvwrite dlmwrite writetable writematrix system
@@ -30,11 +29,7 @@ _HARMLESS = frozenset(
     legend text set print saveas savefig orient drawnow colormap dyntable dynare_version resid
     model_diagnostics write_latex_definitions write_latex_parameter_table write_latex_prior_table
     collect_latex_files send_endogenous_variables_to_workspace send_irfs_to_workspace
-    send_exogenous_variables_to_workspace generate_trace_plots trace_plot""".split()
-)
-_REACHES_DYNARE = re.compile(
-    r"\b(eval|evalc|evalin|assignin|set_param_value|set_all_parameters|set_parameters|dynare|"
-    r"set_shock_stderr_value|set_shocks_param)\b"
+    send_exogenous_variables_to_workspace generate_trace_plots trace_plot"""
 )
 _DYNARE_STATE = re.compile(
     r"M_\b|estim_params_\b|e?[xy]s?0_\b|"
@@ -44,24 +39,17 @@ _SET_PARAMETER = re.compile(rf"""\s*set_param_value\s*\(\s*['"]({NAME})['"]\s*,(
 _OPTION = re.compile(r"\s*options_\s*\.\s*([\w.]+)\s*")
 
 
-@dataclass
 class Matlab:
-    """`options` holds what `options_.name = value` set."""
+    """Applies MATLAB lines to a state. `skipped` has the places of those not evaluated."""
 
-    scalars: Scalars
-    declared: Declarations
-    folder: Path
-    options: dict[str, Scalar] = field(default_factory=dict)
-    skipped: list[Place] = field(default_factory=list)
+    def __init__(self, state: State, folder: Path) -> None:
+        self.state, self.scalars, self.folder = state, state.scalars, folder
+        self.skipped: list[Place] = []
 
     def read(self, text: Fragment) -> None:
         for statement in text.split(r",;\n"):
             if statement.text.strip():
                 self._statement(statement)
-
-    def known_options(self) -> dict[str, str]:
-        """As they would be written in a command, with "?" for a value that is unknown."""
-        return {key: "?" if s.fault else f"{s.value:.15g}" for key, s in self.options.items()}
 
     def _statement(self, text: Fragment) -> None:
         found, rest = text.after(NAME)
@@ -70,7 +58,7 @@ class Matlab:
         signs = (sign.start() for sign in re.finditer(r"(?<![=~!<>])=(?!=)", code))
         equals = next((at for at in signs if word in _OPENERS or _balanced(code[:at])), None)
         if setting := _SET_PARAMETER.fullmatch(text.text):
-            name = self.declared.require(setting[1], text, "parameter")
+            name = self.state.program.declared.require(setting[1], text, "parameter")
             self.scalars.parameters[name] = self._scalar(text.cut(*setting.span(2)), text)
         elif word in _HARMLESS and re.match(r"\s+[^\s(=]", rest.text):  # its words are mere text
             self.skipped.append(text.place)
@@ -105,7 +93,11 @@ class Matlab:
     def _assign(self, target: Fragment, formula: Fragment, whole: Fragment) -> None:
         name = target.text.strip()
         if option := _OPTION.fullmatch(target.text):
-            self.options[option[1].lower()] = self._scalar(formula, whole)
+            scalar, key = (
+                self._scalar(formula, whole),
+                option[1].lower().removeprefix("steadystate."),
+            )
+            self.state.options[key] = "?" if scalar.fault else f"{scalar.value:.15g}"
         elif re.fullmatch(NAME, name) and not _DYNARE_STATE.match(name):
             self.scalars.matlab[name] = self._scalar(formula, whole)
         else:
@@ -143,8 +135,8 @@ class Matlab:
         return known.issuperset(_roots(code)) and not re.search(r"\+\+|--|^\s*!", code)
 
     def _has_side_effects(self, code: str) -> bool:
-        """Whether it calls something, built in or in the user's folder, that sets Dynare's state."""
-        if _REACHES_DYNARE.search(code):
+        """Whether it calls something, built in or the user's, that sets Dynare's state."""
+        if REACHES_DYNARE.search(code):
             return True
         scripts = (
             self.folder / f"{name[:200]}.m" for name in _roots(code) - set(self.scalars.matlab)
@@ -156,13 +148,6 @@ class Matlab:
             f"{text.place}: {text.excerpt()} is MATLAB code that could change the model, and it "
             "is not run. Replace it by plain assignments such as 'beta = 0.99;', or remove it."
         )
-
-
-def changes_parameters(script: Path) -> bool:
-    """Whether a MATLAB file may set a parameter or a shock, judged by its text alone."""
-    code = re.sub(r"%.*", "", read_text(script, limit=limits.FILE_BYTES, error=ModelError))
-    sets_state = re.search(r"\b(M_?\.\w+|params)\s*(\([^=\n]*\))?\s*=(?!=)", code)
-    return bool(sets_state or _REACHES_DYNARE.search(code))
 
 
 def _code(text: Fragment) -> str:

@@ -10,7 +10,7 @@ from dsge.models.dynare.blocks.declarations import Declarations
 from dsge.models.dynare.blocks.equations import Equations, read_equations
 from dsge.models.dynare.blocks.trends import detrended
 from dsge.models.dynare.macros.processor import expand
-from dsge.models.dynare.matlab import changes_parameters
+from dsge.models.dynare.scripts import changes_parameters
 from dsge.models.dynare.text.fragment import Fragment
 from dsge.models.dynare.text.keywords import DECLARATIONS
 from dsge.models.dynare.text.scanner import Statement, statements
@@ -49,7 +49,7 @@ def read_program(path: Path, defines: Mapping[str, str]) -> Program:
             blocks.get(statement.word, steps).append(statement)
     if not blocks["model"]:
         raise ModelError(
-            f"{path} has no 'model;' block. If it is part of a model, give the file that includes it."
+            f"{path} has no 'model;' block. If it is part of a model, give the main file."
         )
     model = read_equations(blocks["model"], declared)
     if declared.growth:

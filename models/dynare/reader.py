@@ -68,7 +68,7 @@ def order_note(command: Command, options: Mapping[str, str], linear: bool) -> li
 
 
 def _notes(command: Command, interpreter: Interpreter) -> list[str]:
-    options = interpreter.matlab.known_options() | command.options
+    options = interpreter.state.options
     if options.get("partial_information", "0") != "0":
         raise ModelError(
             f"{command.place}: partial_information is not supported. Remove the option to solve "
@@ -80,7 +80,7 @@ def _notes(command: Command, interpreter: Interpreter) -> list[str]:
     ]
     if command.word == "estimation" and special:
         notes.append(
-            f"{command.place}: only `dsge run` reads the options of estimation ({listing(special)}). "
+            f"{command.place}: only `dsge run` reads estimation's options ({listing(special)}). "
             "Other commands take the data as they are given, from a stationary start."
         )
     return notes

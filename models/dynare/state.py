@@ -20,7 +20,8 @@ class State:
     """`levels` are the current values of variables and shocks, as initval or `steady` left them.
 
     `before_endval` holds what they were until an endval block, and `history` the entries of
-    histval by name and period. When `estimating`, initial values fill in for missing ones.
+    histval by name and period. `options` are those in force, which in Dynare outlast their command;
+    "?" is a value that cannot be known. When `estimating`, initial values fill in for missing ones.
     """
 
     program: Program
@@ -31,6 +32,7 @@ class State:
     before_endval: dict[str, Scalar] | None = None
     history: dict[tuple[str, int], Scalar] | None = None
     trends: dict[str, Entry] = field(default_factory=dict)
+    options: dict[str, str] = field(default_factory=dict)
     estimating: bool = False
 
     def copy(self) -> State:

@@ -1,10 +1,11 @@
 """The model block: equations with their tags, and `#` local names."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from dsge.errors import ModelError
 from dsge.models.dynare.blocks.declarations import Declarations
+from dsge.models.dynare.edits import Rule, mapped_entries, mapped_equations
 from dsge.models.dynare.text import expressions
 from dsge.models.dynare.text.fragment import Fragment
 from dsge.models.dynare.text.scanner import Statement
@@ -23,7 +24,7 @@ from dsge.models.language.tree import (
 
 @dataclass(frozen=True)
 class Equations:
-    """`expectations` are the added variables that carry EXPECTATION(k)(...), with their formulas."""
+    """`expectations` are the variables added for EXPECTATION(k)(...), with their formulas."""
 
     dynamic: dict[str, Equation] = field(default_factory=dict)
     static: dict[str, Equation] = field(default_factory=dict)
@@ -39,12 +40,13 @@ class Equations:
             used.update(names_in(entry.expression) if name in used else ())
         return used
 
-    def mapped(self, rule: Callable[[Expression], Expression]) -> "Equations":
-        def of(equations: dict[str, Equation]) -> dict[str, Equation]:
-            return {k: Equation(rule(e.left), rule(e.right), e.place) for k, e in equations.items()}
-
-        entries = {name: Entry(rule(e.expression), e.place) for name, e in self.locals.items()}
-        return replace(self, dynamic=of(self.dynamic), static=of(self.static), locals=entries)
+    def mapped(self, rule: Rule) -> "Equations":
+        return replace(
+            self,
+            dynamic=mapped_equations(self.dynamic, rule),
+            static=mapped_equations(self.static, rule),
+            locals=mapped_entries(self.locals, rule),
+        )
 
 
 def read_equations(blocks: Iterable[Statement], declared: Declarations) -> Equations:
@@ -68,7 +70,8 @@ class _Reader:
     def add(self, entry: Fragment) -> None:
         is_local, formula = entry.after("#")
         if is_local:
-            return self._add_local(formula)
+            self._add_local(formula)
+            return
         brackets, text = entry.bracketed("[]")
         tags = brackets.options()
         if constraint := {"mcp", "bind", "relax"} & set(tags):

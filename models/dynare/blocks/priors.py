@@ -95,7 +95,7 @@ def _subject(entry: Fragment, declared: Declarations) -> tuple[Subject, list[Fra
 
 
 def _estimated(entry: Fragment, fields: list[Fragment], evaluate: Evaluate) -> Estimated:
-    """From `initial, lower, upper, shape, mean, sd, third, fourth, scale`, where most may be absent."""
+    """From `initial, lower, upper, shape, mean, sd, third, fourth, scale`, or a part of that."""
     words = [part.text.strip().lower() for part in fields]
     at = next((i for i, word in enumerate(words) if word.endswith("_pdf")), len(fields))
     before, after = (

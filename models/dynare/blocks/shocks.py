@@ -27,7 +27,7 @@ class Spell:
 class Shocks:
     """`sds` holds shocks and, for measurement errors, variables. Pairs are in declaration order.
 
-    Like Dynare this keeps covariances, so a later block that changes a variance moves a correlation.
+    Like Dynare this keeps covariances, so a later change of a variance moves a correlation.
     """
 
     sds: dict[str, Scalar] = field(default_factory=dict)

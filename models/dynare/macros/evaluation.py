@@ -106,7 +106,8 @@ class Macros:
 
     def turns(self, text: str) -> Iterator[Value]:
         """Bind the names of `i in array when condition`, once for each turn of the loop."""
-        return self._turns(*_parse(text, "loop").children, self.variables)
+        header, condition = _parse(text, "loop").children
+        return self._turns(header, condition, self.variables)
 
     def _turns(
         self, header: Any, condition: Any, scope: MutableMapping[str, Value]

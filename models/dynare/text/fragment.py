@@ -84,7 +84,7 @@ class Fragment:
         return ModelError(f"{self.place}: {problem}")
 
     def _marks(self, characters: str) -> Iterator[tuple[int, int]]:
-        """The offset of each of these characters outside quotes, and the depth of brackets there."""
+        """The offset of each of these characters outside quotes, and the bracket depth there."""
         depth, wanted = 0, re.compile(f"[{characters}]")
         # A quote straight after a value is MATLAB's transpose.
         tokens = rf"(?<![\w)\]}}.'])(?:{QUOTED})+|[()\[\]{{}}{characters}]"

@@ -1,17 +1,22 @@
 """The words that begin a Dynare statement. A line that begins with any other is MATLAB."""
 
-DECLARATIONS = frozenset(
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+DECLARATIONS = words(
     """var varexo varexo_det parameters trend_var log_trend_var model_local_variable
-    predetermined_variables varobs change_type""".split()
+    predetermined_variables varobs change_type"""
 )
 
-COMMANDS = frozenset(
+COMMANDS = words(
     """steady check resid stoch_simul estimation simul perfect_foresight_setup
-    perfect_foresight_solver""".split()
+    perfect_foresight_solver"""
 )
 
 # These leave the model as it is. `dsge run` names them as not carried out.
-REPORTS = frozenset(
+REPORTS = words(
     """calib_smoother conditional_forecast plot_conditional_forecast forecast shock_decomposition
     realtime_shock_decomposition plot_shock_decomposition initial_condition_decomposition
     squeeze_shock_decomposition identification dynare_sensitivity sensitivity model_comparison
@@ -21,7 +26,7 @@ REPORTS = frozenset(
     bvar_irf extended_path evaluate_planner_objective planner_objective osr_params set_time
     unit_root_vars dsample periods external_function varexobs conditional_forecast_paths
     shock_groups init2shocks moment_calibration irf_calibration matched_moments generate_irfs
-    optim_weights osr_params_bounds epilogue""".split()
+    optim_weights osr_params_bounds epilogue"""
 )
 
 _REASONS = {
@@ -54,16 +59,16 @@ _REASONS = {
         "model_remove model_replace model_options var_remove estimated_params_remove"
     ),
 }
-UNSUPPORTED = {word: reason for reason, words in _REASONS.items() for word in words.split()}
+UNSUPPORTED = {word: reason for reason, text in _REASONS.items() for word in words(text)}
 
 # Each of these runs on to its `end;`.
-BLOCKS = frozenset(
+BLOCKS = words(
     """model steady_state_model initval endval histval shocks mshocks estimated_params
     estimated_params_init estimated_params_bounds estimated_params_remove observation_trends
     deterministic_trends optim_weights osr_params_bounds homotopy_setup conditional_forecast_paths
     svar_identification moment_calibration irf_calibration ramsey_constraints shock_groups
     init2shocks generate_irfs matched_moments occbin_constraints epilogue filter_initial_state
-    heteroskedastic_shocks model_replace pac_target_info""".split()
+    heteroskedastic_shocks model_replace pac_target_info"""
 )
 
 KEYWORDS = DECLARATIONS | COMMANDS | REPORTS | BLOCKS | frozenset(UNSUPPORTED)

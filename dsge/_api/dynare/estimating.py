@@ -1,0 +1,140 @@
+"""`estimation`: the likelihood at a point, the posterior mode, or a sample of the posterior."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dsge._api.dynare.datafile import read_mode, read_sample
+from dsge._api.dynare.options import Options
+from dsge._api.estimation import estimate, find_mode
+from dsge._api.likelihood import log_likelihood
+from dsge._api.model import Model
+from dsge._output.result import Result
+from dsge.data.cells.names import match_names
+from dsge.errors import DataError, ModelError, listing
+from dsge.models.baseline import Baseline
+from dsge.models.dynare.blocks.priors import Subject
+from dsge.models.dynare.state import State
+from dsge.models.language.source import Entry, ModelSource
+from dsge.models.language.tree import Call, Number, binary
+
+
+def estimation(
+    model: Model,
+    state: State,
+    options: Options,
+    given: Mapping[str, float],
+    sampling: Mapping[str, Any],
+) -> tuple[dict[str, Result], dict[Subject, float]]:
+    """The results, and the values with which the file goes on.
+
+    `given` are the user's own values, and `sampling` holds further arguments of `estimate`.
+    """
+    source, folder = model._baseline.source, state.program.path.parent
+    _check(state, options)
+    subjects = dict(zip(source.priors, state.priors.estimated, strict=True))
+    data, skipped = read_sample(options, folder)
+    data = _transformed(data, source, options)
+    start = {
+        **_start(state, options, subjects),
+        **{n: x for n, x in given.items() if n in subjects},
+    }
+    source = _with_measurement(source.with_values(start), options, skipped, len(data))
+    model = Model._of(Baseline.of(source))
+    presample = options.whole("presample", 0)
+    diffuse = options.flag("diffuse_filter") or options.text("lik_init") == "3"
+    bayesian = any(prior.family != "flat" for prior in state.priors.estimated.values())
+    searches = options.text("mode_compute") != "0"
+    if bayesian and options.text("mh_replic") != "0":
+        fit = estimate(model, data, presample=presample, diffuse=diffuse, **sampling)
+        summary = fit.summary()
+        summary.notes += ("Sampled until converged, in place of mode_compute and mh_replic.",)
+        results, values = {"posterior": summary}, fit.draws().mean().to_dict()
+    elif searches and subjects:
+        mode = find_mode(
+            model,
+            data,
+            presample=presample,
+            diffuse=diffuse,
+            seed=sampling["seed"],
+            jobs=sampling["jobs"],
+        )
+        results, values = {"mode": mode}, mode["estimate"].to_dict()
+    else:
+        results = {"likelihood": log_likelihood(model, data, presample=presample, diffuse=diffuse)}
+        values = model.parameters
+    return results, {subject: float(values[name]) for name, subject in subjects.items()}
+
+
+def _check(state: State, options: Options) -> None:
+    if state.priors.fault:
+        raise ModelError(state.priors.fault)
+    if not state.program.declared.observed:
+        raise ModelError(f"{options.command.place}: estimation needs a varobs statement.")
+
+
+def _start(state: State, options: Options, subjects: Mapping[str, Subject]) -> dict[str, float]:
+    """The mode file; or the initial values, then the calibration if asked for, then prior means."""
+    if options.text("mode_file"):
+        kinds = state.program.declared.kinds
+        order = [("stderr", "shock"), ("stderr", "variable"), ("corr", "shock")]
+
+        def rank(name: str) -> int:
+            kind = subjects[name][0], kinds[subjects[name][1]]
+            return order.index(kind) if kind in order else len(order)
+
+        names = sorted(subjects, key=rank)
+        labels = [
+            f"corr {', '.join(rest)}" if kind == "corr" else rest[0]
+            for kind, *rest in map(subjects.__getitem__, names)
+        ]
+        return dict(zip(names, read_mode(options, state.program.path.parent, labels), strict=True))
+    starts = {
+        name: prior.initial if state.priors.use_calibration else prior.start()
+        for name, prior in zip(subjects, state.priors.estimated.values(), strict=True)
+    }
+    return {name: value for name, value in starts.items() if value is not None}
+
+
+def _transformed(data: pd.DataFrame, source: ModelSource, options: Options) -> pd.DataFrame:
+    name = data.attrs.get("source", "the data")
+    columns = match_names(list(source.observables), list(data.columns), name)
+    if missing := [observable for observable in source.observables if observable not in columns]:
+        raise DataError(
+            f"{name} has no column for {listing(missing)}. It has {listing(data.columns, 20)}."
+        )
+    frame = pd.DataFrame({observable: data[column] for observable, column in columns.items()})
+    if options.flag("loglinear") and not options.flag("logdata"):
+        if negative := list(frame.columns[(frame <= 0).any()]):
+            raise options.fault(
+                "loglinear", f"needs positive data, or logdata: see {listing(negative)}"
+            )
+        frame = frame.apply(np.log)
+    if options.flag("prefilter"):
+        frame = frame - frame.mean()
+    frame.attrs["source"] = name
+    return frame
+
+
+def _with_measurement(
+    source: ModelSource, options: Options, skipped: int, periods: int
+) -> ModelSource:
+    """The observables as Dynare compares them with the data.
+
+    Its trends count from the first row of the file, and are demeaned along with the data.
+    """
+    observables = {}
+    for name, entry in source.observables.items():
+        formula = (
+            Call("log", (entry.expression,)) if options.flag("loglinear") else entry.expression
+        )
+        if options.flag("prefilter") or options.flag("noconstant"):
+            formula = binary(formula, "-", Call("steady_state", (formula,)))
+        offset = -(periods + 1) / 2 if options.flag("prefilter") else skipped
+        if offset and (trend := source.observable_trends.get(name)):
+            formula = binary(formula, "+", binary(Number(offset), "*", trend.expression))
+        observables[name] = Entry(formula, entry.place)
+    return replace(source, observables=observables)
