@@ -27,6 +27,7 @@ _COLOURS = {
     **dict(zip(_CHANNELS, [*COLOURS[:4], *[COLOURS[4]] * 3], strict=True)),
     "data": "black",
     "interaction": GREY,
+    "other_channels": COLOURS[5],
 }
 
 
@@ -53,7 +54,7 @@ def bars(
     """A panel for each column, on one scale, with a bar for each row."""
     names, title = _largest(table.abs().max(axis=1), _MOST_BARS, title)
     count, places = table.shape[1], np.arange(len(names))
-    size = (max(6.0, 1.3 * count + 1.2) / count, 0.9 + 0.19 * len(names))
+    size = (max(6.0, 1.1 * count + 1.2) / count, 0.9 + 0.19 * len(names))
     figure, grid = panels(count, columns=count, size=size)
     for axes, column in zip(grid, table, strict=True):
         strength = 1.0 if intervals is None else 0.45
@@ -67,6 +68,7 @@ def bars(
         axes.set_ylim(len(names) - 0.4, -0.6)
         axes.tick_params(axis="y", length=0)
         axes.grid(False, axis="y")
+        axes.spines["left"].set_visible(False)
         if axes is not grid[0]:
             axes.sharex(grid[0])
     grid[0].xaxis.set_major_locator(MaxNLocator(3 if count > 3 else 5, steps=[1, 2, 5, 10]))
@@ -84,8 +86,13 @@ def sensitivity(table: pd.DataFrame, title: str, unit: str) -> Figure:
     for axes, name in zip(grid, names, strict=True):
         curves = table.xs(name, level=1).drop(columns="interaction", errors="ignore")
         for place, channel in enumerate(curves):
-            style = {"color": _colour(channel), "linestyle": DASHES[place % len(DASHES)]}
-            axes.plot(curves[channel], marker="o", markersize=2.5, label=_words(channel), **style)
+            axes.plot(
+                curves[channel],
+                color=_colour(channel),
+                linestyle=DASHES[place % len(DASHES)],
+                marker=".",
+                label=_words(channel),
+            )
         axes.axhline(0, color=GREY, linewidth=0.7)
         axes.set_title(name)
         axes.set_xlabel(_SYMBOLS[str(table.index.names[0])])

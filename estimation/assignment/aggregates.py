@@ -139,7 +139,6 @@ class Groups:
         if self.traits is None:
             raise DataError(f"'{name}' would be a trait. Give the groups' traits with --groups.")
         values = trait(self.traits, name)
-        if (values == "").any():
-            blank = quoted(values.index[values == ""])
+        if blank := quoted(values.index[values.isna() | (values == "")]):
             raise DataError(f"{self.traits.attrs['source']} has no {name} for {blank}. Fill it in.")
         return values

@@ -44,10 +44,10 @@ def estimate_again(estimates: Estimates, cells: Cells) -> Estimates:
 
 
 def interval(point: Array, values: Array, level: float) -> tuple[Array, Array]:
-    """The basic bootstrap interval: the quantiles of `values`, reflected about the `point`.
+    """The symmetric bootstrap interval: `point` ± the `level` quantile of |values - point|.
 
-    Logs of small cells bias the estimator, and resampling repeats that bias. Reflection removes
-    it, where plain percentiles would double it.
+    Logs of small cells bias the estimator, and resampling repeats that bias. It widens this
+    interval, whereas it would move plain percentiles further from the truth.
     """
-    high, low = np.quantile(values, [(1 + level) / 2, (1 - level) / 2], axis=0)
-    return 2 * point - high, 2 * point - low
+    radius = np.quantile(np.abs(values - point), level, axis=0)
+    return point - radius, point + radius

@@ -14,6 +14,8 @@ from dsge.solvers.shapley import coalitions, shapley_values
 
 Span = tuple[int, int]  # the positions of the first year and the last
 
+_ROUNDING = 1e-13
+
 
 def channel_names(estimates: Estimates) -> list[str]:
     return [COMPOSITION, *(channel.name for channel in estimates.channels)]
@@ -50,7 +52,9 @@ def wage_change(estimates: Estimates, span: Span, moved: Collection[str]) -> Arr
 
 
 def relative(log_change: Array) -> Array:
-    return log_change - log_change[0]
+    """Less the first group's change, and without rounding error where the answer is zero."""
+    difference = log_change - log_change[0]
+    return np.where(np.abs(difference) < _ROUNDING, 0.0, difference)
 
 
 def decompose(estimates: Estimates, span: Span, shapley: bool = False) -> dict[str, Array]:
@@ -67,5 +71,5 @@ def decompose(estimates: Estimates, span: Span, shapley: bool = False) -> dict[s
         parts = np.array([wage_change(estimates, span, [name]) for name in names])
     wage = estimates.cells.wage
     data = relative(np.log(wage[span[1]] / wage[span[0]]))
-    rest = {} if shapley else {"interaction": data - parts.sum(axis=0)}
+    rest = {} if shapley else {"interaction": relative(data - parts.sum(axis=0))}
     return {"data": data, **dict(zip(names, parts, strict=True)), **rest}

@@ -10,7 +10,7 @@ from dsge.models.assignment.structure import Array
 
 Shape = tuple[int, ...]
 
-_TOLERANCE = 1e-14
+_TOLERANCE = 5e-14
 _MAX_ITERATIONS = 20_000
 
 
@@ -45,27 +45,31 @@ def fit_effects(values: Array, shapes: Sequence[Shape]) -> list[Array]:
 
 
 def _least_squares(target: Array, known: np.ndarray, shapes: Sequence[Shape]) -> list[Array]:
-    from scipy import sparse
-    from scipy.sparse.linalg import lsmr
+    """Conjugate gradients (CGLS), with each effect scaled by its number of cells.
 
+    SciPy's LSMR does the same, but takes twenty times as long to import as this takes to run.
+    """
     starts = np.cumsum([0, *map(math.prod, shapes)])
-    columns = np.column_stack(
+    columns = np.array(
         [
-            np.broadcast_to(np.arange(start, end).reshape(shape), known.shape)[known]
-            for shape, start, end in zip(shapes, starts, starts[1:], strict=False)
+            np.broadcast_to(start + np.arange(math.prod(shape)).reshape(shape), known.shape)[known]
+            for shape, start in zip(shapes, starts, strict=False)
         ]
-    ).ravel()
-    # Columns of unit length bring the iterations down to a few dozen.
-    scale = 1 / np.sqrt(np.bincount(columns, minlength=starts[-1]).clip(1))
-    rows = np.arange(0, len(columns) + 1, len(shapes))
-    design = sparse.csr_array((scale[columns], columns, rows), shape=(len(target), starts[-1]))
-    solution, _, iterations, *_ = lsmr(
-        design, target, atol=_TOLERANCE, btol=_TOLERANCE, conlim=0, maxiter=_MAX_ITERATIONS
     )
-    if iterations >= _MAX_ITERATIONS:
-        raise EstimationError(
-            "The averages over occupied cells did not converge, because too few cells link the "
-            "groups and tasks. Merge thin groups or tasks."
-        )
-    parts = np.split(solution * scale, starts[1:-1])
-    return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
+    counts = np.bincount(columns.ravel(), minlength=starts[-1]).clip(1)
+    solution, direction = np.zeros((2, starts[-1]))
+    residual, previous = target, np.inf
+    for _ in range(_MAX_ITERATIONS):
+        sums = np.bincount(columns.ravel(), np.tile(residual, len(shapes)), starts[-1])
+        size = sums @ (sums / counts)
+        if size <= _TOLERANCE**2 * (target @ target):
+            parts = np.split(solution, starts[1:-1])
+            return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
+        direction = sums / counts + size / previous * direction
+        image = direction[columns].sum(axis=0)
+        step = size / (image @ image)
+        solution, residual, previous = solution + step * direction, residual - step * image, size
+    raise EstimationError(
+        "The averages over occupied cells did not converge, because too few cells link the "
+        "groups and tasks. Merge thin groups or tasks."
+    )

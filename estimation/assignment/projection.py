@@ -58,7 +58,7 @@ def _labor_task(
     groups, kinds, jobs = log_tau.shape
     terms = [("labor-task", worker, task) for worker in workers for task in tasks]
     products = [np.outer(workers[worker], tasks[task])[:, :, None] for _, worker, task in terms]
-    effects = [(groups, 1, kinds), (1, jobs, kinds)]
+    effects: list[Shape] = [(groups, 1, kinds), (1, jobs, kinds)]
     return _regress(log_tau.transpose(0, 2, 1), terms, products, effects, groups + jobs - 1)
 
 

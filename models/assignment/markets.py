@@ -46,7 +46,7 @@ def clear_markets(
     `log_hours` is (G,). `log_demand` (S,) is log μ up to a constant.
     """
     demanded = np.isfinite(log_demand)
-    _check_everyone_trades(structure, np.isfinite(log_pay).any(axis=1), demanded)
+    _check_everyone_trades(structure, np.isfinite(log_pay.max(axis=1)), demanded)
     theta = structure.theta[:, None, None]
     markets = _Markets(
         tasks=np.array(structure.tasks, dtype=object)[demanded],

@@ -65,6 +65,7 @@ def test_a_ladder_compares_each_value_with_the_lowest(worlds, table_of):
         ("educaton=12", GROUPS, "Did you mean 'education'"),
         ("by sex", GROUPS.assign(sex="f"), "same sex"),
         ("sex=f", GROUPS.assign(sex=["f", "m", None, "m"]), "no sex for 'g1'"),
+        ("sex=f", GROUPS.assign(education=[16, "l8", 12, 12]), "l8"),
         ("sex=f", GROUPS.iloc[1:], "no row for the group 'g3'"),
         ("sex=f", GROUPS.assign(education=[16, None, 12, 12]), r"\(g2\): education is missing"),
     ],

@@ -67,15 +67,19 @@ def test_the_error_shrinks_as_the_sample_grows(worlds):
     old, new = worlds(2, (5, 2, 5))
     old, new = (world.but(advantage=world.advantage**2) for world in (old, new))
     truth, random = old.true_channels(new), np.random.default_rng(0)
-    errors, empty = [], []
-    for count in (600, 6_000, 60_000):
+
+    def error_and_empty_share(count):
         records = pd.concat([old.workers(1, count, random), new.workers(2, count, random)])
         economy = assignment.fit(assignment.build_cells(records.sort_values("group")))
-        errors.append(np.sqrt(((economy.decompose().table - truth) ** 2).stack().mean()))
-        empty.append(economy["empty"].mean())
+        errors = (economy.decompose().table - truth)[CHANNELS].to_numpy()
+        return np.sqrt((errors**2).mean()), economy["empty"].mean()
+
+    errors, empty = np.transpose(
+        [np.mean([error_and_empty_share(n) for _ in range(4)], 0) for n in (600, 6_000, 60_000)]
+    )
     assert empty[0] > 0.1
-    assert errors[0] > 1.5 * errors[1] > 2.25 * errors[2]
-    assert errors[2] < 0.008
+    assert errors[0] > 2 * errors[1] > 4 * errors[2]
+    assert errors[2] < 0.01
 
 
 @pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
@@ -127,7 +131,7 @@ def test_an_ambiguity_that_moves_nothing_gives_no_warning():
 def test_the_zeros_of_table_6(only, zeros):
     table = assignment.fit(SHIPPED, only=only, rho=1.7).decompose().table
     sizes = table[CHANNELS].abs().max()
-    assert (sizes[zeros] < 1e-12).all()
+    assert (sizes[zeros] == 0).all()
     assert (sizes.drop(zeros) > 0.05).all()
 
 

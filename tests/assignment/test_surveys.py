@@ -129,6 +129,18 @@ def test_the_bootstrap_command_follows_its_seed(worlds, saved, cli, tmp_path):
     assert max(row["std_error"] for row in one if "capital" in row["channel"]) < 1e-12
 
 
+def test_thin_cells_bring_a_warning_of_bias(worlds):
+    old, new = worlds(2, (8, 2, 10))
+    use = np.exp(np.linspace(-0.5, 0.5, 8))[:, None, None] ** np.reshape([0, 1], (2, 1))
+    old = old.but(advantage=old.advantage * use, equipment=np.array([[1], [0.5]]))
+    new = new.but(advantage=old.advantage, equipment=np.array([[1], [1.5]]))
+    records = records_of([old, new], 800, np.random.default_rng(0))
+    economy = assignment.fit(assignment.build_cells(records))
+    with pytest.warns(dsge.DsgeWarning, match="capital_productivity.*bias above one standard"):
+        economy.decompose(draws=20)
+
+
+@pytest.mark.filterwarnings("ignore:.*does not identify")
 def test_intervals_need_records_and_enough_of_them(worlds, table_of):
     with pytest.raises(dsge.DataError, match="need the survey records"):
         assignment.fit(table_of(worlds())).decompose(draws=50)

@@ -111,7 +111,8 @@ class Layout:
 
     def add_up(self, amounts: NDArray[np.float64]) -> NDArray[np.float64]:
         shape = tuple(map(len, self.labels))
-        return np.bincount(self.positions, amounts, math.prod(shape)).reshape(shape)
+        totals = np.bincount(self.positions, amounts, math.prod(shape))
+        return np.asarray(totals, dtype=float).reshape(shape)
 
     def check_groups(self, labor: NDArray[np.float64], source: str | None = None) -> None:
         """Require hours (T, G) of every group in every year."""
@@ -162,8 +163,8 @@ def warn_of_absences(cells: Cells) -> None:
     """Tasks and equipment may come and go, but a slip in a label looks just the same."""
     years = np.array(cells.years, dtype=object)
     for kind, names, present in (
-        ("task", cells.tasks, cells.hours.any(axis=(1, 2))),
-        ("equipment", cells.equipment, cells.hours.any(axis=(1, 3))),
+        ("task", cells.tasks, cells.hours.sum(axis=(1, 2)) > 0),
+        ("equipment", cells.equipment, cells.hours.sum(axis=(1, 3)) > 0),
     ):
         partial = np.flatnonzero(~present.all(axis=0))
         if len(partial):

@@ -11,12 +11,12 @@ from dsge.errors import DataError, listing, suggestion
 
 def read_traits(source: rows.Source, key: str, names: tuple[str, ...]) -> pd.DataFrame:
     """One row for each of `names`, in their order. A column of mostly numbers is numeric."""
-    columns = [str(name) for name in rows.read_rows(source, text=[key], numeric=()) if name != key]
-    table = rows.read_rows(source, text=[key, *columns], numeric=())
-    numeric = [name for name in columns if _mostly_numbers(table[name])]
-    table = rows.read_rows(
-        source, text=[key, *(name for name in columns if name not in numeric)], numeric=numeric
-    )
+    table = rows.read_rows(source, text=[key], numeric=())
+    mixed = [name for name in table if name != key and _mostly_numbers(table[name])]
+    # Labels such as "f" or "x" would otherwise pass for an agency's marks of missing numbers.
+    letters = [name for name in table if table[name].isna().all()]
+    if mixed or letters:
+        table = rows.read_rows(source, text=[key, *letters], numeric=mixed)
     rows.refuse_blank(table, [key])
     rows.refuse_repeats(table, [key])
     if lacking := [name for name in names if name not in set(table[key])]:
@@ -25,14 +25,14 @@ def read_traits(source: rows.Source, key: str, names: tuple[str, ...]) -> pd.Dat
             f"Give every {key} a row, spelled as in the cells."
         )
     table = table[table[key].isin(names)]
-    for name in numeric:
+    for name in table.select_dtypes(float):
         rows.refuse(table, ~np.isfinite(table[name]), name, f"Give every {key} a number.")
     return table.set_index(key).loc[list(names)]
 
 
-def _mostly_numbers(texts: pd.Series) -> bool:
-    """A stray word among numbers is then reported, instead of turning a trait into labels."""
-    return bool(texts.str.fullmatch(r"[-+−]?[\d.,]*\d[.,]?([eE][-+]?\d+)?").mean() > 0.5)
+def _mostly_numbers(column: pd.Series) -> bool:
+    """Whether a stray word has turned numbers into labels. Reading them as numbers names it."""
+    return column.dtype != float and pd.to_numeric(column, errors="coerce").notna().mean() > 0.5
 
 
 def trait(traits: pd.DataFrame, name: str) -> pd.Series:

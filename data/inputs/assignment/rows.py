@@ -18,14 +18,13 @@ Source: TypeAlias = OneSource
 def read_rows(
     source: Source, *, text: Sequence[str], numeric: Sequence[str], optional: Sequence[str] = ()
 ) -> pd.DataFrame:
-    """A table with at least one row, whose labels are trimmed text, and "" where missing."""
+    """A table with at least one row, whose labels are "" where missing."""
     table = read_table(source, text=text, numeric=numeric, optional=optional)
     if table.empty:
         raise DataError(f"{table.attrs['source']} has a header but no rows.")
-    for column in table.columns.intersection(list(text)):
-        codes, labels = pd.factorize(table[column])
-        tidy = year_label if column == "year" else lambda label: str(label).strip()
-        table[column] = np.array([*map(tidy, labels), ""], dtype=object)[codes]
+    table[list(text)] = table[list(text)].astype(object).fillna("")
+    if "year" in text:
+        table["year"] = table["year"].map({year: year_label(year) for year in set(table["year"])})
     return table
 
 

@@ -11,7 +11,7 @@ from dsge._api.assignment.values import elasticities_note, number
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
 from dsge.data.inputs.assignment.cells import Cells
-from dsge.errors import DataError, EstimationError, ModelError, suggestion
+from dsge.errors import DataError, EstimationError, ModelError, listing, suggestion, warn
 from dsge.estimation.assignment import bootstrap
 from dsge.estimation.assignment.aggregates import Selection
 from dsge.estimation.assignment.channels import GROUP, owner
@@ -54,8 +54,9 @@ def decomposition(
         record["intervals"] = _intervals(study, span, shapley, sampling, main)
         tables = {"intervals": record["intervals"], **tables}
         notes.append(
-            f"Basic bootstrap intervals of {100 * sampling.level:g}% from {sampling.draws} draws "
-            f"(seed {sampling.seed}). Records are resampled within each survey year."
+            f"Symmetric bootstrap intervals of {100 * sampling.level:g}% from {sampling.draws} "
+            f"draws (seed {sampling.seed}). Records are resampled within each survey year. "
+            "'bias' is the mean of the draws less the estimate."
         )
     title = f"Decomposition of wage changes, {study.between(span)}"
     draw = figure("bars", main, title, study.unit, tables.get("intervals"))
@@ -85,10 +86,18 @@ def _intervals(
         draws = bootstrap.replicates(
             statistic, study.surveys, sampling.draws, sampling.seed, advance
         )
+    spread, bias = draws.std(axis=0, ddof=1), draws.mean(axis=0) - point.to_numpy()
+    biased = point.columns[(np.abs(bias) > spread).any(axis=0)].drop("interaction", errors="ignore")
+    if len(biased):
+        warn(
+            f"For {listing(biased)}, the bootstrap shows a bias above one standard error, so the "
+            "intervals may well miss the truth. The cells are too thin: merge groups or tasks."
+        )
     lower, upper = bootstrap.interval(point.to_numpy(), draws, sampling.level)
     columns = {
         "estimate": point.to_numpy(),
-        "std_error": draws.std(axis=0, ddof=1),
+        "std_error": spread,
+        "bias": bias,
         "lower": lower,
         "upper": upper,
     }

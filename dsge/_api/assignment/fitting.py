@@ -13,6 +13,7 @@ from dsge._output.result import Result
 from dsge.data.inputs.assignment.cells import Cells, read_cells
 from dsge.data.inputs.assignment.companions import read_traits
 from dsge.data.inputs.assignment.rows import Source
+from dsge.data.inputs.assignment.surveys import Surveys
 from dsge.errors import ModelError, suggestion
 from dsge.estimation.assignment.aggregates import Definition, Groups
 from dsge.estimation.assignment.channels import CHANNELS
@@ -39,7 +40,8 @@ def fit(
 
     Args:
         data: A file, DataFrame or shipped name with the columns year, group, equipment, task, hours
-            and wage, or the result of `build_cells`. Tasks may be occupations or sectors.
+            and wage, the result of `build_cells`, or an `Economy` whose data to fit again. Tasks
+            may be occupations or sectors.
         theta: The Fréchet shape of talent, above 1: a number, a mapping by group, or the name of a
             column of `groups`.
         rho: The elasticity of substitution between tasks.
@@ -59,11 +61,8 @@ def fit(
     _check_choice("method", method, METHODS)
     _check_choice("only", only, [None, *_RESTRICTIONS])
     _check_choice("changing", changing, CHANNELS)
-    surveys = data._surveys if isinstance(data, BuiltCells) else None
-    if surveys is not None:
-        cells = surveys.cells()
-    else:
-        cells = read_cells(data.table if isinstance(data, Result) else data)
+    table, surveys = _read(data)
+    cells = table
     group_traits = None if groups is None else read_traits(groups, "group", cells.groups)
     task_traits = None if tasks is None else read_traits(tasks, "task", cells.tasks)
     structure = Structure(
@@ -82,7 +81,15 @@ def fit(
     gaps = chooser.gaps(aggregates or {}, cells.wage[0])
     columns = tuple(name.lower() for name in (theta, alpha) if isinstance(name, str))
     estimates = estimate(cells, structure, CHANNELS[changing], method)
-    return Economy(Study(estimates, chooser, task_traits, gaps, surveys, columns, choices))
+    return Economy(Study(table, estimates, chooser, task_traits, gaps, surveys, columns, choices))
+
+
+def _read(data: Source | Result) -> tuple[Cells, Surveys | None]:
+    if isinstance(data, Economy):
+        return data._study.table, data._study.surveys
+    if isinstance(data, BuiltCells):
+        return data._surveys.cells(), data._surveys
+    return read_cells(data.table if isinstance(data, Result) else data), None
 
 
 def _check_choice(option: str, value: str | None, known: Iterable[str | None]) -> None:

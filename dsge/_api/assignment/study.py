@@ -24,8 +24,12 @@ _VISIBLE = 5e-4  # log points: it would show in a table of three decimals
 
 @dataclass(frozen=True)
 class Study:
-    """`parameters` names the columns of the traits that hold θ or α, which are not traits."""
+    """`table` is the data as read, before any restriction merged its tasks or equipment.
 
+    `parameters` names the columns of the traits that hold θ or α, and so are no traits.
+    """
+
+    table: Cells
     estimates: Estimates
     groups: Groups
     task_traits: pd.DataFrame | None

@@ -78,8 +78,8 @@ def _caveats(inputs: Inputs) -> list[str]:
         warn(caveats[-1])
     if lacking := [name for name in (PREMIUM, GENDER) if name not in inputs.aggregates]:
         caveats.append(
-            f"The {listing(lacking)} cannot be formed: give education and female in --groups. "
-            "Tables without their aggregate are by group."
+            f"The {listing(lacking)} cannot be formed: give --groups with college (0 or 1) or "
+            "education (in years), and female (0 or 1). Tables without an aggregate are by group."
         )
         warn(caveats[-1])
     return caveats

@@ -22,7 +22,7 @@ def _stack(results: dict[str, Result], name: str) -> pd.DataFrame:
 
 
 def by_group(inputs: Inputs) -> Result:
-    return inputs.economy().decompose(**inputs.years)
+    return inputs.baseline.decompose(**inputs.years)
 
 
 def shapley(inputs: Inputs) -> Result:
@@ -55,7 +55,7 @@ def figure_1(inputs: Inputs) -> Result:
     wages = inputs.study.cells.wage[inputs.study.year(years["first"]), groups.select(among)]
     if len(set(wages)) < 2:
         raise Lacking("needs groups with different wages")
-    result = inputs.economy().polarization(**years, among=among, degree=min(3, len(set(wages)) - 1))
+    result = inputs.baseline.polarization(**years, among=among, degree=min(3, len(set(wages)) - 1))
     who = "men" if inputs.has("female") else "all groups"
     result.title = f"Figure 1: {result.title.lower()}, {who}"
     return result

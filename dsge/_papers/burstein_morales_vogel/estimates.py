@@ -13,7 +13,7 @@ _MOST_LEVELS = 10
 
 
 def fit(inputs: Inputs) -> Result:
-    economy = inputs.economy()
+    economy = inputs.baseline
     title = "Section 5.3: fit to the shares of hours"
     return beside(title, economy.table, printed.FIT, economy.notes[0], figure=economy)
 
@@ -40,7 +40,7 @@ def table_1(inputs: Inputs) -> Result:
 def table_2(inputs: Inputs) -> Result:
     if inputs.options["groups"] is None and inputs.options["tasks"] is None:
         raise Lacking("needs --groups and --tasks")
-    result = inputs.economy().project()
+    result = inputs.baseline.project()
     partial = [
         f"The rows that need --{flag} are left out."
         for flag in ("groups", "tasks")
@@ -72,7 +72,7 @@ def table_3(inputs: Inputs) -> Result:
 
 def table_11(inputs: Inputs) -> Result:
     years = inputs.study.cells.years
-    logs = inputs.economy().tables["task_shifters"].reindex(columns=years, fill_value=0.0)
+    logs = inputs.baseline.tables["task_shifters"].reindex(columns=years, fill_value=0.0)
     table = np.exp(logs[inputs.years["last"]] - logs[inputs.years["first"]]).to_frame("shifter")
     if inputs.study.task_traits is not None:
         table = table.join(inputs.study.task_traits.drop(columns="shifter", errors="ignore"))

@@ -12,8 +12,10 @@ from dsge._api.assignment.study import Study, Year
 from dsge._output.result import Result
 from dsge.data.inputs.assignment.companions import has_trait
 from dsge.data.inputs.assignment.rows import Source
+from dsge.errors import DataError
 
 PREMIUM, GENDER, EDUCATION = "skill premium", "gender gap", "education"
+_COLLEGE = ("college=1", "education>=16", "degree=CLG,GTC", "education=CLG,GTC")
 
 
 class Lacking(Exception):
@@ -32,9 +34,13 @@ class Inputs:
     options: Mapping[str, Any]
 
     @cached_property
+    def baseline(self) -> assignment.Economy:
+        """The economy without aggregates or variations."""
+        return assignment.fit(self.data, **self.options)
+
+    @property
     def study(self) -> Study:
-        """The baseline, before any aggregate is defined."""
-        return assignment.fit(self.data, **self.options)._study
+        return self.baseline._study
 
     @cached_property
     def span(self) -> tuple[int, int]:
@@ -57,20 +63,25 @@ class Inputs:
 
     @cached_property
     def aggregates(self) -> dict[str, str]:
-        college = "education>=16" if self.has("education") else None
         definitions = {
-            PREMIUM: "college=1" if self.has("college") else college,
+            PREMIUM: next(filter(self._selects, _COLLEGE), None),
             GENDER: "female=0 vs female=1" if self.has("female") else None,
             EDUCATION: self.ladder and f"by {self.ladder}",
         }
         return {name: definition for name, definition in definitions.items() if definition}
+
+    def _selects(self, selection: str) -> bool:
+        try:
+            return not self.study.groups.select(selection).all()
+        except DataError:
+            return False
 
     def economy(
         self, *aggregates: str, data: Source | None = None, **options: Any
     ) -> assignment.Economy:
         """The economy with those of `aggregates` that are defined. With none, it reports groups."""
         wanted = {name: self.aggregates[name] for name in aggregates if name in self.aggregates}
-        source = self.data if data is None else data
+        source = self.baseline if data is None else data
         return assignment.fit(source, aggregates=wanted, **{**self.options, **options})
 
     @property

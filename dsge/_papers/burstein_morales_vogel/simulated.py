@@ -67,12 +67,12 @@ def primitives(year: int) -> Primitives:
     with_computers = with_computers + tasks @ [0.15, 0.5, 0, 0.5, -0.4, -0.6, -0.6]
     log_tau = with_tasks[:, None] + np.stack([0 * with_computers, with_computers], axis=1)
     log_tau += random.normal(0, 0.3, log_tau.shape)
-    skill = 0.01 * school + 0.01 * age - 0.35 * female
+    skill = 0.06 * school + 0.01 * age - 0.35 * female
     skill += time * (0.006 * school**2 + 0.005 * school + 0.085 * female)
     supply = groups["degree"].map(_DEGREE_SHARES).to_numpy() * (1 - 0.3 * female)
     growth = tasks @ [0.15, 0, 0, 0, -0.1, -0.1, 0.12] + random.normal(0, 0.08, _TASKS)
     return Primitives(
-        productivity=8 * np.exp(log_tau / 3.1 + skill[:, None, None]),
+        productivity=3 * np.exp(log_tau / 3.1 + skill[:, None, None]),
         hours=supply * np.exp(time * (0.1 * school + 0.15 * female + 0.015 * (age - 37))),
         demand=np.exp(random.normal(0, 0.8, _TASKS) + time * growth),
         rental=0.15 * np.exp([0, -1.4 * time**0.7]),
@@ -87,7 +87,7 @@ def _survey(year: int, random: np.random.RandomState) -> tuple[Array, Array]:
     counts = random.multinomial(WORKERS_PER_YEAR, odds / odds.sum()).reshape(solved.shares.shape)
     # Wages have a standard deviation of about 0.6 of their mean at θ = 3.1.
     error = random.normal(0, 0.6 / np.sqrt(counts.sum(axis=(1, 2))))
-    return _HOURS_PER_WORKER * counts, np.exp(solved.log_wage + error).round(3)
+    return _HOURS_PER_WORKER * counts.astype(float), np.exp(solved.log_wage + error).round(3)
 
 
 def tables() -> dict[str, pd.DataFrame]:

@@ -14,7 +14,7 @@ from dsge._cli.reading import DecimalOption, EncodingOption
 if TYPE_CHECKING:
     from dsge._output.result import Result
     from dsge.assignment import Economy
-    from dsge.data.sources import OneSource
+    from dsge.data.sources import DataFile
 
 
 class Method(StrEnum):
@@ -88,11 +88,10 @@ def after(*steps: Callable[..., Any]) -> Callable[[Callable[..., None]], Callabl
 
 def source(
     name: str, decimal: str | None, encoding: str | None, sheet: str | None = None
-) -> "OneSource":
+) -> "DataFile":
     from dsge.data.sources import DataFile, Reading
 
-    reading = Reading(sheet=sheet, decimal=decimal, encoding=encoding)
-    return name if reading == Reading() else DataFile(name, reading)
+    return DataFile(name, Reading(sheet=sheet, decimal=decimal, encoding=encoding))
 
 
 def sources(decimal: str | None, encoding: str | None, **names: str | None) -> dict[str, Any]:
@@ -111,7 +110,7 @@ def cells_file(
     sheet: SheetOption = None,
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
-) -> "OneSource":
+) -> "DataFile":
     return source(cells, decimal, encoding, sheet)
 
 
@@ -142,7 +141,7 @@ def record_files(
 
 
 def fitted(
-    data: "OneSource | Result",
+    data: "DataFile | Result",
     theta: Annotated[
         str, Option(metavar="X", help="The Fréchet shape, above 1, or a column of --groups.")
     ] = "3.1",
