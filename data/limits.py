@@ -7,6 +7,7 @@ WORKBOOK_BYTES = 256 * 2**20  # after unpacking
 CELLS = 30_000_000  # rows × columns, as read and as laid out by period
 WORKBOOK_CELLS = 10_000_000
 DISTINCT_CELLS = 6_000_000
+LINE_CHARACTERS = 4_000_000
 ROWS = 5_000_000
 COLUMNS = 100_000
 SERIES = 100_000

@@ -10,7 +10,8 @@ from dsge.data.cells import stamps
 from dsge.data.cells.names import shortened
 from dsge.errors import DataError, listing
 
-PeriodLike: TypeAlias = str | int | pd.Period
+Period: TypeAlias = pd.Period | int
+PeriodLike: TypeAlias = Period | str
 
 # In the order of preference, where a file holds several.
 PER_YEAR = {"quarterly": 4, "monthly": 12, "annual": 1}
@@ -41,7 +42,7 @@ def period_index(frequency: str, counts: np.ndarray) -> pd.Index:
     return pd.PeriodIndex.from_ordinals(ordinals, freq=CODES[frequency], name="period")
 
 
-def span(first: PeriodLike, last: PeriodLike) -> pd.Index:
+def span(first: Period, last: Period) -> pd.Index:
     """Every period from `first` to `last`."""
     if isinstance(first, pd.Period):
         return pd.period_range(first, last, name="period")
@@ -62,7 +63,7 @@ def ranges(periods: pd.Index, most: int = 6) -> str:
     return listing(words + [f"{len(starts) - most} more"] * (len(starts) > most))
 
 
-def period_in(index: pd.Index, label: PeriodLike, *, end: bool = False) -> PeriodLike:
+def period_in(index: pd.Index, label: PeriodLike, *, end: bool = False) -> Period:
     """`label` at the frequency of `index`. A year means its first period, or at `end` its last."""
     frequency = frequency_of(index)
     if frequency == UNDATED:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dsge.data.cells.names import folded, match_names, shortened, tidy
-from dsge.data.cells.numbers import EMPTY, MISSING, NUMBER, TEXT
+from dsge.data.cells.numbers import EMPTY, NUMBER, TEXT, is_value
 from dsge.data.formats.grid import Grid
 from dsge.data.formats.load import load_grid
 from dsge.data.formats.values import cell_values
@@ -48,7 +48,7 @@ def read_table(
         if name in required or (name not in text and TEXT not in grid.kinds[rows, column])
     ]
     used = np.zeros(grid.codes.shape, dtype=bool)
-    used[np.ix_(rows, numbers)] = True
+    used[np.ix_(rows, np.array(numbers, dtype=int))] = True
     values = cell_values(grid, used, part.reading.decimal if isinstance(part, DataFile) else None)
     frame = pd.DataFrame(
         {
@@ -105,7 +105,7 @@ def _body(grid: Grid, header: int, numeric: list[int]) -> np.ndarray:
     filled = (kinds != EMPTY).sum(axis=1)
     rows = np.flatnonzero((filled > 0) & (grid.codes != grid.codes[header]).any(axis=1))
     rows = rows[rows > header]
-    has_values = np.isin(kinds[:, numeric] if numeric else kinds, (NUMBER, MISSING)).any(axis=1)
+    has_values = is_value(kinds[:, numeric] if numeric else kinds).any(axis=1)
     if len(rows) > 1 and has_values[rows[1]] and not has_values[rows[0]]:
         rows = rows[1:] if np.any(kinds[rows[0], numeric] == TEXT) or not numeric else rows
     end = len(rows)

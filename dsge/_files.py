@@ -45,15 +45,15 @@ def decode(raw: bytes, name: str, *, error: type[DsgeError], encoding: str | Non
     if raw.startswith(codecs.BOM_UTF8):
         raw, encoding = raw[len(codecs.BOM_UTF8) :], None
     encoding = marked or encoding or _unmarked_utf16(raw)
+    controls = re.findall(rb"[\0-\x08\x0e-\x19]", raw[:4096].rstrip(b"\0"))
+    if not encoding and len(controls) > 2 + min(len(raw), 4096) // 50:
+        raise error(f"{name} is not a text file. Save it as plain text, in UTF-8.")
     try:
         text = raw.decode(encoding) if encoding else _detected(raw, name)
     except LookupError:
         raise error(f"'{encoding}' is not an encoding. Try utf-8, cp1252 or cp932.") from None
     except UnicodeError:
         raise error(f"{name} is not valid {encoding} text. Save it again as UTF-8.") from None
-    sample = text[:4096].rstrip("\0")
-    if len(re.findall("[\0-\x08\x0e-\x19]", sample)) > 2 + len(sample) // 50:
-        raise error(f"{name} is not a text file. Save it as plain text, in UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\0")
 
 

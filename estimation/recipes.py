@@ -3,20 +3,20 @@
 import inspect
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from dsge.data.periods import PeriodLike, within
 from dsge.data.transforms import basic, filters, frequency, hours
-from dsge.data.transforms.checks import aligned, require_positive
+from dsge.data.transforms.checks import aligned, not_positive
 from dsge.errors import DataError, ModelError, listing, suggestion
 from dsge.models.language.source import Entry
 from dsge.models.language.tree import Call, Chain, Expression, Name, Negate, Number, Place, Text
 from dsge.models.language.tree import whole_number as whole
 
-Value = pd.Series | float
+Value: TypeAlias = pd.Series | float
 
 _TRANSFORMS: dict[str, Callable[..., pd.Series]] = {
     function.__name__: function
@@ -57,9 +57,9 @@ def evaluate(
     try:
         result: pd.Series = evaluation.value(recipe.expression)
         sample = result[within(result.index, first, last)]
-        # A fault outside the sample matters only if a lag or a lead reaches it.
-        if evaluation.faults and (sample.empty or sample.iloc[[0, -1]].hasnans):
-            raise evaluation.faults[0]
+        for end, fault in evaluation.faults.items():
+            if sample.empty or np.isnan(sample.iloc[end]):
+                raise fault
     except DataError as fault:
         raise DataError(f"{recipe.place}: {fault}") from None
     return result
@@ -71,7 +71,8 @@ class _Evaluation:
     columns: Mapping[str, pd.Series]
     first: PeriodLike | None
     last: PeriodLike | None
-    faults: list[DataError] = field(default_factory=list)
+    # A fault before the sample (0) or after it (-1) matters only if a lag or a lead reaches it.
+    faults: dict[int, DataError] = field(default_factory=dict)
 
     def value(self, part: Expression) -> Value:
         if name := _column(part):
@@ -100,9 +101,12 @@ class _Evaluation:
             series = aligned(*operands)
             present = np.logical_and.reduce([part.notna() for part in series])
             result = function(*series).where(present)
-        for bad in self._inside_first(result.index[present & ~np.isfinite(result)]):
-            given = listing(f"{part[bad[0]]:g}" for part in series)
-            self._fault(DataError(f"'{operator}' of {given} has no finite value in {bad[0]}."), bad)
+
+        def fault(period: PeriodLike) -> DataError:
+            given = listing(f"{part[period]:g}" for part in series)
+            return DataError(f"'{operator}' of {given} has no finite value in {period}.")
+
+        self._refuse(result.index[present & ~np.isfinite(result)], fault)
         name = next((part.name for part in series if part.name is not None), None)
         return result.where(np.isfinite(result)).rename(name and _made_from(name))
 
@@ -124,22 +128,18 @@ class _Evaluation:
         return result
 
     def _positive(self, series: pd.Series) -> pd.Series:
-        for bad in self._inside_first(series.index[series <= 0]):
-            try:
-                require_positive(series.loc[bad], "a log")
-            except DataError as fault:
-                self._fault(fault, bad)
+        self._refuse(series.index[series <= 0], lambda at: not_positive(series, at, "a log"))
         return series.where(series > 0)
 
-    def _inside_first(self, periods: pd.Index) -> list[pd.Index]:
-        """The periods inside the sample, or else those outside, latest first. None if empty."""
-        inside = periods[within(periods, self.first, self.last)]
-        return [part for part in (inside, periods[::-1]) if len(part)][:1]
-
-    def _fault(self, fault: DataError, periods: pd.Index) -> None:
-        if within(periods, self.first, self.last).any():
-            raise fault
-        self.faults.append(fault)
+    def _refuse(self, periods: pd.Index, fault: Callable[[PeriodLike], DataError]) -> None:
+        """Raise the fault of a period in the sample, or keep those of the nearest outside it."""
+        early, late = ~within(periods, self.first, None), ~within(periods, None, self.last)
+        if len(inside := periods[~early & ~late]):
+            raise fault(inside[0])
+        if early.any():
+            self.faults.setdefault(0, fault(periods[early][-1]))
+        if late.any():
+            self.faults.setdefault(-1, fault(periods[late][0]))
 
 
 def _made_from(name: str) -> str:

@@ -1,7 +1,12 @@
 """Whether a cell is a number, and which one under each decimal mark."""
 
+import itertools
 import math
 import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from dsge.data.cells.names import tidy
 
@@ -11,6 +16,8 @@ MISSING = 1
 NUMBER = 2
 TEXT = 3
 
+READING = np.dtype([("kind", "u1"), ("point", "f8"), ("comma", "f8")])
+
 _MISSING_MARK = re.compile(
     r"[-.·*/_]+|:(?: ?@?[a-z]{1,3})?|[xf]|n[./]?[acdp]\.?|nan|nat|null|none|nil|missing|no data"
     r"|not available|no value available|nothing exists|<na>|#n/a(?: n/a)?|#n[av]|#n/d|\.[a-z]"
@@ -18,7 +25,8 @@ _MISSING_MARK = re.compile(
 )
 _DASHES = str.maketrans("−–—―‐‑‒ー▲△’", "----------'")
 _SUPERSCRIPTS = re.compile("[⁽¹²³⁰⁴-⁹⁾]+$")
-_PLAIN = re.compile(r"-?([0-9]+)(?:([.,])([0-9]+))?")
+_PLAIN = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]{1,30})?")
+_BATCH = 50_000
 # Marks for provisional, revised or estimated values, and footnotes.
 _FLAG = r"[pPrReE]|[*†]+|\((?:[a-zA-Z]{1,4}\.?|\d)\)|\[[^\]]{1,12}\]"
 _DRESSED = re.compile(
@@ -37,26 +45,48 @@ _WITH_POINT, _WITH_COMMA = _spelling(".", ",' "), _spelling(",", ".' ")
 _TEXT = (TEXT, math.nan, math.nan)
 
 
+def is_value(kinds: np.ndarray) -> Any:
+    """Which cells hold a number or the mark for a missing one."""
+    return (kinds == NUMBER) | (kinds == MISSING)
+
+
+def read_cells(cells: Sequence[Any]) -> np.ndarray:
+    """`read_cell` of each cell, with plain numbers, which fill most large files, read in bulk."""
+    readings = np.empty(len(cells), READING)
+    for start in range(0, len(cells), _BATCH):
+        batch, out = cells[start : start + _BATCH], readings[start : start + _BATCH]
+        plain = [type(cell) is str and _PLAIN.fullmatch(cell) is not None for cell in batch]
+        mask = np.array(plain)
+        out[~mask] = [read_cell(batch[place]) for place in np.flatnonzero(~mask)]
+        if mask.any():
+            out[mask] = _read_plain(" ".join(itertools.compress(batch, plain)))
+    return readings
+
+
+def _read_plain(joined: str) -> np.ndarray:
+    """Numbers such as -12, 1.5 and 1,234, with a space between each and the next."""
+    values = np.fromiter(map(float, joined.replace(",", ".").split()), float)
+    readings = np.empty(len(values), READING)
+    readings["kind"], readings["point"], readings["comma"] = NUMBER, values, values
+    letters = np.frombuffer(f" {joined} ".encode(), np.uint8)
+    spaces = np.flatnonzero(letters == ord(" "))
+    for mark, other in ((".", "comma"), (",", "point")):
+        marks = np.flatnonzero(letters == ord(mark))
+        owners = np.searchsorted(spaces, marks) - 1
+        starts = spaces[owners] + 1
+        starts += letters[starts] == ord("-")
+        grouped = (spaces[owners + 1] - marks == 4) & (marks - starts <= 3)
+        grouped &= letters[starts] != ord("0")
+        readings[other][owners] = np.where(grouped, np.rint(values[owners] * 1000), np.nan)
+    return readings
+
+
 def read_cell(cell: str | float) -> tuple[int, float, float]:
     """A cell's kind, and its value with a decimal point and with a decimal comma, or NaN."""
     if not isinstance(cell, str):
         return (NUMBER, cell, cell) if math.isfinite(cell) else _TEXT
-    if len(cell) > 300:
-        return _TEXT if cell.strip() else (EMPTY, math.nan, math.nan)
-    # Nearly every number of a large file takes this short way.
-    if plain := _PLAIN.fullmatch(cell):
-        units, mark, decimals = plain.groups()
-        if mark is None:
-            return NUMBER, float(cell), float(cell)
-        grouped = len(decimals) == 3 and len(units) <= 3 and units[0] != "0"
-        as_group = float(cell.replace(mark, "")) if grouped else math.nan
-        if mark == ".":
-            return NUMBER, float(cell), as_group
-        return NUMBER, as_group, float(cell.replace(",", "."))
-    return _read_dressed(cell)
-
-
-def _read_dressed(cell: str) -> tuple[int, float, float]:
+    if len(cell.strip()) > 300:
+        return _TEXT
     text = tidy(_SUPERSCRIPTS.sub("*", cell.strip())).translate(_DASHES)
     if not text:
         return EMPTY, math.nan, math.nan

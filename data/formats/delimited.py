@@ -1,6 +1,7 @@
 """Text files, with whichever separator they use."""
 
 import csv
+import io
 import itertools
 import re
 from array import array
@@ -12,13 +13,12 @@ import numpy as np
 from dsge.data import limits
 from dsge.data.cells.numbers import TEXT, read_cell
 from dsge.data.cells.stamps import read_stamp
-from dsge.data.formats.grid import Grid, check_shape, encode
+from dsge.data.formats.grid import BATCH_ROWS, Grid, Rows, encode
 from dsge.errors import DataError
 
 _SEPARATORS = "\t;,| "  # the earlier wins a tie
 _NO_SEPARATOR = "\x1f"
-_END = "\x1eend of file\x1e"
-_CHUNK_CELLS = 500_000
+_END = "\udcffend"  # no decoded file holds this, so it shows whether the last quotation is closed
 _OTHER_LANGUAGES = {
     r"<[?!a-zA-Z]+[\s>]": "a web page or XML",
     r'\{\s*"|\[\s*[{\[]': "JSON",
@@ -32,55 +32,62 @@ def read_delimited(text: str, source: str, title: str) -> Grid:
         if re.match(rf"\s*(?:{opening})", text[:1000]):
             raise DataError(f"{source} is {language}, not a table. Get the data as CSV or xlsx.")
     limits.check(text.count("\n"), limits.ROWS, "rows", source)
+    if _has_line_of(limits.LINE_CHARACTERS, text):
+        raise DataError(
+            f"{source} has a line beyond the limit of {limits.LINE_CHARACTERS:,} characters."
+        )
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(text)
     limits.check(text.count(separator), limits.CELLS, "cells", source)
     if declared:
         text = text[declared.end() - 1 :]
     lines, fields = array("i"), array("i")
-    codes, lexicon = encode(_chunks(text, separator, source, lines, fields), source)
+    codes, lexicon = encode(_batches(text, separator, source, lines, fields), source)
     return Grid(source, title, codes, lexicon, np.array(lines), separator, np.array(fields))
 
 
-def _chunks(
+def _batches(
     text: str, separator: str, source: str, lines: "array[int]", fields: "array[int]"
-) -> Iterator[np.ndarray]:
-    """Rectangles of cells. Each row's first line and count of fields are appended as it is read."""
+) -> Iterator[Rows]:
+    """The rows of cells. Each one's first line and count of fields are appended as it is read."""
     reader = _reader(itertools.chain(_lines(text), [_END]), separator)
-    rows: list[list[str]] = []
-    width, line = 1, 1
-    try:
-        for row in reader:
-            if row and row[-1].endswith(_END):
-                if row != [_END]:
-                    raise DataError(f"{source}, line {line}: a quotation mark is never closed.")
-                break
-            rows.append(row)
-            lines.append(line)
-            fields.append(len(row))
-            line = reader.line_num + 1
-            if len(row) > width:
-                width = len(row)
-                check_shape(len(lines), width, source)
-            if len(rows) * width >= _CHUNK_CELLS:
-                yield _rectangle(rows, width)
-                rows = []
-    except csv.Error:
-        raise DataError(
-            f"{source}, line {line}: a cell is longer than the limit of "
-            f"{csv.field_size_limit():,} characters. Look for a quotation mark that is not closed."
-        ) from None
-    yield _rectangle(rows, width)
-
-
-def _rectangle(rows: list[list[str]], width: int) -> np.ndarray:
-    padded = (row if len(row) == width else row + [""] * (width - len(row)) for row in rows)
-    cells = np.fromiter(itertools.chain.from_iterable(padded), object, len(rows) * width)
-    return cells.reshape(len(rows), width)
+    size, ended = 1 if _has_line_of(10_000, text) else BATCH_ROWS, False
+    while not ended:
+        first = reader.line_num + 1
+        try:
+            rows = list(itertools.islice(reader, size))
+        except csv.Error:
+            raise DataError(
+                f"{source}, line {reader.line_num}: a cell is longer than the limit of "
+                f"{csv.field_size_limit():,} characters. Look above for an unclosed quotation mark."
+            ) from None
+        heights = [1] * len(rows)
+        if reader.line_num >= first + len(rows):
+            heights = [1 + "".join(row).count("\n") for row in rows]
+        starts = list(itertools.accumulate(heights[:-1], initial=first))
+        ended = "".join(rows[-1]).endswith(_END)
+        if ended and rows.pop() != [_END]:
+            raise DataError(f"{source}, line {starts[-1]}: a quotation mark is never closed.")
+        lines.extend(starts[: len(rows)])
+        fields.extend(map(len, rows))
+        yield rows
 
 
 def _lines(text: str) -> Iterator[str]:
-    return (found[0] for found in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    """The lines, with their ends, without a second copy of the whole text."""
+    pieces = re.finditer(r"(?s).{1,1000000}[^\n]*\n?", text)
+    return itertools.chain.from_iterable(io.StringIO(piece[0]) for piece in pieces)
+
+
+def _has_line_of(length: int, text: str) -> bool:
+    """Whether any line is longer than `length`, found by leaping from one line end to the next."""
+    start = 0
+    while start + length < len(text):
+        end = text.rfind("\n", start, start + length + 1)
+        if end < 0:
+            return True
+        start = end + 1
+    return False
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:

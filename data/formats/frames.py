@@ -12,7 +12,7 @@ import pandas as pd
 
 from dsge.data import limits
 from dsge.data.cells import stamps
-from dsge.data.formats.grid import Grid, check_shape, encode
+from dsge.data.formats.grid import Grid, Rows, check_shape, encode
 from dsge.data.formats.libraries import reading_as
 from dsge.data.periods import CODES, period_in, span
 from dsge.errors import DataError, listing, warn
@@ -30,13 +30,14 @@ def frame_grid(frame: pd.DataFrame, source: str, title: str) -> Grid:
     if not columns:
         raise DataError(f"{source} has no columns.")
 
-    def chunks() -> Iterator[np.ndarray]:
-        yield np.array([[_cell(part) for part in head] for head in heads], dtype=object).T
-        step = max(500_000 // len(columns), 500)
+    def batches() -> Iterator[Rows]:
+        yield [list(map(_cell, row)) for row in zip(*heads, strict=True)]
+        step = max(200_000 // len(columns), 500)
         for start in range(0, len(frame), step):
-            yield np.column_stack([_cells(column.iloc[start : start + step]) for column in columns])
+            cells = [_cells(column.iloc[start : start + step]) for column in columns]
+            yield list(zip(*cells, strict=True))
 
-    codes, lexicon = encode(chunks(), source)
+    codes, lexicon = encode(batches(), source)
     return Grid(source, title, codes, lexicon, np.arange(1 - depth, len(frame) + 1))
 
 

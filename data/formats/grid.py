@@ -2,34 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from dsge.data import limits
 from dsge.data.cells import stamps
 from dsge.data.cells.names import shortened, tidy
-from dsge.data.cells.numbers import NUMBER, TEXT, read_cell
+from dsge.data.cells.numbers import NUMBER, TEXT, read_cells
 
-_READING = np.dtype([("kind", "u1"), ("point", "f8"), ("comma", "f8")])
+Rows = Sequence[Sequence[str | float]]
+BATCH_ROWS = 300  # few enough that the garbage collector never has many lists to visit
 STAMP = np.dtype([(name, "i2") for name in stamps.Stamp._fields])
 
 
 class Lexicon:
     """The distinct cells of a file, as text or floats. Cell 0 is the empty one."""
 
-    def __init__(self, cells: np.ndarray) -> None:
-        self.cells = cells
-        readings = np.fromiter(map(read_cell, cells), _READING, len(cells))
+    def __init__(self, cells: list[str | float]) -> None:
+        self.cells = np.array(cells, dtype=object)
+        readings = read_cells(cells)
         self.kinds, self.point, self.comma = (readings[name] for name in ("kind", "point", "comma"))
 
     @cached_property
     def numbers(self) -> np.ndarray:
         """Each cell's value under whichever decimal mark fits it, the point first."""
         return np.where(np.isnan(self.point), self.comma, self.point)
+
+    @cached_property
+    def small(self) -> np.ndarray:
+        """Each cell's value where it could count quarters or months, and zero elsewhere."""
+        values = self.numbers
+        fits = (values >= 1) & (values <= 12) & (values == np.floor(values))
+        return np.where(fits, values, 0).astype(np.int8)
 
     @cached_property
     def stamps(self) -> np.ndarray:
@@ -39,7 +48,7 @@ class Lexicon:
         labels = map(stamps.read_stamp, map(str, self.cells[text]))
         found[text] = np.fromiter(labels, STAMP, len(text))
         values = self.numbers
-        years = (self.kinds == NUMBER) & (self.point == self.comma) & (values % 1 == 0)
+        years = (self.kinds == NUMBER) & (self.point == self.comma) & (values == np.floor(values))
         years &= (values >= stamps.FIRST_YEAR) & (values <= stamps.LAST_YEAR)
         found["form"][years], found["year"][years] = stamps.YEAR, values[years]
         return found
@@ -101,23 +110,26 @@ class Grid:
         return f"column {_letters(column) if self.is_sheet else column + 1}"
 
 
-def encode(chunks: Iterable[np.ndarray], source: str) -> tuple[np.ndarray, Lexicon]:
-    """The codes and the lexicon of stacked arrays of cells, which may differ in width."""
-    parts, distinct, count, rows, width = [], [np.array([""], dtype=object)], 1, 0, 0
-    for chunk in chunks:
-        rows, width = rows + len(chunk), max(width, chunk.shape[1])
-        check_shape(rows, width, source)
-        codes, cells = pd.factorize(chunk.ravel())
-        parts.append((codes.astype(np.int32) + count).reshape(chunk.shape))
-        distinct.append(cells)
-        count += len(cells)
-        limits.check(count, limits.DISTINCT_CELLS, "different values", source)
-    merged, cells = pd.factorize(np.concatenate(distinct))
-    codes, start = np.zeros((rows, width), np.int32), 0
+def encode(batches: Iterable[Rows], source: str) -> tuple[np.ndarray, Lexicon]:
+    """The codes and the lexicon of rows of cells. Short rows are filled with empty cells."""
+    places: dict[str | float, int] = defaultdict(itertools.count(1).__next__, {"": 0})
+    parts, height, width = [], 0, 0
+    for rows in batches:
+        lengths = np.fromiter(map(len, rows), int, len(rows))
+        height, width = height + len(rows), max(width, lengths.max(initial=0))
+        check_shape(height, width, source)
+        cells = map(places.__getitem__, itertools.chain.from_iterable(rows))
+        part = np.zeros((len(rows), width), np.int32)
+        part[np.arange(width) < lengths[:, None]] = np.fromiter(cells, np.int32, lengths.sum())
+        parts.append(part)
+        limits.check(len(places), limits.DISTINCT_CELLS, "different values", source)
+    distinct = list(places)
+    del places
+    codes, start = np.zeros((height, width), np.int32), 0
     for part in parts:
-        codes[start : start + len(part), : part.shape[1]] = merged[part]
+        codes[start : start + len(part), : part.shape[1]] = part
         start += len(part)
-    return codes, Lexicon(cells)
+    return codes, Lexicon(distinct)
 
 
 def check_shape(rows: int, columns: int, source: str) -> None:

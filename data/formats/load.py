@@ -4,6 +4,7 @@ import gzip
 import io
 import zipfile
 from pathlib import PurePath
+from typing import IO
 
 import pandas as pd
 
@@ -91,7 +92,7 @@ def _unzipped(raw: bytes, name: str, wanted: str | None) -> tuple[bytes, str]:
         return _limited(archive.open(member), name), member
 
 
-def _limited(stream: io.BufferedIOBase | zipfile.ZipExtFile, name: str) -> bytes:
+def _limited(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
     with stream:
         raw = stream.read(limits.FILE_BYTES + 1)
     limits.check(len(raw), limits.FILE_BYTES, "bytes once unpacked", name)

@@ -12,7 +12,7 @@ import numpy as np
 from dsge.data import limits
 from dsge.data.cells.names import folded
 from dsge.data.cells.numbers import NUMBER
-from dsge.data.formats.grid import Grid, encode
+from dsge.data.formats.grid import BATCH_ROWS, Grid, Rows, encode
 from dsge.data.formats.libraries import reading_as
 from dsge.errors import DataError, listing, suggestion, warn
 
@@ -67,14 +67,13 @@ def _grid(book: Any, name: str, source: str, title: str) -> Grid:
         rows = sheet.to_python(skip_empty_area=False)
     if len(book.sheet_names) > 1:
         source, title = f"{source}, sheet '{name}'", name
-    codes, lexicon = encode(_chunks(rows), source)
+    codes, lexicon = encode(_batches(rows), source)
     return Grid(source, title, codes, lexicon, np.arange(1, len(rows) + 1), is_sheet=True)
 
 
-def _chunks(rows: list[list[Any]]) -> Iterator[np.ndarray]:
-    for start in range(0, len(rows), 10_000):
-        part = rows[start : start + 10_000]
-        yield np.array([[_cell(value) for value in row] for row in part], dtype=object)
+def _batches(rows: list[list[Any]]) -> Iterator[Rows]:
+    for start in range(0, len(rows), BATCH_ROWS):
+        yield [[_cell(value) for value in row] for row in rows[start : start + BATCH_ROWS]]
 
 
 def _cell(value: Any) -> str | float:

@@ -1,12 +1,14 @@
 """The period of each row, as one column gives it, or a column of years and one of their parts."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from dsge.data.cells import stamps as forms
 from dsge.data.cells.names import tidy
-from dsge.data.cells.numbers import EMPTY, MISSING, NUMBER, TEXT
+from dsge.data.cells.numbers import EMPTY, NUMBER, TEXT, is_value
 from dsge.data.formats.grid import STAMP, Grid
 from dsge.data.layout import words
 from dsge.data.layout.codings import CODINGS, Coding
@@ -28,10 +30,9 @@ class Axis:
     named: bool
     written: bool
 
-    @property
+    @cached_property
     def distinct(self) -> int:
-        dated = self.stamps[self.stamps["year"] > 0]
-        return len(np.unique(dated.view(np.int64)))
+        return len(pd.unique(self.stamps.view(np.int64)[self.stamps["year"] > 0]))
 
 
 def axis_at(grid: Grid, column: int) -> Axis | None:
@@ -44,7 +45,7 @@ def axis_at(grid: Grid, column: int) -> Axis | None:
         return None
     above = headings(grid, column, starts[0])
     named = any(words.says(words.TIME, text) for text in above)
-    small = _small_numbers(grid, column)
+    small = grid.lexicon.small[grid.codes[:, column]]
     years = (kinds == NUMBER) & (stamps["form"] == forms.YEAR)
     odd = np.count_nonzero((kinds == NUMBER) & ~years & (small == 0))
     parts = np.count_nonzero((kinds == TEXT) & (stamps["form"] != forms.NONE))
@@ -70,17 +71,11 @@ def headings(grid: Grid, column: int, row: int) -> list[str]:
     return [text for text in texts if text]
 
 
-def _small_numbers(grid: Grid, column: int) -> np.ndarray:
-    """Each cell's value where it could count quarters or months, and zero elsewhere."""
-    values = np.nan_to_num(grid.lexicon.numbers[grid.codes[:, column]])
-    return np.where((values >= 1) & (values <= 12) & (values % 1 == 0), values, 0).astype(int)
-
-
 def _continue_with_numbers(grid: Grid, stamps: np.ndarray, small: np.ndarray) -> None:
     """Read the 2 and 3 below "1995 Jan" as February and March."""
     for row in np.flatnonzero(small[1:]) + 1:
         form = stamps["form"][row - 1]
-        has_values = np.count_nonzero(np.isin(grid.kinds[row], (NUMBER, MISSING))) > 1
+        has_values = np.count_nonzero(is_value(grid.kinds[row])) > 1
         fits = form in (forms.MONTH, forms.NUMBERED) or (form == forms.QUARTER and small[row] <= 4)
         if fits and has_values and abs(small[row] - stamps["part"][row - 1]) == 1:
             stamps[row] = (form, 0, small[row], 0)
@@ -90,7 +85,7 @@ def _decoded(grid: Grid, column: int, named: bool) -> np.ndarray:
     """A column of numbers under the coding that makes them run most evenly through time."""
     stamps = np.zeros(len(grid.codes), STAMP)
     rows = np.flatnonzero(grid.kinds[:, column] == NUMBER)
-    codes, places = np.unique(grid.codes[rows, column], return_inverse=True)
+    places, codes = pd.factorize(grid.codes[rows, column])
     if not 0 < len(codes) <= _MOST_CODES:
         return stamps
 
@@ -162,7 +157,7 @@ def _parts(grid: Grid, column: int, start: int) -> np.ndarray:
     if named or words.says(words.MAYBE_TIME, heading):
         form = forms.QUARTER if words.says(words.QUARTER, heading) else forms.NUMBERED
         form = forms.MONTH if words.says(words.MONTH, heading) else form
-        small = _small_numbers(grid, column)
+        small = grid.lexicon.small[grid.codes[:, column]]
         small[small > (4 if form == forms.QUARTER else 12)] = 0
         steps = np.abs(np.diff(small[small > 0]))
         only_small = np.all(small[grid.kinds[:, column] == NUMBER] > 0)

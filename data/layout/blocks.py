@@ -8,7 +8,7 @@ import numpy as np
 from dsge.data import limits
 from dsge.data.cells import stamps as forms
 from dsge.data.cells.names import shortened
-from dsge.data.cells.numbers import EMPTY, MISSING, NUMBER, TEXT
+from dsge.data.cells.numbers import EMPTY, NUMBER, TEXT, is_value
 from dsge.data.layout import words
 from dsge.data.layout.calendar import Timeline, timeline
 from dsge.data.layout.columns import too_many_cells
@@ -32,7 +32,7 @@ def find_blocks(panel: Panel, reading: Reading) -> tuple[list[Block], Timeline]:
     grid = panel.grid
     kinds = grid.kinds[:, panel.columns]
     after_axis = panel.columns > (panel.axis.columns[0] if grid.across else -1)
-    has_values = np.isin(kinds[:, after_axis], (NUMBER, MISSING)).any(axis=1)
+    has_values = is_value(kinds[:, after_axis]).any(axis=1)
     stamped = panel.axis.stamps["form"] != forms.NONE
     dated = _in_runs_with(stamped, has_values) & (panel.axis.stamps["form"] != forms.OTHER)
     if not has_values.any():
@@ -75,7 +75,7 @@ def _undated_numbers(
     anchors = filled[~numeric[filled]]
     first_dated = np.argmax(dated)
     aside, reported = np.zeros(len(dated), dtype=bool), []
-    for row in np.flatnonzero(numeric):
+    for row in map(int, np.flatnonzero(numeric)):
         place = np.searchsorted(anchors, row)
         follows = place > 0 and dated[anchors[place - 1]]
         precedes = place < len(anchors) and dated[anchors[place]]

@@ -80,11 +80,12 @@ def _with_years(panel: Panel, dated: np.ndarray) -> np.ndarray:
     """The axis's stamps, where a part with no year takes the last one given above it."""
     stamps = panel.axis.stamps.copy()
     # A year may also stand alone, as a heading above its quarters.
-    rows = np.union1d(
-        dated,
-        np.flatnonzero(np.isin(stamps["form"], (forms.YEAR, forms.OTHER)) & (stamps["year"] > 0)),
-    )
+    counted = np.isin(stamps["form"], (forms.YEAR, forms.OTHER)) & (stamps["year"] > 0)
+    counted[dated] = True
+    rows = np.flatnonzero(counted)
     given = stamps["year"][rows] > 0
+    if given.all():
+        return stamps
     latest = np.maximum.accumulate(np.where(given, np.arange(len(rows)), 0))
     stamps["year"][rows] = stamps["year"][rows][latest]
     form, parts = stamps["form"][rows], stamps["part"][rows].astype(int)

@@ -35,6 +35,7 @@ def find_roles(grid: Grid, rows: np.ndarray, columns: np.ndarray, above: np.ndar
 
     numeric = (numbers + marks >= texts + grid.across) & ((numbers > 0) | (texts == 0))
     numeric &= (numbers > 0) | (2 * marks > len(rows) * grid.across)  # a legend is no series
+    numeric &= ~(saying(words.CODE) & (texts > 0))  # codes such as 01 and 2A
     aside = saying(words.ATTRIBUTE) | saying(words.TIME)
     for place in np.flatnonzero(numeric & (aside | [not headings[c] for c in columns])):
         values = grid.lexicon.numbers[grid.codes[rows, columns[place]]]

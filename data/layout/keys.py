@@ -36,6 +36,8 @@ def find_keys(grid: Grid, rows: np.ndarray, periods: np.ndarray, roles: Roles) -
         if not repeats and not describes:
             continue
         labels = _labels(grid, rows, column)
+        if labels.max() >= max(0.9 * len(rows), 4) and times.any():
+            continue  # it numbers the rows
         finer = _combined(groups, labels)
         left = _repeats(finer, times) if finer.max() > groups.max() else repeats
         dates = grid.lexicon.stamps["form"][grid.codes[rows, column]].all() and left == repeats
@@ -58,7 +60,7 @@ def find_keys(grid: Grid, rows: np.ndarray, periods: np.ndarray, roles: Roles) -
 
 def _candidates(grid: Grid, rows: np.ndarray, roles: Roles) -> list[int]:
     """Columns of text, and columns of numbers that are named as codes."""
-    named = [] if grid.across else roles.values[:_MOST_LABELS]
+    named = roles.values[: 0 if grid.across else _MOST_LABELS]
     codes = [column for column in named if words.says(words.KEY, roles.headings[column])]
     return sorted([*roles.labels[:_MOST_LABELS], *(codes if len(codes) < len(named) else ())])
 

@@ -25,17 +25,20 @@ class Panel:
 def find_panels(grid: Grid) -> list[Panel]:
     """The panels from left to right, or from top to bottom. None if nothing holds periods."""
     dated = grid.lexicon.stamps["year"] > 0
-    options = [
-        (turned, axis)
-        for turned in (grid, grid.transposed())
-        for column in _candidates(turned, dated)
-        if (axis := axis_at(turned, column)) and _dates_values(turned, axis)
-    ]
+    options = _options(grid, dated)
+    # A row cannot hold more periods than there are columns, which settles it for any long file.
+    if not any(axis.distinct > 6 * grid.codes.shape[1] for _, axis in options):
+        options += _options(grid.transposed(), dated)
     if not options:
         return []
     # Of equal merits the first wins: down before across, and left before right.
     turned, main = max(options, key=lambda option: _merit(*option))
     return _split(turned, _with_peers(turned, main, dated))
+
+
+def _options(grid: Grid, dated: np.ndarray) -> list[tuple[Grid, Axis]]:
+    axes = (axis_at(grid, column) for column in _candidates(grid, dated))
+    return [(grid, axis) for axis in axes if axis and _dates_values(grid, axis)]
 
 
 def _candidates(grid: Grid, dated: np.ndarray) -> list[int]:
@@ -65,13 +68,13 @@ def _dates_values(grid: Grid, axis: Axis) -> bool:
     count = np.count_nonzero(with_numbers & rows)
     if not count:
         return not grid.across and not with_numbers.any()
-    return count > 2 or count >= with_numbers.sum() / 3
+    return bool(count > 2 or count >= with_numbers.sum() / 3)
 
 
 def _merit(grid: Grid, axis: Axis) -> tuple[int, bool, int]:
     weight = 6 if axis.named else 1 if words.says(words.OTHER_DATE, axis.heading) else 2
     strays = (grid.kinds[:, axis.columns[0]] == NUMBER) & (axis.stamps["form"] == 0)
-    return axis.distinct * weight, axis.written, -np.count_nonzero(strays)
+    return axis.distinct * weight, axis.written, -int(strays.sum())
 
 
 def _with_peers(grid: Grid, main: Axis, dated: np.ndarray) -> list[Axis]:

@@ -33,7 +33,8 @@ IDENTIFIER = re.compile(r"cdid|idbank|mnemonic|(series|time series) (id|code|key
 INDICATOR = re.compile(
     r"na item|series( ?id| code| name)?|variable|indicator( code)?|subject|item|key|idbank|name"
 )
-KEY = re.compile(r"(.* )?(id|code)|country|region|state|industry|sector|group")
+CODE = re.compile(r"(.* )?(id|code)|code .*")
+KEY = re.compile(rf"{CODE.pattern}|country|region|state|industry|sector|group")
 SUMMARY = re.compile(r"(grand )?(totals?|sum|average|mean|summe|insgesamt|gesamt|合計|計|平均)\b.*")
 UNITS = re.compile(r"units?|einheit|unite|unidad|単位")
 

@@ -7,7 +7,7 @@ from typing import Concatenate, ParamSpec, TypeAlias
 import numpy as np
 import pandas as pd
 
-from dsge.data.periods import MOST_PERIODS, PER_YEAR, UNDATED, frequency_of, span
+from dsge.data.periods import MOST_PERIODS, PER_YEAR, UNDATED, PeriodLike, frequency_of, span
 from dsge.errors import DataError, suggestion
 
 Data: TypeAlias = pd.Series | pd.DataFrame
@@ -68,12 +68,15 @@ def title(series: pd.Series) -> str:
 
 
 def require_positive(series: pd.Series, purpose: str) -> None:
-    bad = series[series <= 0]
-    if len(bad):
-        raise DataError(
-            f"{title(series)} is {bad.iloc[0]:g} in {bad.index[0]}, but {purpose} needs values "
-            "above zero. Check that the series is a level, not a growth rate."
-        )
+    if len(bad := series.index[series <= 0]):
+        raise not_positive(series, bad[0], purpose)
+
+
+def not_positive(series: pd.Series, period: PeriodLike, purpose: str) -> DataError:
+    return DataError(
+        f"{title(series)} is {series[period]:g} in {period}, but {purpose} needs values above "
+        "zero. Check that the series is a level, not a growth rate."
+    )
 
 
 def require_values(count: int, least: int, series: pd.Series, purpose: str) -> None:

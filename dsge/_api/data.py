@@ -111,7 +111,7 @@ def describe(frame: pd.DataFrame, *, values: bool = False) -> Result:
 
 def _summary(frame: pd.DataFrame) -> pd.DataFrame:
     values, labels = frame.to_numpy(), frame.index.map(str).tolist()
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for column in values.T:
         known = np.flatnonzero(~np.isnan(column))
         if not len(known):

@@ -58,4 +58,4 @@ def data(
         raise DataError(
             "With --model, its data block turns months into quarters: drop --aggregate."
         )
-    show(describe(select(frame, columns), values=format == Format.csv), format, plot)
+    show(describe(select(frame, columns), values=format in (Format.csv, Format.json)), format, plot)
