@@ -7,6 +7,7 @@ from linearmodels.iv import IV2SLS, IVGMM
 from scipy.stats import chi2, norm
 
 from dsge.data.sources import SHIPPED
+from dsge.errors import DsgeWarning
 from dsge.estimation.production.taniguchi_yamada.panel import PRICE_OF
 from dsge.estimation.production.taniguchi_yamada.simulation import (
     GOODS_TRUTH,
@@ -85,7 +86,9 @@ def test_an_industry_that_enters_late_is_not_growth(tables, fit_to):
     late = (industries["country"] == "C01") & (industries["industry"] == "J")
     cut = industries[~(late & (industries["year"] < 2005))]
     without = fit_to(data, industries[~late])
-    pd.testing.assert_series_equal(fit_to(data, cut).estimates, without.estimates)
+    with pytest.warns(DsgeWarning, match="no values for C01 J 1990"):
+        entering = fit_to(data, cut)
+    pd.testing.assert_series_equal(entering.estimates, without.estimates)
 
 
 def test_a_control_removes_its_own_bias(fit_to):

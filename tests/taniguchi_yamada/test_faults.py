@@ -153,6 +153,7 @@ def test_faulty_controls(tables, fit_to):
     assert fit.estimates.equals(fit_to(data.drop(1), industries, controls="coverage").estimates)
 
 
+@pytest.mark.filterwarnings("ignore:.*has no values for")
 def test_faulty_sectors(tables, fit_to):
     data, industries = tables
     with pytest.raises(DataError, match="add w_fh to the industry file"):
@@ -161,6 +162,8 @@ def test_faulty_sectors(tables, fit_to):
         fit_to(data, industries.replace({"industry": {"24": "C20"}}), sector="goods")
     with pytest.raises(DataError, match="None of the industries"):
         fit_to(data, industries.query("industry in ['J', 'N']"), sector="goods")
+    with pytest.raises(DataError, match="No country has all five"):
+        fit_to(data, industries.assign(w_fh=np.nan), sector="goods")
     with pytest.warns(DsgeWarning, match="Left out of the sector 'goods'.*C01 1990"):
         fit = fit_to(data, industries.drop(0), sector="goods")
     assert fit.estimates.equals(fit_to(data.drop(0), industries, sector="goods").estimates)

@@ -41,6 +41,12 @@ class Panel:
     by_industry: Mapping[str, Array]
     simulated: bool = False
 
+    @property
+    def gaps(self) -> NDArray[np.bool_]:
+        """Where (C, T, D) a country lacks an industry that it reports in another year."""
+        seen = self.observed[..., None]
+        return seen & ~self.reported & (self.reported & seen).any(axis=1, keepdims=True)
+
     def take(self, rows: NDArray[Any]) -> Self:
         """The countries at these positions. One that is repeated counts as several."""
         return replace(

@@ -174,6 +174,12 @@ def _check_against_countries(panel: Panel, source: str) -> None:
             "the countries alike in both files, or leave those out with --country, --first, --last."
         )
     seen = panel.observed
+    if len(gaps := np.argwhere(panel.gaps)):
+        cells = (f"{panel.countries[c]} {panel.industries[d]} {panel.years[t]}" for c, t, d in gaps)
+        warn(
+            f"{source} has no values for {listing(cells)}, though it has them in other years. "
+            "The instruments use an industry only between years that both have it."
+        )
     totals = {name: panel.by_industry[name].sum(axis=-1) for name in QUANTITIES}
     for name, total in totals.items():
         if (empty := seen & (total == 0)).any():

@@ -61,11 +61,14 @@ def sector_panel(panel: Panel, sector: str | Sequence[str]) -> Panel:
         if price in by_industry:
             payments = np.where(quantity > 0, quantity * by_industry[price], 0).sum(axis=-1)
             series[price] = payments / np.where(total > 0, total, np.nan)
-    reported = panel.reported[..., inside]
     # A total that gains or loses an industry would pass that off as growth.
-    usual = (reported & panel.observed[..., None]).any(axis=1, keepdims=True)
-    whole = (reported == usual).all(axis=-1)
+    whole = ~panel.gaps[..., inside].any(axis=-1)
     whole &= np.all([series[name] > 0 for name in (*QUANTITIES, *PRICES)], axis=0)
+    if not (panel.observed & whole).any():
+        raise DataError(
+            f"No country has all five inputs and their prices in the sector "
+            f"'{listing(words(sector))}'. Choose a broader one."
+        )
     if (panel.observed & ~whole).any():
         warn(
             f"Left out of the sector '{listing(words(sector))}', which lacks an industry, an "
@@ -75,7 +78,7 @@ def sector_panel(panel: Panel, sector: str | Sequence[str]) -> Panel:
         panel,
         series=series,
         industries=panel.industries[inside],
-        reported=reported,
+        reported=panel.reported[..., inside],
         by_industry=by_industry,
     ).where(whole)
 
