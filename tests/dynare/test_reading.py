@@ -140,6 +140,7 @@ def test_priors_after_the_first_simulation_are_read(ar1):
         ("rho, betta_pdf, 0.5, 0.1", "Did you mean 'beta_pdf'"),
         ("rho, 0.5, 0, beta_pdf, 0.5, 0.1", "should read"),
         ("rho, beta_pdf, , 0.1", "needs a mean"),
+        ("rho, weibull_pdf, 0.5, 0.1, 0.2", "not its density"),
         ("rho, 0.5; rho, 0.5", "estimated twice"),
         ("stderr rho, 0.5", "is a parameter, not a shock"),
         ("1, 2", "should begin"),

@@ -44,6 +44,8 @@ def estimation(
     }
     source = _with_measurement(source.with_values(start), options, skipped, len(data))
     model = Model._of(Baseline.of(source))
+    if options.flag("prefilter"):
+        _require_zero_means(model, options)
     presample = options.whole("presample", 0)
     diffuse = options.flag("diffuse_filter") or options.text("lik_init") == "3"
     bayesian = any(prior.family != "flat" for prior in state.priors.estimated.values())
@@ -74,6 +76,13 @@ def _check(state: State, options: Options) -> None:
         raise ModelError(state.priors.fault)
     if not state.program.declared.observed:
         raise ModelError(f"{options.command.place}: estimation needs a varobs statement.")
+
+
+def _require_zero_means(model: Model, options: Options) -> None:
+    levels, at_zero = model._baseline.steady_state, float(options.flag("loglinear"))
+    if names := [name for name in model.observables if abs(levels[name] - at_zero) > 1e-9]:
+        problem = f"demeans the data, but the model gives {listing(names)} a mean. Remove one"
+        raise options.fault("prefilter", problem)
 
 
 def _start(state: State, options: Options, subjects: Mapping[str, Subject]) -> dict[str, float]:
@@ -131,8 +140,6 @@ def _with_measurement(
         formula = (
             Call("log", (entry.expression,)) if options.flag("loglinear") else entry.expression
         )
-        if options.flag("prefilter") or options.flag("noconstant"):
-            formula = binary(formula, "-", Call("steady_state", (formula,)))
         offset = -(periods + 1) / 2 if options.flag("prefilter") else skipped
         if offset and (trend := source.observable_trends.get(name)):
             formula = binary(formula, "+", binary(Number(offset), "*", trend.expression))

@@ -116,7 +116,9 @@ class Runner:
             case "check":
                 return {"check": model.solve().roots()}
             case "stoch_simul":
-                return stoch_simul(model, options, self.sampling.seed)
+                return stoch_simul(
+                    model, state.program.declared.of_kind("variable"), options, self.sampling.seed
+                )
             case "estimation":
                 return self._estimation(options, state, model)
         return self._foresight(options, state, model)
@@ -132,7 +134,7 @@ class Runner:
         return results
 
     def _foresight(self, options: Options, state: State, model: Model) -> dict[str, Result]:
-        from dsge._api.dynare.foresight import perfect_foresight
+        from dsge._api.dynare.foresight import path
 
         command = options.command
         if not options.whole("periods", 0):
@@ -143,4 +145,4 @@ class Runner:
             raise ModelError(f"{command.place}: perfect_foresight_setup must come before this.")
         if command.word not in _PATHS:
             return {}
-        return {"path": perfect_foresight(model, state, *self._setup, options.whole("periods", 0))}
+        return {"path": path(model, state, *self._setup, options.whole("periods", 0))}

@@ -1,5 +1,6 @@
 """`stoch_simul`: policy functions, moments, impulse responses and a simulation."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +16,13 @@ from dsge.errors import ModelError, listing
 from dsge.solvers import spectra
 
 
-def stoch_simul(model: Model, options: Options, seed: int) -> dict[str, Result]:
+def stoch_simul(
+    model: Model, declared: Collection[str], options: Options, seed: int
+) -> dict[str, Result]:
     source, command = model._baseline.source, options.command
     solution = model.solve()
     try:
-        variables = chosen(command.variables.names(), source.variables, "a variable")
+        variables = chosen(command.variables.names(), declared, "a variable")
         shocks = chosen(
             options.text("irf_shocks").strip("()").replace(",", " ").split(),
             source.shocks,

@@ -21,6 +21,9 @@ SHAPES = {
     "inv_gamma2_pdf": "inv_gamma2",
     "weibull_pdf": "weibull",
 }
+# Dynare 5 fits these to the mean and only then shifts them. Our `mean` is always the prior's own.
+MEAN_BEFORE_SHIFT = ("inv_gamma", "inv_gamma2")
+SHIFTED_WEIBULL = "Dynare shifts a Weibull prior's bounds but not its density."
 
 Subject = tuple[str, ...]  # ("parameter", p), ("stderr", e) or ("corr", e, u)
 
@@ -43,9 +46,12 @@ class Estimated:
 
     def start(self) -> float | None:
         """Where Dynare starts its search: at the initial value, or else at the prior mean."""
-        if self.initial is None and self.family == "uniform" and "mean" not in self.arguments:
-            return (self.arguments["lower"] + self.arguments["upper"]) / 2
-        return self.arguments.get("mean") if self.initial is None else self.initial
+        given = self.arguments
+        if self.initial is not None or self.family == "flat":
+            return self.initial
+        if "mean" not in given:
+            return (given["lower"] + given["upper"]) / 2
+        return given["mean"] - given.get("shift", 0) * (self.family in MEAN_BEFORE_SHIFT)
 
 
 @dataclass
@@ -119,8 +125,10 @@ def _estimated(entry: Fragment, fields: list[Fragment], evaluate: Evaluate) -> E
         raise entry.fault("this prior needs a mean and a standard deviation.")
     elif family == "beta":
         given |= {"support_lower": third, "support_upper": fourth}
-    elif family not in ("normal", "uniform"):
-        given |= {"shift": third or None}
+    elif third and family == "weibull":
+        raise entry.fault(f"{SHIFTED_WEIBULL} Remove the shift.")
+    elif third and family not in ("normal", "uniform"):
+        given |= {"mean": mean + third * (family in MEAN_BEFORE_SHIFT), "shift": third}
     arguments = {key: value for key, value in given.items() if value is not None}
     return _bounded(Estimated(entry.place, family, arguments, initial), lower, upper)
 

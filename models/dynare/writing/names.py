@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dsge.models.dynare.text.expressions import BUILT_IN, unused_name
 from dsge.models.dynare.text.keywords import KEYWORDS, words
 
-# Dynare takes these, in any letter case, for options, and MATLAB the last of them for its own.
+# Dynare takes these, in any letter case, for its own options.
 _RESERVED = (
     KEYWORDS
     | BUILT_IN
@@ -24,17 +24,21 @@ _RESERVED = (
         regimes replic resampling restriction restrictions rmse scales seed series shape smooth
         smoother specification stab static stderr stdev steadystate structural subsamples surprise
         sylvester systematic targets tex time_shift tolf tolx truncate type unconditional values
-        variances verbatim verbose vintage weibull
-        break case catch cell continue disp do else elseif end exist false for function global if
-        isempty length m_ oo_ options_ ones otherwise persistent return save size switch true try
-        until while zeros"""
+        variances verbatim verbose vintage weibull"""
     )
+)
+# A parameter is also a MATLAB variable, in the script that Dynare writes.
+_RESERVED_IN_MATLAB = words(
+    """break case catch cell continue disp do else elseif end exist false for function global if
+    isempty length m_ oo_ options_ ones otherwise persistent return save size switch true try
+    until while zeros"""
 )
 
 
-def dynare_names(names: Iterable[str]) -> dict[str, str]:
+def dynare_names(timed: Iterable[str], constant: Iterable[str]) -> dict[str, str]:
     """A distinct name for each, which is its own wherever Dynare allows that."""
-    wanted = {name: _acceptable(name) for name in names}
+    wanted = {name: _acceptable(name, _RESERVED | _RESERVED_IN_MATLAB) for name in constant}
+    wanted |= {name: _acceptable(name, _RESERVED) for name in timed}
     taken = {name for name, spelling in wanted.items() if name == spelling}
     for name, spelling in wanted.items():
         if name != spelling:
@@ -43,10 +47,10 @@ def dynare_names(names: Iterable[str]) -> dict[str, str]:
     return wanted
 
 
-def _acceptable(name: str) -> str:
+def _acceptable(name: str, reserved: frozenset[str]) -> str:
     plain = re.sub(r"[^A-Za-z0-9_]", _spelt_out, unicodedata.normalize("NFKD", name))
     plain = plain if re.match("[A-Za-z]", plain) else f"x{plain}"
-    return f"{plain}1" if plain.lower() in _RESERVED else plain
+    return f"{plain}1" if plain.lower() in reserved else plain
 
 
 def _spelt_out(letter: re.Match[str]) -> str:

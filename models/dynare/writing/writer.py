@@ -8,7 +8,7 @@ import numpy as np
 
 from dsge.errors import ModelError, listing
 from dsge.models.baseline import Baseline
-from dsge.models.dynare.blocks.priors import SHAPES
+from dsge.models.dynare.blocks.priors import MEAN_BEFORE_SHIFT, SHAPES, SHIFTED_WEIBULL
 from dsge.models.dynare.text.expressions import dated, redated, substituted, unused_name
 from dsge.models.dynare.writing.names import dynare_names
 from dsge.models.dynare.writing.plain import plain_source
@@ -67,7 +67,7 @@ class _Writer:
             taken.add(own)
         self.timed = {*self.levels, *source.shocks}
         self.names = dynare_names(
-            [*self.levels, *source.shocks, *self.numbers, *source.steady_state]
+            [*self.levels, *source.shocks], [*self.numbers, *source.steady_state]
         )
         fixed = {*baseline.system.free, *source.calibration, *source.priors}
         self.derived = {n: entry for n, entry in source.parameters.items() if n not in fixed}
@@ -237,7 +237,12 @@ def _prior_fields(entry: Entry, value: float) -> list[str]:
     call = entry.expression
     if not isinstance(call, Call) or call.arguments or call.name not in (*_SHAPE_OF, "flat"):
         raise ModelError(f"{entry.place}: write the prior as in beta(mean=0.7, sd=0.1).")
-    given = {key: _number(number(argument, entry.place)) for key, argument in call.options}
+    numbers = {key: number(argument, entry.place) for key, argument in call.options}
+    if numbers.get("shift") and call.name == "weibull":
+        raise ModelError(f"{entry.place}: {SHIFTED_WEIBULL}")
+    if "mean" in numbers and call.name in MEAN_BEFORE_SHIFT:
+        numbers["mean"] -= numbers.get("shift", 0)
+    given = {key: _number(value) for key, value in numbers.items()}
     if call.name == "uniform" and "mean" not in given:
         return ["uniform_pdf", "", "", given.get("lower", ""), given.get("upper", "")]
     bounds = [_number(value), given.get("lower", "-inf"), given.get("upper", "inf")]

@@ -1,0 +1,28 @@
+// Every shape of prior, with shifts and bounds; a measurement error; and a trend.
+var x y z;
+varexo e u;
+parameters a b c d f slope;
+a = 0.1; b = 0.1; c = 2;
+model;
+log(x/c) = a*log(x(-1)/c) + e;
+y = x - c + @{means}*c;
+z = @{means}*d + b*(x - c) + f*u;
+end;
+steady_state_model; x = c; y = @{means}*c; z = @{means}*d; end;
+shocks; var e; stderr 0.1; var u; stderr 0.1; end;
+varobs y z;
+observation_trends; z (slope/100); end;
+estimated_params;
+a, 0.4, -0.5, 0.95, beta_pdf, 0.3, 0.2, -1, 1;
+b, 0.2, 0, 0.5, uniform_pdf, , , -1, 1;
+c, gamma_pdf, 2.1, 0.3, 1;
+d, weibull_pdf, 1.1, 0.2;
+f, 0.9, uniform_pdf, 1, 0.2;
+slope, normal_pdf, 0.1, 0.1;
+stderr e, inv_gamma_pdf, 0.08, inf;
+stderr u, inv_gamma2_pdf, 0.1, 0.05;
+stderr z, 0.05, inv_gamma1_pdf, 0.06, 0.02, 0.01;
+corr u, e, 0.2, normal_pdf, 0, 0.3;
+end;
+estimated_params_init; slope, 0.05; end;
+estimated_params_bounds; c, 1.5, 3; end;

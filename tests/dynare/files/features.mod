@@ -1,0 +1,35 @@
+// Shocks in every form, long leads and lags, MATLAB scalars and a calibration in the steady state.
+var c k a news d f;
+varexo e u w;
+predetermined_variables k;
+parameters alpha beta delta rho ratio;
+quarters = 4; annual = 0.04;
+beta = (1 + annual)^(-1/quarters);
+alpha = 0.3; delta = 0.025; rho = 0.5;
+set_param_value('rho', 0.8)
+model;
+# gross = alpha*exp(a(+1))*k(+1)^(alpha - 1) + 1 - delta;
+1/c = beta*gross/c(+1);
+c + k(+1) = exp(a)*k^alpha + (1 - delta)*k;
+a = rho*a(-1) + e + news(-3);
+news = u(-1) + normcdf(w) - normcdf(0.5);
+d = diff(log(c)) + ratio*c(+3)/STEADY_STATE(c);
+f = EXPECTATION(-2)(max(c, 0)) + k;
+end;
+initval; w = 0.5; end;
+steady_state_model;
+a = 0; news = 0;
+k = (alpha/(1/beta - 1 + delta))^(1/(1 - alpha));
+c = k^alpha - delta*k;
+ratio = c/k; d = ratio; f = c + k;
+end;
+steady;
+shocks;
+corr w, e = 0.3;
+var e = 0.01^2;
+var u; stderr ratio/10;
+var w; stderr 0.02;
+var u, w = 0.00005;
+end;
+shocks; var e; stderr 0.015; end;
+stoch_simul(order=1, irf=12, hp_filter=1600, irf_plot_threshold=0);
