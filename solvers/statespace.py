@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
+from numpy.typing import NDArray
 
 from dsge.solvers.arrays import Floats, Indices, Mask
 
@@ -39,6 +40,12 @@ class StateSpace:
             paths[period], state = self.loading @ state, self.transition @ state
         return paths
 
+    def transfer(self, frequencies: Floats) -> NDArray[np.complex128]:
+        """H(ω) = loading (exp(iω) I - transition)⁻¹ impact + direct: (frequencies, p, k)."""
+        shifted = np.exp(1j * frequencies)[:, None, None] * np.eye(len(self.transition))
+        states = np.linalg.solve(shifted - self.transition, self.impact[None])
+        return self.loading @ states + self.direct
+
     def simulate(self, shocks: Floats, state: Floats | None = None) -> Floats:
         """y (periods, p) under the shocks (periods, k), from `state` or else from zero."""
         states, pushes = np.zeros((len(shocks), len(self.transition))), shocks @ self.impact.T
@@ -48,7 +55,7 @@ class StateSpace:
         return states @ self.loading.T + shocks @ self.direct.T
 
     def split(self) -> tuple[Floats, Floats]:
-        """Orthonormal bases of the directions with unit roots (n, d), and of the rest (n, n - d)."""
+        """Orthonormal bases of the directions with unit roots (n, d) and the rest (n, n - d)."""
         if not len(self.transition):
             return self.transition, self.transition
         _, basis, count = scipy.linalg.schur(
@@ -76,11 +83,7 @@ class StateSpace:
 
     def state_covariance(self) -> Floats:
         """P = T P T' + R R', (n, n), by doubling. The space must have no unit root."""
-        covariance, power = self.impact @ self.impact.T, self.transition
-        for _ in range(64):
-            if np.abs(power).max(initial=0.0) < 1e-12:
-                break
-            covariance, power = covariance + power @ covariance @ power.T, power @ power
+        covariance = self._accumulated(self.impact @ self.impact.T)
         return (covariance + covariance.T) / 2
 
     def covariance(self) -> Floats:
@@ -97,10 +100,14 @@ class StateSpace:
 
     def variance_by_shock(self) -> Floats:
         """(p, k): the part of each output's variance that each shock causes."""
-        parts = self.direct**2
-        for shock in range(parts.shape[1]):
-            alone = StateSpace(self.transition, self.impact[:, [shock]], self.loading, self.direct)
-            parts[:, shock] += ((self.loading @ alone.state_covariance()) * self.loading).sum(
-                axis=1
-            )
-        return np.maximum(parts, 0.0)
+        states = self._accumulated(self.impact.T[:, :, None] * self.impact.T[:, None, :])
+        return np.maximum(self.direct**2 + (self.loading @ states * self.loading).sum(axis=2).T, 0)
+
+    def _accumulated(self, fresh: Floats) -> Floats:
+        """The sum over j of Tʲ Q Tʲ', for each Q in `fresh` (..., n, n)."""
+        total, power = fresh, self.transition
+        for _ in range(64):
+            if np.abs(power).max(initial=0.0) < 1e-12:
+                break
+            total, power = total + power @ total @ power.T, power @ power
+        return total

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import html
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from dsge._api import variances
 from dsge._api.linear_equations import units_note
-from dsge._api.selection import Names, chosen, count, one_of
+from dsge._api.selection import Names, chosen, count
+from dsge._api.study import Study
 from dsge._output.result import Result
 from dsge.errors import listing
+from dsge.estimation.analysis.ensemble import Ensemble
 from dsge.models.dynamics.solution import FirstOrder
 from dsge.solvers.qz import STABLE_RADIUS
 from dsge.solvers.statespace import StateSpace
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from dsge._api.model import Model
 
 
@@ -33,6 +35,7 @@ class Solution:
     def __init__(self, model: Model, first_order: FirstOrder) -> None:
         self.model = model
         self._first_order = first_order
+        self._study = Study(model, Ensemble.of([first_order]))
 
     def roots(self) -> Result:
         """The finite, nonzero roots of the linearized model, and the Blanchard-Kahn counts."""
@@ -93,48 +96,35 @@ class Solution:
             "steady_state": self.model._baseline.steady_state,
         }
 
-        def draw(**options: Any) -> Figure:
-            from dsge._plots.responses import draw_responses
-
-            return draw_responses(table, unit_of, self.model._baseline.source.labels, **options)
-
+        draw = self._study.figure("responses", "draw_responses", unit_of, names, paths[None])
         notes = ["Shocks are of one standard deviation.", units_note(unit_of)]
         if not names:
             notes[0] = "The model has no shocks. Add one under 'shocks' to see responses."
         title = f"Impulse responses: {self.model.name}"
         return Result(title, {"irf": table}, notes=notes, draw=draw, record=record)
 
-    def moments(self, *, lags: int = 5, variables: Names = None, units: str = "log") -> Result:
-        """Standard deviations, autocorrelations, correlations and each shock's share of variance."""
-        whole, unit_of = self._space(variables, units)
-        space, stationary = whole.stationary_part()
-        names, covariance = pd.Index(unit_of, name="variable"), space.covariance()
-        std = np.where(stationary, np.sqrt(np.maximum(np.diag(covariance), 0.0)), np.nan)
-        moving = np.where(std > 1e-14 * np.nanmax(std, initial=0.0), std, np.nan)
-        serial = space.autocovariances(count(lags, "lags", 0, 10_000)).T / moving[:, None] ** 2
-        shares = space.variance_by_shock() / moving[:, None] ** 2
-        tables = {
-            "moments": pd.DataFrame({"unit": list(unit_of.values()), "std": std}, names),
-            "autocorrelation": pd.DataFrame(serial, names, [f"lag {n + 1}" for n in range(lags)]),
-            "variance_decomposition": pd.DataFrame(shares, names, self._first_order.shocks),
-            "correlation": pd.DataFrame(covariance / np.outer(moving, moving), names, list(names)),
-        }
-        record = {
-            "std": tables["moments"]["std"],
-            "units": unit_of,
-            "autocorrelation": dict(zip(names, serial, strict=True)),
-            **{
-                key: tables[key].to_dict("index")
-                for key in ("variance_decomposition", "correlation")
-            },
-        }
-        notes = [units_note(unit_of)]
-        if not stationary.all():
-            notes.append(f"With a unit root, and so no moments: {listing(names[~stationary], 30)}.")
-        shown = list(tables)[: 4 if len(names) <= 10 else 3]
-        return Result(
-            f"Moments: {self.model.name}", tables, notes=notes, record=record, shown=shown
-        )
+    def moments(
+        self,
+        *,
+        lags: int = 5,
+        variables: Names = None,
+        units: str = "log",
+        hp_filter: float | None = None,
+    ) -> Result:
+        """Standard deviations, autocorrelations, correlations and each shock's share of variance.
+
+        With `hp_filter`, such as 1600, they are those of the Hodrick-Prescott cycle.
+        """
+        return variances.moments(self._study, lags, variables, units, hp_filter)
+
+    def variance_decomposition(
+        self, horizons: Iterable[float] = variances.HORIZONS, *, variables: Names = None
+    ) -> Result:
+        """Each shock's share of the variance of forecast errors, by horizon.
+
+        Horizon 1 is the period of impact, and `math.inf` gives the unconditional variance.
+        """
+        return variances.variance_decomposition(self._study, horizons, variables)
 
     def simulate(
         self, periods: int = 200, *, seed: int = 0, variables: Names = None, units: str = "log"
@@ -162,12 +152,7 @@ class Solution:
         if observed:
             notes.append(f"As data, with means and measurement errors: {listing(observed, 30)}.")
         unit_of.update(dict.fromkeys(observed, "data"))
-
-        def draw(**options: Any) -> Figure:
-            from dsge._plots.responses import draw_paths
-
-            return draw_paths(table, unit_of, self.model._baseline.source.labels, **options)
-
+        draw = self._study.figure("responses", "draw_paths", unit_of, table)
         record = {"simulation": table.to_dict("list"), "units": unit_of}
         title = f"Simulated history: {self.model.name}"
         return Result(title, {"simulation": table}, notes=notes, draw=draw, record=record)
@@ -179,17 +164,9 @@ class Solution:
         return f"<pre>{html.escape(repr(self))}</pre>"
 
     def _rows(self, variables: Names, units: str) -> tuple[list[int], dict[str, str]]:
-        solved = self._first_order
-        logged, reported = one_of(units, "units", ("log", "level")) == "log", solved.reported
-        rows = {name: reported[name] for name in chosen(variables, reported, "a variable")}
-        unit_of = {
-            n: "log" if logged and solved.logged[row] else "level" for n, row in rows.items()
-        }
-        return list(rows.values()), unit_of
+        outputs = self._study.outputs(variables, units)
+        return outputs.rows, outputs.units
 
     def _space(self, variables: Names, units: str) -> tuple[StateSpace, dict[str, str]]:
-        solved = self._first_order
-        rows, unit_of = self._rows(variables, units)
-        return solved.space.outputs(
-            rows, solved.scale(solved.logged & (units == "log"))[rows]
-        ), unit_of
+        outputs = self._study.outputs(variables, units)
+        return outputs.stack.space(0), outputs.units

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from dsge._files import write_atomically
+from dsge._output.report.figures import Picture, pictures
 from dsge._output.result import Result
 from dsge._output.tables import as_csv
 from dsge.errors import DsgeError
@@ -17,20 +18,23 @@ def check_unused(folder: Path, overwrite: bool) -> None:
         raise DsgeError(f"{folder} holds earlier results. Name another folder, or add --overwrite.")
 
 
-def write_results(folder: Path, results: Mapping[str, Result]) -> None:
+def write_results(folder: Path, results: Mapping[str, Result]) -> list[Picture | None]:
     """Each result's tables as CSV and LaTeX, and its figure as PNG and PDF, under its key."""
     for stem, result in results.items():
         for position, (name, table) in enumerate(result.tables.items()):
             write_atomically(folder / f"{stem}{f'_{name}' if position else ''}.csv", as_csv(table))
         result.save(folder / f"{stem}.tex")
-        if result._draw is not None:
-            result.save(folder / f"{stem}.png")
-            result.save(folder / f"{stem}.pdf")
+    figures = pictures(list(results.values()), pdf=True)
+    for stem, picture in zip(results, figures, strict=True):
+        for ending, content in picture.files.items() if picture else ():
+            write_atomically(folder / f"{stem}.{ending}", content)
+    return figures
 
 
 def publish(folder: Path, title: str, results: Mapping[str, Result]) -> Path:
     """Write the results and a report of them, in their order. Return the report's path."""
-    write_results(folder, results)
-    pages = "".join(result._repr_html_() for result in results.values())
-    write_atomically(folder / "report.html", pages)
+    from dsge._output.report.page import Chapter, page
+
+    chapters = [Chapter(result.title, results=[result]) for result in results.values()]
+    write_atomically(folder / "report.html", page(title, chapters, write_results(folder, results)))
     return folder / "report.html"

@@ -1,0 +1,1 @@
+"""Checks before estimating, what an estimated model says, and the report that holds it all."""

@@ -1,0 +1,1 @@
+"""One self-contained HTML page from results: no script, and no request to the network."""

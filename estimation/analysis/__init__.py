@@ -1,0 +1,1 @@
+"""What is asked of a model before and after it is estimated, at one point or over many draws."""
