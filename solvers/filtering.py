@@ -8,13 +8,19 @@ import numpy as np
 
 from dsge.solvers import kalman
 from dsge.solvers.arrays import Floats, Indices, Mask
-from dsge.solvers.lanes.filters import Status, chandrasekhar, riccati, stationary_covariances
+from dsge.solvers.lanes.chandrasekhar import chandrasekhar
+from dsge.solvers.lanes.lyapunov import stationary_covariances
+from dsge.solvers.lanes.square_root import square_root_filter
 from dsge.solvers.statespace import StateSpace
 
 
 @dataclass(frozen=True)
 class Spaces:
-    """A batch of state spaces, in the arrays that `dsge.solvers.lanes.filters` describes."""
+    """For each of B draws, [s(t); y(t)] = moves s(t-1) + pushes u(t), with u standard normal.
+
+    `moves` is (B, n + p, n) and `pushes` (B, n + p, k). The datum of period t = 1, 2, ... is
+    y(t) + mean + trend t + an error of size noise, and `measures` (B, p, 3) holds those three.
+    """
 
     moves: Floats
     pushes: Floats
@@ -52,9 +58,9 @@ def log_likelihoods(
     observable has a unit root although `diffuse` is off. There, and for a singular forecast, -inf.
     """
     values, refused = np.full(len(spaces.moves), -np.inf), np.zeros(len(spaces.moves), dtype=bool)
-    covariances, statuses = stationary_covariances(spaces.moves, spaces.pushes)
+    covariances, settled = stationary_covariances(spaces.moves, spaces.pushes)
     waiting = np.ones(len(values), dtype=bool)
-    if (doubtful := np.flatnonzero(statuses)).size:
+    if (doubtful := np.flatnonzero(~settled)).size:
         spaces = Spaces(spaces.moves.copy(), spaces.pushes.copy(), spaces.measures)
         wandering = [draw for draw in doubtful if not _drop_unit_roots(spaces, draw, covariances)]
         waiting[wandering], refused[wandering] = False, not diffuse
@@ -62,12 +68,11 @@ def log_likelihoods(
             values[wandering] = _from_diffuse_start(spaces, np.array(wandering), data, presample)
     if waiting.any() and not np.isnan(data).any():
         draws = np.flatnonzero(waiting)
-        found, statuses = chandrasekhar(*spaces.arrays(draws), covariances[draws], data, presample)
-        values[draws], waiting[draws] = found, statuses != Status.DONE
+        found, safe = chandrasekhar(*spaces.arrays(draws), covariances[draws], data, presample)
+        values[draws], waiting[draws] = found, ~safe
     if waiting.any():
-        starts = np.pad(covariances[waiting], [(0, 0), (0, 1), (0, 0)])
-        found, statuses = riccati(*spaces.arrays(waiting), starts, data, presample)
-        values[waiting] = np.where(statuses == Status.DONE, found, -np.inf)
+        stationary = np.zeros((0, 0, 0))
+        values[waiting] = square_root_filter(*spaces.arrays(waiting), stationary, data, presample)
     return values, refused
 
 
@@ -90,12 +95,11 @@ def _from_diffuse_start(spaces: Spaces, draws: Indices, data: Floats, presample:
     heads = [spaces.plain(draw, data, until_proper=True) for draw in draws]
     values = np.array([densities[presample:].sum() for densities, _ in heads])
     lengths = np.array([len(densities) for densities, _ in heads])
-    starts = np.array([np.vstack([belief.covariance, belief.mean]) for _, belief in heads])
+    starts = np.array([np.column_stack([belief.factor, belief.mean]) for _, belief in heads])
     for length in map(int, np.unique(lengths)):
         group = lengths == length
         moves, pushes, measures = spaces.arrays(draws[group])
         measures[:, :, 0] += length * measures[:, :, 1]
         rest = data[length:], max(presample - length, 0)
-        found, statuses = riccati(moves, pushes, measures, starts[group], *rest)
-        values[group] += np.where(statuses == Status.DONE, found, -np.inf)
+        values[group] += square_root_filter(moves, pushes, measures, starts[group], *rest)
     return values

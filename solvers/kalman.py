@@ -1,32 +1,44 @@
-"""The plain Kalman filter: the reference for the fast ones, and the exact diffuse start."""
+"""The plain Kalman filter, in square-root form: the fast ones' oracle, and the diffuse start."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.linalg
 
 from dsge.solvers.arrays import Floats
 from dsge.solvers.statespace import StateSpace
 
-SINGULAR_VARIANCE = 1e-13  # of a forecast, relative to the variance at the start
+SINGULAR_SPREAD = 1e-10  # of a forecast error, relative to the observable's spread at the start
 _SPENT = 1e-8  # a diffuse direction that is this much smaller than it was has been seen
 
 
 @dataclass(frozen=True)
 class Belief:
-    """The state is normal (mean, covariance), plus `diffuse` (n, d) times d unknowns with flat priors."""
+    """The state is mean + factor v + diffuse w: v (n,) is standard normal, w has a flat prior."""
 
     mean: Floats
-    covariance: Floats
+    factor: Floats
     diffuse: Floats
 
 
 def initial_belief(space: StateSpace) -> Belief:
-    """The stationary distribution, and ignorance along any unit root."""
+    """The stationary distribution, by doubling, and ignorance along any unit root."""
     wandering, rest = space.split()
-    covariance = space.stationary_part()[0].state_covariance()
-    covariance = rest @ covariance @ rest.T if wandering.size else covariance
-    return Belief(np.zeros(len(covariance)), covariance, wandering)
+    part = space.stationary_part()[0]
+    factor, power = part.impact, part.transition
+    for _ in range(64):
+        if np.abs(power).sum() < 1e-12:
+            break
+        factor, power = _compressed(np.hstack([factor, power @ factor])), power @ power
+    factor = _compressed(rest @ factor if wandering.size else factor)
+    return Belief(np.zeros(len(factor)), factor, wandering)
+
+
+def _compressed(factor: Floats) -> Floats:
+    """A square factor of the same covariance."""
+    padded = np.pad(factor, [(0, 0), (0, max(len(factor) - factor.shape[1], 0))])
+    return np.linalg.qr(padded.T, mode="r").T
 
 
 def log_densities(
@@ -41,30 +53,29 @@ def log_densities(
     """
     n, belief = len(space.transition), initial_belief(space)
     moves = np.vstack([space.transition, space.loading])
-    pushes = np.vstack([space.impact, space.direct])
-    fresh = pushes @ pushes.T + np.diag(np.concatenate([np.zeros(n), noise**2]))
-    floors = SINGULAR_VARIANCE * np.diag(moves @ belief.covariance @ moves.T + fresh)
+    pushes = scipy.linalg.block_diag(space.impact, np.diag(noise))
+    pushes[n:, : space.direct.shape[1]] = space.direct
+    floors = SINGULAR_SPREAD * np.linalg.norm(np.hstack([moves @ belief.factor, pushes]), axis=1)
     reach = np.linalg.norm(moves, axis=1)
     densities = []
     for row in deviations:
         if until_proper and not _is_visible(space, belief.diffuse):
             break
         mean, diffuse = moves @ belief.mean, moves @ belief.diffuse
-        joint, density = moves @ belief.covariance @ moves.T + fresh, 0.0
+        joint, density = np.hstack([moves @ belief.factor, pushes]), 0.0
         for i in n + np.flatnonzero(~np.isnan(row)):
-            error, cross, variance = row[i - n] - mean[i], joint[i].copy(), joint[i, i]
-            if np.linalg.norm(diffuse[i]) > _SPENT * reach[i]:
+            error, spread = row[i - n] - mean[i], math.sqrt(joint[i] @ joint[i])
+            if diffuse.size and np.linalg.norm(diffuse[i]) > _SPENT * reach[i]:
                 gain = diffuse @ diffuse[i] / (diffuse[i] @ diffuse[i])
                 diffuse = diffuse @ np.linalg.svd(diffuse[[i]])[2][1:].T
-                joint += np.outer(gain, variance * gain - cross) - np.outer(cross, gain)
-            elif variance > floors[i]:
-                gain = cross / variance
-                joint -= np.outer(gain, cross)
-                density -= (math.log(2 * math.pi * variance) + error**2 / variance) / 2
+            elif spread > floors[i]:
+                gain = joint @ joint[i] / spread**2
+                density -= math.log(spread) + (math.log(2 * math.pi) + (error / spread) ** 2) / 2
             else:
                 return np.full(len(deviations), -np.inf), belief
             mean += gain * error
-        belief = Belief(mean[:n], (joint[:n, :n] + joint[:n, :n].T) / 2, diffuse[:n])
+            joint -= np.outer(gain, joint[i])
+        belief = Belief(mean[:n], _compressed(joint[:n]), diffuse[:n])
         densities.append(density)
     return np.array(densities), belief
 

@@ -56,6 +56,8 @@ def plain(value: Any) -> Any:
         return [dict(zip(header, plain(row), strict=True)) for row in rows]
     if isinstance(value, Mapping | pd.Series):
         return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
+        return np.where(np.isfinite(value), (value + 0.0).astype(object), np.array(None)).tolist()
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     if isinstance(value, list | tuple | pd.Index):

@@ -14,7 +14,6 @@ from dsge.solvers.lanes.vector import (
     load,
     pick,
     put,
-    root_of,
     size_of,
     spread,
     store,
@@ -95,7 +94,7 @@ def total_size(a: Floats) -> Any:
 
 @helper
 def gather(out: Floats, batch: Floats, first: int) -> None:
-    """Fill the lanes from `batch` (B, rows, columns), from `first` on; spare ones repeat the last."""
+    """Fill the lanes from `batch` (B, rows, columns) from `first` on, repeating its last."""
     for lane in range(LANES):
         draw = min(first + lane, len(batch) - 1)
         for i in range(out.shape[0]):
@@ -138,25 +137,3 @@ def _subtract_row(both: Floats, i: int, k: int, start: int) -> None:
     if any_nonzero(factor):
         for j in range(start, both.shape[1]):
             store(both, i, j, fma(factor, load(both, k, j), load(both, i, j)))
-
-
-@helper
-def inverse_cholesky(out: Floats, a: Floats) -> None:
-    """The lower triangle of out = L^-1, where a = L L'. It is NaN unless `a` is positive definite."""
-    zero = spread(0.0)
-    for i in range(len(a)):
-        # Row i of L waits in row i of the result, and is overwritten from the left.
-        rest = load(a, i, i)
-        for j in range(i):
-            entry = zero
-            for k in range(j + 1):
-                entry = fma(load(out, j, k), load(a, i, k), entry)
-            store(out, i, j, entry)
-            rest = rest - entry * entry
-        inverse = spread(1.0) / root_of(rest)
-        for j in range(i):
-            entry = zero
-            for k in range(j, i):
-                entry = fma(load(out, i, k), load(out, k, j), entry)
-            store(out, i, j, zero - entry * inverse)
-        store(out, i, i, inverse)
