@@ -16,6 +16,7 @@ from dsge.estimation.priors.joint import Prior, Priors
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 # A bound this many prior widths away only spoils the scaling. The prior still enforces it.
 _FAR = 1e4
+_ON_BOUND = 1e-10
 _TINY = np.finfo(float).tiny
 
 
@@ -54,7 +55,7 @@ class _HalfLine:
 
 
 class _Magnitude:
-    """For a heavy upper tail, as the inverse gamma has."""
+    """For a heavy upper tail, as the inverse gamma has, or an unknown one."""
 
     @staticmethod
     def forward(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -90,6 +91,16 @@ class Coordinates:
             z[..., columns] = shape.backward(z[..., columns])
         return z
 
+    def box(self) -> tuple[np.ndarray, np.ndarray]:
+        """The z at which a parameter counts as on its bound; infinite where it has none."""
+        low, high = np.full((2, len(self.origin)), [[-np.inf], [np.inf]])
+        for shape, columns in self.columns.items():
+            if shape is not _Line:
+                low[columns] = shape.backward(np.array(_ON_BOUND))
+            if shape is _Interval:
+                high[columns] = -low[columns]
+        return low, high
+
 
 def coordinates_for(priors: Priors, values: np.ndarray) -> Coordinates:
     """`values` (k,) give the order of magnitude of parameters that have no prior."""
@@ -113,9 +124,12 @@ def _choose(prior: Prior, value: float) -> tuple[_Map, float, float]:
     has_lower, has_upper = centre - prior.lower < reach, prior.upper - centre < reach
     if has_lower and has_upper:
         return _Interval, prior.lower, prior.upper - prior.lower
+    heavy = isinstance(distribution, Flat) or (
+        isinstance(distribution, PowerGamma) and distribution.power < 0
+    )
+    one_sided = _Magnitude if heavy else _HalfLine
     if has_lower:
-        heavy = isinstance(distribution, PowerGamma) and distribution.power < 0
-        return _Magnitude if heavy else _HalfLine, prior.lower, max(centre - prior.lower, width)
+        return one_sided, prior.lower, max(centre - prior.lower, width)
     if has_upper:
-        return _HalfLine, prior.upper, -max(prior.upper - centre, width)
+        return one_sided, prior.upper, -max(prior.upper - centre, width)
     return _Line, centre, width

@@ -1,0 +1,54 @@
+"""From a model and data to a posterior, with the checks that are due before any search."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from dsge._api.model import Model
+from dsge.errors import EstimationError, warn
+from dsge.estimation.likelihood import Likelihood
+from dsge.estimation.plausibility import disagreements
+from dsge.estimation.posterior import Posterior
+from dsge.estimation.priors import Priors, read_priors
+
+_SAME_HEIGHT = 0.1
+
+
+def priors_of(model: Model) -> Priors:
+    source = model._baseline.source
+    if not source.priors:
+        raise EstimationError(
+            f"{source.file} has no priors, so there is nothing to estimate. Add a block such as "
+            "priors: {rho: 'beta(mean=0.7, sd=0.1)'}"
+        )
+    return read_priors(source)
+
+
+def posterior_of(
+    model: Model, priors: Priors, observed: pd.DataFrame, presample: int, diffuse: bool
+) -> Posterior:
+    baseline = model._baseline
+    likelihood = Likelihood(baseline, observed, priors.names, presample=presample, diffuse=diffuse)
+    for message in disagreements(observed, *likelihood.implied_moments()):
+        warn(message)
+    values = np.array([baseline.parameters[name] for name in priors.names])
+    likelihood(values[None])  # Compile here, once, rather than in every worker.
+    return Posterior(likelihood, priors, values)
+
+
+def peaks_note(heights: Iterable[float]) -> str:
+    """How many climbs ended on the highest peak, and how far below it the next one lies."""
+    gaps = np.sort(-np.array(list(heights)))
+    lower = gaps[gaps > gaps[0] + _SAME_HEIGHT] - gaps[0]
+    rest = f"; the next ended {lower[0]:.3g} log points lower" if len(lower) else ""
+    return f"{len(gaps) - len(lower)} of {len(gaps)} climbs reached the highest peak found{rest}."
+
+
+def sample_note(observed: pd.DataFrame, presample: int, diffuse: bool) -> str:
+    start = "an exact diffuse start" if diffuse else "the stationary distribution"
+    unscored = f" The first {presample} only train the filter." if presample else ""
+    return (
+        f"Sample: {observed.index[0]} to {observed.index[-1]}, {len(observed)} periods, filtered "
+        f"from {start}.{unscored}"
+    )

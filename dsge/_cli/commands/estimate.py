@@ -1,0 +1,158 @@
+"""Estimating a model, reading a run, and comparing runs."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import dsge
+from dsge._cli import options as shared
+from dsge._cli import reading
+from dsge._cli.app import app
+from dsge._cli.options import Format, load_model, show
+
+PresampleOption = Annotated[
+    int, Option("--presample", min=0, help="First periods to filter but leave out of the sum.")
+]
+DiffuseOption = Annotated[
+    bool, Option("--diffuse", help="Use an exact diffuse start, for observables with unit roots.")
+]
+JobsOption = Annotated[
+    int | None, Option("--jobs", min=1, help="The number of cores. [default: all]")
+]
+
+
+@app.command()
+def estimate(
+    model: shared.ModelArgument,
+    data: shared.DataArgument,
+    out: shared.OutOption,
+    seed: shared.SeedOption = 0,
+    method: Annotated[
+        str, Option(metavar="NAME", help="dime, metropolis, or emcee's de, stretch, walk or kde.")
+    ] = "dime",
+    chains: Annotated[int, Option(help="The number of independent ensembles.")] = 4,
+    walkers: Annotated[
+        int | None, Option(help="Walkers in each ensemble. [default: about 4 per parameter]")
+    ] = None,
+    ess: Annotated[float, Option(help="The effective sample size to reach.")] = 1000,
+    r_hat: Annotated[float, Option(help="The R-hat to fall below.")] = 1.01,
+    max_draws: Annotated[
+        int | None,
+        Option(help="The budget of points to try. [default: 25,000 × chains × (parameters + 4)]"),
+    ] = None,
+    first: reading.FirstOption = None,
+    last: reading.LastOption = None,
+    presample: PresampleOption = 0,
+    diffuse: DiffuseOption = False,
+    resume: Annotated[bool, Option("--resume", help="Continue the run in --out.")] = False,
+    overwrite: shared.OverwriteOption = False,
+    jobs: JobsOption = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run the chains on this Dask cluster.")
+    ] = None,
+    progress: Annotated[bool, Option(help="Show progress on standard error.")] = True,
+    settings: shared.SetOption = None,
+    defines: shared.DefineOption = None,
+    join: reading.JoinOption = None,
+    sheet: reading.SheetOption = None,
+    frequency: reading.FrequencyOption = None,
+    decimal: reading.DecimalOption = None,
+    dates: reading.DatesOption = None,
+    encoding: reading.EncodingOption = None,
+    format: shared.FormatOption = Format.table,
+) -> None:
+    """Sample the posterior until it has converged, and write draws, tables and plots."""
+    try:
+        fit = dsge.estimate(
+            load_model(model, settings, defines),
+            reading.data_source(data, join, sheet, frequency, decimal, dates, encoding),
+            out=out,
+            seed=seed,
+            method=method,
+            chains=chains,
+            walkers=walkers,
+            ess=ess,
+            r_hat=r_hat,
+            max_draws=max_draws,
+            first=first,
+            last=last,
+            presample=presample,
+            diffuse=diffuse,
+            resume=resume,
+            overwrite=overwrite,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    except KeyboardInterrupt:
+        print("Stopped. To continue, repeat the command with --resume.", file=sys.stderr)
+        raise SystemExit(130) from None
+    show(fit.summary(), format)
+    print(f"Wrote the draws, tables and plots to {out}", file=sys.stderr)
+
+
+@app.command()
+def mode(
+    model: shared.ModelArgument,
+    data: shared.DataArgument,
+    method: Annotated[
+        str | None,
+        Option(metavar="NAME", help="posterior, or likelihood for maximum likelihood."),
+    ] = None,
+    starts: Annotated[int, Option(help="Searches: from the model's values, then random.")] = 4,
+    seed: shared.SeedOption = 0,
+    first: reading.FirstOption = None,
+    last: reading.LastOption = None,
+    presample: PresampleOption = 0,
+    diffuse: DiffuseOption = False,
+    jobs: JobsOption = None,
+    settings: shared.SetOption = None,
+    defines: shared.DefineOption = None,
+    join: reading.JoinOption = None,
+    sheet: reading.SheetOption = None,
+    frequency: reading.FrequencyOption = None,
+    decimal: reading.DecimalOption = None,
+    dates: reading.DatesOption = None,
+    encoding: reading.EncodingOption = None,
+    format: shared.FormatOption = Format.table,
+) -> None:
+    """Find the posterior mode or the maximum likelihood estimate, with standard errors."""
+    result = dsge.find_mode(
+        load_model(model, settings, defines),
+        reading.data_source(data, join, sheet, frequency, decimal, dates, encoding),
+        method=method,
+        starts=starts,
+        seed=seed,
+        first=first,
+        last=last,
+        presample=presample,
+        diffuse=diffuse,
+        jobs=jobs,
+    )
+    show(result, format)
+
+
+@app.command()
+def summary(
+    run: Annotated[Path, Argument(metavar="DIR", help="The --out of `dsge estimate`.")],
+    level: Annotated[float, Option(help="The mass of the credible intervals.")] = 0.9,
+    plot: shared.PlotOption = None,
+    format: shared.FormatOption = Format.table,
+) -> None:
+    """Show the verdict and the posterior of a run, finished or still running."""
+    show(dsge.load_run(run).summary(level=level), format, plot)
+
+
+@app.command()
+def compare(
+    runs: Annotated[list[Path], Argument(metavar="DIR...", help="Two or more finished runs.")],
+    renormalize: Annotated[
+        bool,
+        Option("--renormalize", help="Rescale each prior to the region with a unique solution."),
+    ] = False,
+    format: shared.FormatOption = Format.table,
+) -> None:
+    """Rank runs on the same data by their marginal densities."""
+    show(dsge.compare(runs, renormalize=renormalize), format)
