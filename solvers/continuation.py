@@ -3,6 +3,7 @@
 import numpy as np
 
 from dsge.solvers.arrays import Floats, Mask
+from dsge.solvers.elimination import solve_each
 from dsge.solvers.roots import Equations, stepped
 
 _SHORTEST_STEP = 1e-9
@@ -19,11 +20,27 @@ def follow(equations: Equations, u: Floats, start: Floats, end: Floats) -> tuple
     by Newton's method, and kept only if the corrections shrink fast, the move agrees with the
     tangents at both its ends, and the Jacobian's determinant keeps its sign.
     """
+    logs = equations.positive & (u > 0)
+    roots, done = _follow(equations, u, start, end, logs)
+    # What stands under a power may yet pass through zero, which its logarithm cannot.
+    vanishing = logs & (roots < 1e-5 * u)
+    if (again := (done < 1) & vanishing.any(axis=1)).any():
+        halt = (start + done[:, None] * (end - start))[again]
+        roots[again], rest = _follow(
+            equations, roots[again], halt, end[again], (logs & ~vanishing)[again]
+        )
+        done[again] = 1 - (1 - done[again]) * (1 - rest)
+    return roots, done
+
+
+def _follow(
+    equations: Equations, u: Floats, start: Floats, end: Floats, logs: Mask
+) -> tuple[Floats, Floats]:
     u, way = u.copy(), end - start
     done = np.where(way.any(axis=1) & (u.shape[1] > 0), 0.0, 1.0)
     if done.all():
         return u, done
-    logs, lengths = equations.positive & (u > 0), np.ones(len(u))
+    lengths = np.ones(len(u))
     tangents, signs = _tangents(equations, u, start, way, logs)
     for _ in range(_MOST_STEPS):
         live = np.flatnonzero((done < 1) & (lengths > _SHORTEST_STEP))
@@ -39,15 +56,23 @@ def follow(equations: Equations, u: Floats, start: Floats, end: Floats) -> tuple
         unit = _units(before, in_logs)
         drift = np.abs(moved - (predicted - length * backward) / 2)
         allowed = 0.03 * (np.abs(moved) + np.abs(predicted)) + 1e-5 * unit
-        # Where another branch crosses, the sign changes although the tangent leads straight on.
-        straight = (np.abs(moved - predicted) <= 1e-6 * (unit + np.abs(moved))).all(axis=1)
-        good = converged & (drift <= allowed).all(axis=1) & ((sign == signs[live]) | straight)
+        same_side = (sign == signs[live]) | _crosses(moved / unit, predicted / unit)
+        good = converged & (drift <= allowed).all(axis=1) & same_side
         kept = live[good]
         u[kept], done[kept] = after[good], goal[good]
         regular = good & (sign != 0)
         tangents[live[regular]], signs[live[regular]] = -backward[regular], sign[regular]
         lengths[live] = length[:, 0] * np.where(good, 2.0, 0.35)
     return u, done
+
+
+def _crosses(moved: Floats, predicted: Floats) -> Mask:
+    """Whether a step may change the determinant's sign, as it must where two branches cross.
+
+    It must be straight, and short: from afar, two branches that only come close seem to cross.
+    """
+    size = np.abs(moved).max(axis=1)
+    return (size <= 1e-3) & (np.abs(moved - predicted).max(axis=1) <= 1e-3 * size + 1e-9)
 
 
 def _units(u: Floats, logs: Mask) -> Floats:
@@ -87,12 +112,5 @@ def _solve(
     equations: Equations, u: Floats, p: Floats, right: Floats, logs: Mask
 ) -> tuple[Floats, Floats]:
     """J^-1 right and the sign of det J; both are zero where J is singular or undefined."""
-    jacobian = equations.jacobian(u, p) * np.where(logs, u, 1.0)[:, None, :]
-    scales = np.abs(jacobian).max(axis=2)
-    jacobian, right = jacobian / scales[:, :, None], right / scales
-    usable = np.isfinite(jacobian.sum(axis=(1, 2))) & np.isfinite(right).all(axis=1)
-    signs, solution = np.zeros(len(u)), np.zeros_like(u)
-    signs[usable] = np.linalg.slogdet(jacobian[usable])[0]
-    usable = signs != 0
-    solution[usable] = np.linalg.solve(jacobian[usable], right[usable, :, None])[:, :, 0]
-    return solution, signs
+    jacobians = equations.jacobian(u, p) * np.where(logs, u, 1.0)[:, None, :]
+    return solve_each(jacobians, right)

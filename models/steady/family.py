@@ -1,5 +1,8 @@
 """Steady states at many parameter points, each followed from a known one."""
 
+from __future__ import annotations
+
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -10,12 +13,13 @@ from dsge.models.steady.equations import StaticEquations, statics_of
 from dsge.models.system import System, build_system
 from dsge.solvers.arrays import Floats, Indices, Mask
 from dsge.solvers.continuation import follow
+from dsge.solvers.elimination import solve_each
 from dsge.solvers.roots import Part, regular_part, settle
 
 
 @dataclass(frozen=True)
 class SteadyStates:
-    """`points` (B, unknowns + free) as in `System`; the unknowns are NaN where `causes` (B,) is set.
+    """`points` (B, unknowns + free) as in `System`, with NaN unknowns where `causes` (B,) is set.
 
     `reached` (B,) is the share of the way from the start along which a steady state was found.
     """
@@ -53,11 +57,28 @@ class Family:
         self.columns = [self._count + list(system.free).index(name) for name in names]
         self._reduced = self._part(self.statics.reduced)
         self._full = self._part(self.statics.full) if system.closed_forms else self._reduced
-        self._locally_unique = len(self._full.columns) == self._count
+        self.locally_unique = len(self._full.columns) == self._count
         # Closed forms may assume the targets, so without those they are no more than a last resort.
-        self._skip_closed_forms = self._locally_unique and len(system.source.calibration) < len(
-            targets
-        )
+        dropped_target = len(system.source.calibration) < len(targets)
+        self._route = self._full if self.locally_unique and dropped_target else self._reduced
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether each steady state is computed outright, so that there is only one branch."""
+        return self._equations(self._route).is_linear
+
+    @property
+    def undetermined(self) -> Indices:
+        """The unknowns that nothing pins down, and that therefore keep their baseline values."""
+        return np.delete(self._equations(self._route).columns, self._route.columns)
+
+    def without_closed_forms(self) -> Family:
+        """The family as the equations alone define it: itself, if it is that or there is none."""
+        if self._route is self._full or not self.locally_unique:
+            return self
+        other = copy.copy(self)
+        other._route = self._full
+        return other
 
     @np.errstate(all="ignore")
     def steady_states(self, values: Floats, start: Floats | None = None) -> SteadyStates:
@@ -68,12 +89,10 @@ class Family:
         points = start.copy()
         points[:, self.columns] = values
         free = points[:, self._count :]
-        route = self._full if self._skip_closed_forms else self._reduced
-        unknowns, reached, good = self._along(route, start, free)
-        wrong = (
-            ~good & (reached == 1) & np.isfinite(unknowns).all(axis=1) & (route is not self._full)
-        )
-        if wrong.any() and self._locally_unique:
+        unknowns, reached, good = self._along(self._route, start, free)
+        wrong = ~good & (reached == 1) & np.isfinite(unknowns).all(axis=1)
+        wrong &= self._route is not self._full
+        if wrong.any() and self.locally_unique:
             again = self._along(self._full, start[wrong], free[wrong])
             unknowns[wrong], reached[wrong], good[wrong] = again
             wrong[:] = False
@@ -97,8 +116,11 @@ class Family:
     def _part(self, equations: StaticEquations) -> Part:
         return regular_part(equations, self.origin[equations.columns], self.origin[self._count :])
 
+    def _equations(self, part: Part) -> StaticEquations:
+        return self.statics.full if part is self._full else self.statics.reduced
+
     def _along(self, part: Part, start: Floats, free: Floats) -> tuple[Floats, Floats, Mask]:
-        equations = self.statics.full if part is self._full else self.statics.reduced
+        equations = self._equations(part)
         u, reached = start[:, equations.columns[part.columns]], np.ones(len(free))
         if not equations.is_linear:
             u, reached = follow(part, u, start[:, self._count :], free)
@@ -110,9 +132,5 @@ class Family:
 
 def _solve_linear(part: Part, u: Floats, free: Floats) -> Floats:
     """A linear system has one branch, so one Newton step replaces continuation."""
-    jacobian, solution = part.jacobian(u, free), np.full_like(u, np.nan)
-    regular = np.isfinite(jacobian).all(axis=(1, 2))
-    regular[regular] = np.linalg.slogdet(jacobian[regular])[0] != 0
-    residuals = part.residuals(0 * u[regular], free[regular])[0]
-    solution[regular] = np.linalg.solve(jacobian[regular], -residuals[:, :, None])[:, :, 0]
-    return solution
+    solution, signs = solve_each(part.jacobian(u, free), -part.residuals(0 * u, free)[0])
+    return np.where(signs[:, None] == 0, np.nan, solution)

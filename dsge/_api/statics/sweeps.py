@@ -1,0 +1,202 @@
+"""The steady state over a range of parameter values."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from dsge._api.selection import Names, chosen
+from dsge._api.statics.changes import merged, series, takes_parameters
+from dsge._api.statics.study import MOST_NUMBERS, ModelLike, RunLike, Study, with_bands
+from dsge._output.result import Result
+from dsge.errors import DsgeError, listing, warn
+from dsge.models.causes import Cause
+from dsge.models.statics import curves
+from dsge.models.statics.experiment import Experiment, found
+from dsge.models.statics.gaps import DYNAMICS, FOUND, STATUS, trace
+from dsge.models.statics.stability import verdicts
+from dsge.solvers.arrays import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_POINTS = 250_000
+_POINTS_PER_TASK = 500
+
+
+@takes_parameters
+def sweep(
+    model: ModelLike,
+    values: Mapping[str, ArrayLike] | None = None,
+    /,
+    *,
+    grid: bool = False,
+    hold: str = "parameters",
+    variables: Names = None,
+    dynamics: bool = True,
+    run: RunLike = None,
+    draws: int = 200,
+    level: float = 0.9,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    **parameters: ArrayLike,
+) -> Result:
+    """The steady state as parameters move: `sweep(model, beta=numpy.linspace(0.95, 0.99, 41))`.
+
+    Each curve is followed from the baseline, and stays on its branch. A point without a steady
+    state is a gap, whose reason stands in the column "steady state". Several parameters move one
+    at a time, side by side.
+
+    Args:
+        model: A model, its file, or the name of a shipped one.
+        values: Each parameter's values, as an alternative to keywords.
+        grid: Move two parameters together, through every pair of their values.
+        hold: "parameters" keeps calibrated parameters at their baseline values; "targets"
+            calibrates them again at each point. Derived parameters always follow.
+        variables: What to report; by default all variables and the parameters that follow.
+        dynamics: Say at each point whether the model has one stable solution.
+        run: A `Fit` or the folder of a run, whose draws give credible bands. Parameters that
+            vary across the draws are matched by name.
+        draws: How many of the run's draws to use.
+        level: The posterior mass within a band.
+        jobs: The number of cores; by default all.
+        scheduler: A Dask scheduler's address, or a `distributed.Client`, to do the work on.
+    """
+    axes = {name: _axis(given, name) for name, given in merged(values, parameters).items()}
+    if not axes:
+        raise DsgeError("Name a parameter and its values: sweep(model, beta=[0.97, 0.98, 0.99]).")
+    if grid and len(axes) != 2:
+        raise DsgeError(f"A grid takes two parameters, not {len(axes)}.")
+    study = Study.of(model, hold, run, draws, level, jobs, scheduler)
+    parts = [axes] if grid else [{name: axis} for name, axis in axes.items()]
+    experiments = [study.experiment(list(part)) for part in parts]
+    followers = [name for experiment in experiments for name in experiment.followers()]
+    outcomes = study.outcomes(variables, [*axes, *followers])
+    if len(parts) == 1 and not (outcomes := [name for name in outcomes if name not in axes]):
+        raise DsgeError("Choose a variable other than the parameter that moves.")
+    _check_size(study, parts, len(outcomes))
+    tables = [
+        _table(study, experiment, part, outcomes, dynamics)
+        for experiment, part in zip(experiments, parts, strict=True)
+    ]
+    table = _side_by_side(tables, axes)
+    bands = (
+        _side_by_side([_bands(study, p, outcomes) for p in parts], axes) if study.matched else None
+    )
+    points = [
+        {**point, "swept parameters": list(part)}
+        for part, one in zip(parts, tables, strict=True)
+        for point in one.reset_index(allow_duplicates=True).to_dict("records")
+    ]
+
+    def draw(variables: Names = None) -> Figure:
+        from dsge._plots.statics import sweeps as plots
+
+        names = chosen(variables, outcomes, "a variable") if variables else None
+        own = {name: study.model.parameters[name] for name in axes}
+        drawing = plots.draw_grid if grid else plots.draw_curves
+        return drawing(plots.Sweep(table, bands, own, study.labels, study.level), names or asked)
+
+    asked = outcomes if variables else None
+    return Result(
+        f"Steady state over {listing(axes)}: {study.model.name}",
+        with_bands({"sweep": table}, bands),
+        notes=[*(n for one in tables for n in _marks(one)), *study.notes(list(axes), bands)],
+        draw=draw,
+        record={"points": points, **study.record(bands)},
+    )
+
+
+def _axis(given: ArrayLike, name: str) -> Floats:
+    values = series(given, name)
+    # An even grid that is meant to pass through zero misses it by a rounding error.
+    if len(values) > 2:
+        residue = np.abs(values) < 1e-12 * np.abs(np.diff(values)).min()
+        values[residue] = 0.0
+    return values
+
+
+def _check_size(study: Study, parts: Sequence[Mapping[str, Floats]], outcomes: int) -> None:
+    points = sum(math.prod(map(len, part.values())) for part in parts)
+    if points > _MOST_POINTS:
+        raise DsgeError(f"A sweep has at most {_MOST_POINTS:,} points, not {points:,}.")
+    if study.matched and study.matched.count * points * outcomes > MOST_NUMBERS:
+        raise DsgeError(
+            f"Draws × points × variables pass the limit of {MOST_NUMBERS:,}. Ask for fewer of one."
+        )
+
+
+def _index(axes: Mapping[str, Floats]) -> pd.Index:
+    index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+    return index if len(axes) > 1 else index.get_level_values(0)
+
+
+def _ascending(axes: Mapping[str, Floats]) -> tuple[list[Floats], Floats]:
+    """The axes in order and without repeats, and the place there of each of the user's points."""
+    ordered, places = zip(*(np.unique(a, return_inverse=True) for a in axes.values()), strict=True)
+    flat = np.ravel_multi_index(np.ix_(*places), [len(axis) for axis in ordered])
+    return list(ordered), np.ravel(flat)
+
+
+def _table(
+    study: Study,
+    experiment: Experiment,
+    axes: Mapping[str, Floats],
+    outcomes: list[str],
+    dynamics: bool,
+) -> pd.DataFrame:
+    ordered, places = _ascending(axes)
+    if len(axes) == 1:
+        [(points, status)] = study.spread(partial(trace, experiment), ordered)
+    else:
+        points = np.vstack(list(curves.grid(experiment, ordered, study.spread)))
+        status = np.where(found(points), FOUND, "no steady state on the baseline's branch")
+    table = pd.DataFrame(experiment.outcomes(points, outcomes)[places], _index(axes), outcomes)
+    if len(axes) == 1 and experiment.names[0] in outcomes:
+        table[experiment.names[0]] = table.index
+    table[STATUS] = np.array(status)[places]
+    if dynamics:
+        causes = replace(experiment, starts=points).each(verdicts, study.spread, _POINTS_PER_TASK)
+        words = [None if c == Cause.NO_STEADY_STATE else Cause(c).words for c in causes[places]]
+        table[DYNAMICS] = words
+    if not found(points).any():
+        warn(f"No value of {listing(axes)} has a steady state. The first: {status[0]}.")
+    return table
+
+
+def _bands(study: Study, axes: Mapping[str, Floats], outcomes: list[str]) -> pd.DataFrame:
+    ordered, places = _ascending(axes)
+    samples = curves.over_economies(study.over_draws(list(axes)), ordered, outcomes, study.spread)
+    flat = samples.reshape(len(samples), -1, len(outcomes))
+    return study.bands(flat[:, places], _index(axes), outcomes)
+
+
+def _side_by_side(tables: list[pd.DataFrame], axes: Mapping[str, Floats]) -> pd.DataFrame:
+    if len(tables) == 1:
+        return tables[0]
+    renamed = [table.rename_axis(["value", *table.index.names[1:]]) for table in tables]
+    return pd.concat(renamed, keys=list(axes), names=["parameter"])
+
+
+def _marks(table: pd.DataFrame) -> list[str]:
+    """Where the steady state or the stable solution is lacking, in words."""
+    notes, ordered = [], table.sort_index()
+    for column, usual in ((STATUS, FOUND), (DYNAMICS, Cause.NONE.words)):
+        marks = ordered[column].fillna(usual) if column in table else pd.Series()
+        if table.index.nlevels > 1:
+            counts = marks[marks != usual].value_counts().items()
+            notes += [f"At {n} of the {len(table)} points: {mark}." for mark, n in counts]
+            continue
+        for mark, stretch in itertools.groupby(marks.items(), key=lambda item: item[1]):
+            first, *rest = (value for value, _ in stretch)
+            span = f"from {first:.6g} to {rest[-1]:.6g}" if rest else f"= {first:.6g}"
+            notes += [] if mark == usual else [f"For {table.index.name} {span}: {mark}."]
+    return notes

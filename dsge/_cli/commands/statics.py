@@ -1,0 +1,266 @@
+"""The commands of comparative statics."""
+
+from enum import StrEnum
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import dsge
+from dsge._cli import options as shared
+from dsge._cli.app import app
+from dsge._cli.options import Format, assignments, load_model, numbers, show
+from dsge.errors import DsgeError
+
+
+class Hold(StrEnum):
+    parameters = "parameters"
+    targets = "targets"
+
+
+def _repeated(flag: str, metavar: str, help: str) -> Any:
+    return Option(flag, metavar=metavar, help=f"{help} Repeatable.")
+
+
+Texts = list[str] | None
+HoldOption = Annotated[
+    Hold, Option(help="Keep the calibrated parameters, or calibrate again to keep their targets.")
+]
+RunOption = Annotated[
+    Path | None, Option(metavar="DIR", help="A saved run, whose draws give credible bands.")
+]
+DrawsOption = Annotated[int, Option(min=2, help="How many of the run's draws to use.")]
+LevelOption = Annotated[float, Option(help="The posterior mass within a band.")]
+JobsOption = Annotated[int | None, Option(min=1, help="The number of cores. [default: all]")]
+SchedulerOption = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
+]
+ByOption = Annotated[
+    Texts, _repeated("--by", "NAME=CHANGE", "Change a parameter by 0.05, say, or by 5%.")
+]
+InPointsOption = Annotated[
+    Texts, _repeated("--in-points", "NAME", "Give this change in percentage points.")
+]
+
+
+@app.command()
+def sweep(
+    model: shared.ModelArgument,
+    parameters: Annotated[
+        list[str], Argument(metavar="PARAM...", help="One parameter, or several side by side.")
+    ],
+    starts: Annotated[list[str], Option("--from", metavar="A", help="Each one's first value.")],
+    ends: Annotated[list[str], Option("--to", metavar="B", help="Each one's last value.")],
+    points: Annotated[
+        list[int] | None,
+        Option(min=1, max=250_000, metavar="N", help="The number of values. [default: 41]"),
+    ] = None,
+    grid: Annotated[bool, Option("--grid", help="Move two parameters together.")] = False,
+    hold: HoldOption = Hold.parameters,
+    variables: shared.VariablesOption = None,
+    dynamics: Annotated[bool, Option(help="Say where the stable solution is unique.")] = True,
+    run: RunOption = None,
+    draws: DrawsOption = 200,
+    level: LevelOption = 0.9,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    settings: shared.SetOption = None,
+    defines: shared.DefineOption = None,
+    plot: shared.PlotOption = None,
+    format: shared.FormatOption = Format.table,
+) -> None:
+    """Follow the steady state as parameters move.
+
+    With several parameters, give --from, --to and --points once for all, or once for each.
+    """
+    ranges = {"--from": starts, "--to": ends, "--points": points or [41]}
+    columns = [_for_each(parameters, given, flag) for flag, given in ranges.items()]
+    result = dsge.sweep(
+        load_model(model, settings, defines),
+        {name: _evenly(*limits) for name, *limits in zip(parameters, *columns, strict=True)},
+        grid=grid,
+        variables=variables,
+        dynamics=dynamics,
+        **_study(hold, run, draws, level, jobs, scheduler),
+    )
+    show(result, format, plot)
+
+
+@app.command()
+def elasticities(
+    model: shared.ModelArgument,
+    parameters: Annotated[Texts, Argument(metavar="[PARAM]...", help="By default, all.")] = None,
+    hold: HoldOption = Hold.parameters,
+    variables: shared.VariablesOption = None,
+    run: RunOption = None,
+    draws: DrawsOption = 200,
+    level: LevelOption = 0.9,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    settings: shared.SetOption = None,
+    defines: shared.DefineOption = None,
+    plot: shared.PlotOption = None,
+    format: shared.FormatOption = Format.table,
+) -> None:
+    """Print exact elasticities of the steady state."""
+    result = dsge.elasticities(
+        load_model(model, settings, defines),
+        parameters,
+        variables=variables,
+        **_study(hold, run, draws, level, jobs, scheduler),
+    )
+    show(result, format, plot)
+
+
+@app.command()
+def scenario(
+    model: shared.ModelArgument,
+    to: Annotated[Texts, _repeated("--to", "NAME=VALUE", "A parameter's new value.")] = None,
+    by: ByOption = None,
+    hold: HoldOption = Hold.parameters,
+    variables: shared.VariablesOption = None,
+    in_points: InPointsOption = None,
+    run: RunOption = None,
+    draws: DrawsOption = 200,
+    level: LevelOption = 0.9,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    settings: shared.SetOption = None,
+    defines: shared.DefineOption = None,
+    plot: shared.PlotOption = None,
+    format: shared.FormatOption = Format.table,
+) -> None:
+    """Make several changes at once, and split their effect."""
+    result = dsge.scenario(
+        load_model(model, settings, defines),
+        numbers(to, "--to"),
+        by=assignments(by, "--by"),
+        variables=variables,
+        in_points=in_points,
+        **_study(hold, run, draws, level, jobs, scheduler),
+    )
+    show(result, format, plot)
+
+
+@app.command()
+def invert(
+    model: shared.ModelArgument,
+    parameters: Annotated[list[str], Argument(metavar="PARAM...", help="What may move.")],
+    to: Annotated[Texts, _repeated("--to", "NAME=VALUE", "A steady-state value to reach.")] = None,
+    by: Annotated[
+        Texts, _repeated("--by", "NAME=CHANGE", "A change to come close to: 0.05, 5% or 5pp.")
+    ] = None,
+    weights: Annotated[
+        Texts, _repeated("--weight", "NAME=WEIGHT", "The weight on a squared miss, if not 1.")
+    ] = None,
+    bounds: Annotated[
+        Texts, _repeated("--bounds", "PARAM=A:B", "A parameter's range; one end may be left out.")
+    ] = None,
+    hold: HoldOption = Hold.parameters,
+    run: RunOption = None,
+    draws: DrawsOption = 200,
+    level: LevelOption = 0.9,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    settings: shared.SetOption = None,
+    defines: shared.DefineOption = None,
+    plot: shared.PlotOption = None,
+    format: shared.FormatOption = Format.table,
+) -> None:
+    """Find the parameter values that give an outcome."""
+    result = dsge.invert(
+        load_model(model, settings, defines),
+        parameters,
+        to=numbers(to, "--to"),
+        by=assignments(by, "--by"),
+        weights=numbers(weights, "--weight"),
+        bounds={name: _range(name, text) for name, text in assignments(bounds, "--bounds").items()},
+        **_study(hold, run, draws, level, jobs, scheduler),
+    )
+    show(result, format, plot)
+
+
+@app.command()
+def transition(
+    model: shared.ModelArgument,
+    to: Annotated[
+        Texts, _repeated("--to", "NAME=VALUE,...", "A new value, or one for each period.")
+    ] = None,
+    by: ByOption = None,
+    shocks: Annotated[
+        Texts, _repeated("--shock", "NAME=VALUE,...", "A shock's values, period by period.")
+    ] = None,
+    initial: Annotated[
+        Texts, _repeated("--initial", "NAME=VALUE", "A variable's value in period 0.")
+    ] = None,
+    first: Annotated[int, Option(help="The change's first period; after 1, it is announced.")] = 1,
+    last: Annotated[int | None, Option(help="The last period of a temporary change.")] = None,
+    periods: shared.PeriodsOption = 200,
+    hold: HoldOption = Hold.parameters,
+    variables: shared.VariablesOption = None,
+    in_points: InPointsOption = None,
+    run: RunOption = None,
+    draws: DrawsOption = 200,
+    level: LevelOption = 0.9,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    settings: shared.SetOption = None,
+    defines: shared.DefineOption = None,
+    plot: shared.PlotOption = None,
+    format: shared.FormatOption = Format.table,
+) -> None:
+    """Print the nonlinear perfect-foresight path after a change."""
+    result = dsge.transition(
+        load_model(model, settings, defines),
+        _lists(to, "--to"),
+        by=assignments(by, "--by"),
+        shocks=_lists(shocks, "--shock"),
+        initial=numbers(initial, "--initial"),
+        first=first,
+        last=last,
+        periods=periods,
+        variables=variables,
+        in_points=in_points,
+        **_study(hold, run, draws, level, jobs, scheduler),
+    )
+    show(result, format, plot)
+
+
+def _study(*values: Any) -> dict[str, Any]:
+    return dict(zip(("hold", "run", "draws", "level", "jobs", "scheduler"), values, strict=True))
+
+
+def _number(text: str, origin: str) -> float:
+    from dsge.models.language.numbers import number_from_text
+
+    return number_from_text(text, origin)
+
+
+def _for_each(parameters: list[str], given: list[Any], flag: str) -> list[Any]:
+    if len(set(parameters)) < len(parameters):
+        raise DsgeError("A parameter is named twice. Keep one.")
+    if len(given) not in (1, len(parameters)):
+        raise DsgeError(f"Give {flag} once, or once for each of the {len(parameters)} parameters.")
+    return given * (len(parameters) // len(given))
+
+
+def _evenly(start: str, end: str, points: int) -> list[float]:
+    """In exact decimal arithmetic, so that the grid holds 0 and 0.1, not their neighbours."""
+    first = Fraction(repr(_number(start, f"--from {start}")))
+    way = Fraction(repr(_number(end, f"--to {end}"))) - first
+    return [float(first + way * step / max(points - 1, 1)) for step in range(points)]
+
+
+def _lists(items: Texts, flag: str) -> dict[str, list[float]]:
+    return {
+        name: [_number(part, f"{flag} {name}={text}") for part in text.split(",")]
+        for name, text in assignments(items, flag).items()
+    }
+
+
+def _range(name: str, text: str) -> tuple[float | None, ...]:
+    ends = text.split(":")
+    if len(ends) != 2:
+        raise DsgeError(f"--bounds {name}={text}: write it as {name}=0:1, {name}=0: or {name}=:1.")
+    return tuple(_number(end, f"--bounds {name}={text}") if end.strip() else None for end in ends)

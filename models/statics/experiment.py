@@ -1,0 +1,139 @@
+"""Moving some parameters of one economy or of many, and reading off the outcomes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from dsge.models.baseline import Baseline
+from dsge.models.steady.family import Family, SteadyStates
+from dsge.solvers.arrays import Floats, Mask
+
+# A map of a function over items, which may run on several cores or machines.
+Spread = Callable[[Callable[[Any], Any], list[Any]], list[Any]]
+
+_DECADES_PER_LEG = 3
+_MOST_LEGS = 100
+
+
+@dataclass(frozen=True)
+class Economies:
+    """Versions of a model, each at its steady state.
+
+    `values` maps every variable and parameter to its values (E,). The derived parameters that are
+    `pinned` have values of their own instead of their formulas.
+    """
+
+    values: Mapping[str, Floats]
+    pinned: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """The parameters `names` move away from `starts` (E, unknowns + free), points of `family`."""
+
+    family: Family
+    names: tuple[str, ...]
+    starts: Floats
+
+    @classmethod
+    def on(
+        cls,
+        baseline: Baseline,
+        names: Sequence[str],
+        hold_calibrated: bool,
+        economies: Economies | None = None,
+    ) -> Experiment:
+        """On the `economies`, or else on the baseline alone."""
+        pinned = economies.pinned if economies else ()
+        family = baseline.family(dict.fromkeys([*names, *pinned]), hold_calibrated=hold_calibrated)
+        if economies is None:
+            return cls(family, tuple(names), family.origin[None])
+        order = [*family.system.unknowns, *family.system.free]
+        return cls(family, tuple(names), np.column_stack([economies.values[n] for n in order]))
+
+    @property
+    def columns(self) -> list[int]:
+        """Where the moving parameters stand in a point."""
+        return self.family.columns[: len(self.names)]
+
+    @cached_property
+    def outcome_names(self) -> list[str]:
+        source = self.family.system.source
+        return [*source.variables, *source.definitions, *self.family.system.parameters]
+
+    def outcomes(self, points: Floats, names: Sequence[str]) -> Floats:
+        """Variables, definitions or parameters (..., names), with NaN at no steady state."""
+        flat = points.reshape(-1, points.shape[-1])
+        values = np.hstack([self.family.levels(flat), self.family.parameters(flat)])
+        values = values[:, [self.outcome_names.index(name) for name in names]]
+        values[~found(flat)] = np.nan
+        return values.reshape(*points.shape[:-1], len(names))
+
+    def followers(self) -> list[str]:
+        """The derived and calibrated parameters that move along."""
+        system = self.family.system
+        moving = {*system.unknowns.values(), *(system.free[name] for name in self.names)}
+        return [
+            name
+            for name, node in system.parameters.items()
+            if name not in self.names and not moving.isdisjoint(system.graph.inputs_of([node]))
+        ]
+
+    def move(self, starts: Floats, values: Floats) -> SteadyStates:
+        """The steady states at `values` (B, names), each followed from its row of `starts`."""
+        ends = starts[:, self.family.columns]
+        ends[:, : len(self.names)] = values
+        moved = in_legs(self.family, starts, ends)
+        plain = self.family.without_closed_forms()
+        # A closed form may hold only near the baseline, and then leads the rest astray.
+        if plain is not self.family and (lost := moved.reached < 1).any():
+            _overwrite(moved, lost, in_legs(plain, starts[lost], ends[lost]))
+        return moved
+
+    def each(self, work: Callable[[Experiment], Floats], spread: Spread, per_task: int) -> Floats:
+        """`work`'s results (E, ...) for all economies, shared out in tasks of a fixed size."""
+        tasks = np.split(self.starts, range(per_task, len(self.starts), per_task))
+        return np.concatenate(spread(partial(_task, work, self.family, self.names), tasks))
+
+
+def _task(
+    work: Callable[[Experiment], Floats], family: Family, names: tuple[str, ...], starts: Floats
+) -> Floats:
+    return work(Experiment(family, names, starts))
+
+
+def in_turn(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+    """The `Spread` that stays in this process."""
+    return [function(item) for item in items]
+
+
+def found(points: Floats) -> Mask:
+    return np.isfinite(points).all(axis=-1)
+
+
+@np.errstate(all="ignore")
+def in_legs(family: Family, starts: Floats, ends: Floats) -> SteadyStates:
+    """`family.steady_states`, with halts where a parameter passes through many powers of ten."""
+    firsts = starts[:, family.columns]
+    decades = np.nan_to_num(np.log10(ends / firsts), nan=0.0, posinf=0.0, neginf=0.0)
+    legs = np.minimum(np.abs(decades).max(axis=1, initial=0.0) // _DECADES_PER_LEG + 1, _MOST_LEGS)
+    starts = starts.copy()
+    for leg in range(1, 0 if family.is_direct else int(legs.max(initial=1))):
+        rows = np.flatnonzero(leg < legs)
+        share, first = leg / legs[rows, None], firsts[rows]
+        straight = first + share * (ends[rows] - first)
+        halts = np.where(decades[rows] == 0, straight, first * 10 ** (share * decades[rows]))
+        points = family.steady_states(halts, starts[rows]).points
+        starts[rows[found(points)]] = points[found(points)]
+        legs[rows[~found(points)]] = 0
+    return family.steady_states(ends, starts)
+
+
+def _overwrite(states: SteadyStates, rows: Mask, others: SteadyStates) -> None:
+    states.points[rows], states.causes[rows] = others.points, others.causes
+    states.reached[rows] = others.reached

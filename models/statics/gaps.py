@@ -1,0 +1,183 @@
+"""One economy's curve with its gaps: why each opens, and what lies beyond it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dsge.errors import listing
+from dsge.models.causes import Cause
+from dsge.models.statics.curves import march
+from dsge.models.statics.experiment import Experiment, found
+from dsge.models.steady.family import Family
+from dsge.solvers.arrays import Floats
+from dsge.solvers.roots import newton, settle
+
+# The columns that mark a curve. With their spaces, they cannot be the names of variables.
+STATUS, DYNAMICS = "steady state", "dynamic solution"
+FOUND = "found"
+DETACHED = "found beyond a gap, not joined to the baseline's"
+
+_MOST_GAPS = 6  # on each side of the baseline, past which no more are looked into
+_PROBES = 8
+
+
+@dataclass(frozen=True)
+class Ending:
+    """A branch ends a `share` of the way to its goal, just beyond the point `near` on it."""
+
+    reason: str
+    share: float
+    near: Floats
+
+
+def trace(experiment: Experiment, values: Floats) -> tuple[Floats, list[str]]:
+    """The points (values, size) at one parameter's ascending `values`, and their statuses."""
+    points = march(experiment, 0, values)[0]
+    status = np.where(found(points), FOUND, Cause.NO_STEADY_STATE.words).astype(object)
+    origin = experiment.starts[0]
+    offsets = values - origin[experiment.columns[0]]
+    for outwards in (np.flatnonzero(offsets > 0), np.flatnonzero(offsets < 0)[::-1]):
+        for _ in range(_MOST_GAPS):
+            missing = ~found(points[outwards])
+            if not missing.any():
+                break
+            first = int(missing.argmax())
+            stop = first + int(np.append(missing[first:], False).argmin())
+            gap = outwards[first:stop]
+            last = points[outwards[first - 1]] if first else origin
+            points[gap], status[gap] = _bridge(experiment, last, values[gap])
+            regained = np.flatnonzero(found(points[gap]))
+            outwards = outwards[first + regained[-1] if len(regained) else stop :]
+    return points, status.tolist()
+
+
+def ending(experiment: Experiment, start: Floats, values: Floats) -> Ending:
+    """Why the branch through the point `start` does not reach the parameters' `values`."""
+    plain = replace(experiment, family=experiment.family.without_closed_forms())
+    first = start[experiment.columns]
+    moved = plain.move(start[None], values[None])
+    share = float(moved.reached[0])
+    if share == 1:
+        return Ending(_fault_at(plain, start, values, Cause(moved.causes[0])), share, start)
+    shares = share * np.array([[0.99], [0.9999]])
+    far, near = plain.move(np.array([start, start]), first + shares * (values - first)).points
+    if not found(near):
+        return Ending("no steady state on the baseline's branch", share, start)
+    there = first + share * (values - first)
+    where = listing(
+        f"{name} = {round(value / scale, 7) * scale + 0.0:.5g}"
+        for name, value, scale in zip(experiment.names, there, _scales(values - first), strict=True)
+    )
+    beyond = first + min(share * 1.001 + 1e-9, 1.0) * (values - first)
+    return Ending(
+        f"no steady state: {_symptom(plain, far, near, beyond)} near {where}", share, near
+    )
+
+
+def _scales(way: Floats) -> Floats:
+    return 10 ** np.ceil(np.log10(np.where(way == 0, 1.0, np.abs(way))))
+
+
+@np.errstate(all="ignore")
+def _symptom(experiment: Experiment, far: Floats, near: Floats, beyond: Floats) -> str:
+    """`near` is a hundred times closer to the branch's end than `far`."""
+    system = experiment.family.system
+    names = np.array(list(system.unknowns))
+    growth = np.abs(near / far)[: len(names)]
+    if (runaway := np.isfinite(growth) & (growth > 3) & (np.abs(near[: len(names)]) > 1)).any():
+        return f"{_subject(names[runaway].tolist(), 'grows', 'grow')} without bound"
+    if place := _undefined(experiment, near, beyond):
+        return f"{place} becomes undefined"
+    if (vanishing := experiment.family.statics.full.positive & (growth < 1 / 3)).any():
+        return f"{_subject(names[vanishing].tolist(), 'falls', 'fall')} to zero"
+    return "the branch turns back"
+
+
+def _subject(names: Sequence[str], one: str, several: str) -> str:
+    return f"{listing(names, 3)} {one if len(names) == 1 else several}"
+
+
+def _undefined(experiment: Experiment, point: Floats, values: Floats) -> str | None:
+    """The first equation that has no value once the parameters of `point` take these `values`."""
+    system, trial = experiment.family.system, point.copy()
+    trial[experiment.columns] = values
+    residuals = experiment.family.statics.full.residuals(*_parts(experiment.family, trial))[0][0]
+    rows = np.flatnonzero(~np.isfinite(residuals))
+    return system.places[rows[0]].subject if len(rows) else None
+
+
+def _fault_at(experiment: Experiment, start: Floats, values: Floats, cause: Cause) -> str:
+    if place := _undefined(experiment, start, values):
+        return f"no steady state: {place} is undefined"
+    if cause is Cause.NO_STEADY_STATE and experiment.family.locally_unique:
+        return "no steady state: the equations are singular"
+    return (cause or Cause.NO_STEADY_STATE).words
+
+
+def _bridge(experiment: Experiment, last: Floats, values: Floats) -> tuple[Floats, list[str]]:
+    """What can be found at `values`, which lead away from the `last` point of a branch."""
+    plain = replace(experiment, family=experiment.family.without_closed_forms())
+    end = ending(experiment, last, values[:1])
+    points, label = _from(plain, last, values), FOUND
+    if not found(points[0]) and end.share > 1 - 1e-7:  # The grid has hit the very tip of a fold.
+        tip = _root(plain, end.near, values[0])
+        if tip is not None and np.allclose(
+            tip, end.near, rtol=0.05, atol=0.05 * np.abs(last).max()
+        ):
+            points[0] = tip
+    if not found(points).any() and not plain.family.is_direct:
+        label = DETACHED
+        for candidate in _candidates(plain, last, end.near, values):
+            if _is_detached(plain, candidate, end.near):
+                points = _from(plain, candidate, values)
+                break
+    return points, [label if good else end.reason for good in found(points)]
+
+
+def _from(experiment: Experiment, start: Floats, values: Floats) -> Floats:
+    order = np.argsort(values)
+    return march(replace(experiment, starts=start[None]), 0, values[order])[0][np.argsort(order)]
+
+
+def _candidates(
+    experiment: Experiment, last: Floats, near: Floats, values: Floats
+) -> Iterator[Floats]:
+    """Steady states within a gap. Beyond a pole, what ran off comes back from the other side."""
+    mirrored = np.where(np.abs(near) > 3 * np.abs(last), -last, last)
+    for value in values[np.unique(np.linspace(0, len(values) - 1, _PROBES).astype(int))]:
+        guesses = (_by_closed_forms(experiment, last, value), mirrored, experiment.family.origin)
+        for guess in {guess.tobytes(): guess for guess in guesses}.values():
+            if (root := _root(experiment, guess, value)) is not None:
+                yield root
+
+
+def _by_closed_forms(experiment: Experiment, point: Floats, value: float) -> Floats:
+    reduced, trial = experiment.family.statics.reduced, point.copy()
+    trial[experiment.columns] = value
+    u, free = _parts(experiment.family, trial)
+    return np.concatenate([reduced.complete(u[:, reduced.columns], free)[0], free[0]])
+
+
+def _root(experiment: Experiment, guess: Floats, value: float) -> Floats | None:
+    equations, trial = experiment.family.statics.full, guess.copy()
+    trial[experiment.columns] = value
+    u, free = _parts(experiment.family, trial)
+    logs = equations.positive & (u[0] > 0)
+    end, at_rest = newton(equations, u[0], free[0], logs)
+    (root,), (is_root,) = settle(equations, end[None], free)
+    return np.concatenate([root, free[0]]) if at_rest and is_root and root[logs].all() else None
+
+
+def _is_detached(experiment: Experiment, candidate: Floats, near: Floats) -> bool:
+    """Whether a steady state's branch begins beyond the end of ours.
+
+    One that reaches back to where ours still exists is a rival to it, and going there is a jump.
+    """
+    back = experiment.move(candidate[None], near[None, experiment.columns])
+    return bool(0 < back.reached[0] < 1)
+
+
+def _parts(family: Family, point: Floats) -> tuple[Floats, Floats]:
+    count = len(family.system.unknowns)
+    return point[None, :count], point[None, count:]
