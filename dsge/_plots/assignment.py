@@ -71,10 +71,10 @@ def bars(
         axes.spines["left"].set_visible(False)
         if axes is not grid[0]:
             axes.sharex(grid[0])
-    grid[0].xaxis.set_major_locator(MaxNLocator(3 if count > 3 else 5, steps=[1, 2, 5, 10]))
+    grid[0].xaxis.set_major_locator(MaxNLocator(4 if count > 3 else 5, steps=[1, 2, 5, 10]))
     grid[0].autoscale(axis="x")
     figure.suptitle(title)
-    figure.supxlabel(unit)
+    figure.supxlabel(unit if intervals is None else f"{unit} (lines: bootstrap intervals)")
     return figure
 
 

@@ -5,7 +5,7 @@ Its main input is `log_pay` (G, K, S): log γ τ^(1/θ) of equation 3 at task pr
 the mean wage that a group would earn if it had only that cell. An impossible cell has -inf.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from dsge.models.assignment.structure import Array, Structure
 _MAX_STEPS = 100
 _MAX_HALVINGS = 30
 _TOLERANCE = 2e-14  # relative to the size of the terms in a market's equation
-_SMOOTH_THETA = 4.0
 
 
 @dataclass(frozen=True)
@@ -116,22 +115,8 @@ class _Markets:
 
 
 def _prices(markets: _Markets) -> Array:
-    """Newton from equal prices or, where choices are too abrupt for it, from a lower θ's prices."""
-    try:
-        return _newton(markets, np.zeros(len(markets.tasks)))
-    except SteadyStateError:
-        if markets.theta.max() <= _SMOOTH_THETA:
-            raise
-    ceiling, log_price = _SMOOTH_THETA, np.zeros(len(markets.tasks))
-    while ceiling < markets.theta.max():
-        log_price = _newton(replace(markets, theta=np.minimum(markets.theta, ceiling)), log_price)
-        ceiling *= 2
-    return _newton(markets, log_price)
-
-
-def _newton(markets: _Markets, start: Array) -> Array:
-    """Damped Newton. Tasks are gross substitutes in supply, so the root is unique."""
-    log_price = markets.deflate(start)
+    """Damped Newton from equal prices. Tasks are gross substitutes, so the root is unique."""
+    log_price = np.zeros(len(markets.tasks))
     state = markets.excess_supply(log_price)
     for _ in range(_MAX_STEPS):
         gap = state[0]

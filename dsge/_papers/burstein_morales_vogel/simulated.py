@@ -95,8 +95,9 @@ def tables() -> dict[str, pd.DataFrame]:
     random, economy = np.random.RandomState(_SEED + 2), structure()
     hours, wage = map(np.array, zip(*(_survey(year, random) for year in YEARS), strict=True))
     labels = (tuple(map(str, YEARS)), economy.groups, economy.equipment, economy.tasks)
+    cells = Cells("simulated", *labels, hours, wage).as_table()
     return {
-        "assignment-simulated": Cells("simulated", *labels, hours, wage).as_table(),
+        "assignment-simulated": cells.astype({"hours": int}),
         "assignment-groups-simulated": group_traits(),
         "assignment-tasks-simulated": task_traits(),
         "assignment-trade-simulated": pd.DataFrame(
