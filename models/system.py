@@ -69,6 +69,7 @@ def build_system(source: ModelSource) -> System:
     resting = dict(zip(source.equations, equations, strict=True))
     resting.update({key: residual(equation) for key, equation in source.static_equations.items()})
     targets = list(source.calibration.values())
+    static = at_rest(graph, [*resting.values(), *map(residual, targets)])
     starts = {**{name: entries[name] for name in source.calibration}, **source.guess}
     closed_forms, guesses = _closed_forms(source, graph, {**parameters, **unknowns}, starts)
     return System(
@@ -81,7 +82,7 @@ def build_system(source: ModelSource) -> System:
         definitions=definitions,
         observables=_lowered(dated, source.observables),
         trends=_lowered(constants, source.observable_trends),
-        static=at_rest(graph, [*resting.values(), *map(residual, targets)]),
+        static=[graph.cancelled(node) for node in static],
         places=[
             e.place for e in (*{**source.equations, **source.static_equations}.values(), *targets)
         ],

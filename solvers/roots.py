@@ -88,8 +88,11 @@ def regular_part(equations: Equations, u: Floats, p: Floats) -> Part:
     The rows left out repeat the others; the columns left out are not determined.
     """
     jacobian = np.nan_to_num(equations.jacobian(u[None], p[None])[0], posinf=0, neginf=0)
-    jacobian *= np.where(u == 0, 1.0, np.abs(u))
     sizes = np.nan_to_num(equations.residuals(u[None], p[None])[1][0], posinf=0)
+    # An unknown at zero has no size of its own, so it takes that of the terms beside it.
+    beside = np.where(jacobian != 0, sizes[:, None], 0.0).max(axis=0, initial=0.0)
+    largest = np.abs(u).max(initial=1.0)
+    jacobian *= np.where(u == 0, np.clip(beside, 1.0, largest), np.abs(u))
     scales = np.maximum(np.abs(jacobian).max(axis=1, initial=0.0), sizes)
     jacobian /= np.where(scales > 0, scales, 1.0)[:, None]
     if not jacobian.size:

@@ -1,7 +1,6 @@
 """The functions and operators of the model language, as graph nodes."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
@@ -25,7 +24,7 @@ def ces(graph: Graph, exponent: Node, *pairs: Node) -> Node:
     Taking for m the l that makes r l largest keeps every exponential at or below 1.
     """
     weights, logs = pairs[::2], [graph.apply(Op.LOG, amount) for amount in pairs[1::2]]
-    total = _sum(graph, weights)
+    total = graph.cancelled(graph.add(*weights))
     sign = graph.subtract(ONE, _times(graph, 2, graph.apply(Op.LESS, exponent, ZERO)))
     peak = _maximum(graph, *(graph.multiply(sign, log) for log in logs))
     centre = graph.apply(Op.HOLD, graph.multiply(sign, peak))
@@ -36,22 +35,6 @@ def ces(graph: Graph, exponent: Node, *pairs: Node) -> Node:
     spread = graph.apply(Op.LOG1P_OVER, graph.divide(graph.add(*terms), total), exponent)
     scale = graph.apply(Op.RATIO_UNLESS_ZERO, graph.apply(Op.LOG, total), exponent)
     return graph.apply(Op.EXP, graph.add(centre, spread, scale))
-
-
-def _sum(graph: Graph, terms: tuple[Node, ...]) -> Node:
-    """The sum, as a constant where its terms cancel, as in mu + (1 - mu)."""
-    count: Counter[Node] = Counter(terms)
-    constant = 0.0
-    for node in reversed(graph.below(terms)):
-        op, a, b = graph.steps[node]
-        if op is Op.CONSTANT:
-            constant += count[node] * graph.constants[node]
-        elif op in (Op.ADD, Op.SUBTRACT):
-            count[a] += count[node]
-            count[b] += count[node] if op is Op.ADD else -count[node]
-        elif count[node]:
-            return graph.add(*terms)
-    return graph.constant(constant)
 
 
 def _times(graph: Graph, factor: float, node: Node) -> Node:

@@ -4,6 +4,7 @@ A node is an integer, and is always larger than its arguments.
 """
 
 import math
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
@@ -81,6 +82,24 @@ class Graph:
 
     def divide(self, a: Node, b: Node) -> Node:
         return self.apply(Op.DIVIDE, a, b)
+
+    def cancelled(self, total: Node) -> Node:
+        """A sum without the terms that cancel in it, as in mu + (1 - mu) or x - (x + y)."""
+        count, terms, cancels = Counter([total]), [], False
+        for node in reversed(self.below([total])):
+            op, a, b = self.steps[node]
+            if node not in count or node == ZERO:
+                continue
+            if not count[node]:
+                cancels = True
+            elif op in (Op.ADD, Op.SUBTRACT):
+                count[a] += count[node]
+                count[b] += count[node] if op is Op.ADD else -count[node]
+            else:
+                terms.append(node)
+        if not cancels:
+            return total
+        return self.add(*(self.multiply(self.constant(count[term]), term) for term in terms))
 
     def below(self, roots: Iterable[Node]) -> list[Node]:
         """The nodes that `roots` are made of, themselves included, arguments first."""

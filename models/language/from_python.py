@@ -8,18 +8,16 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from dsge.errors import ModelError
+from dsge.models.algebra.functions import FUNCTIONS
 from dsge.models.language.printing import as_text
 from dsge.models.language.tree import Call, Chain, Expression, Name, Negate, Number, binary
 from dsge.models.language.yaml_nodes import Node
 
+_NOT_DATED = (*FUNCTIONS, "steady_state", "diff")
+
 
 def as_nodes(keys: Mapping[str, Any]) -> Node:
     """`keys` are those of a model file. A dated variable is `k(t - 1)`, `k(-1)` or `k[t - 1]`."""
-    timed = {
-        _name(name)
-        for key in ("variables", "shocks", "definitions")
-        for name in _items(keys.get(key) or ())
-    }
 
     def node(value: Any) -> Node:
         if isinstance(value, Mapping):
@@ -27,18 +25,14 @@ def as_nodes(keys: Mapping[str, Any]) -> Node:
         if isinstance(value, list | tuple):
             return Node([node(item) for item in value], 0)
         if isinstance(value, sympy.Eq):
-            return Node(" = ".join(as_text(_tree(side, timed), timed) for side in value.args), 0)
+            return Node(" = ".join(as_text(_tree(side)) for side in value.args), 0)
         if isinstance(value, sympy.Basic) and not isinstance(value, sympy.IndexedBase):
-            return Node(as_text(_tree(value, timed), timed), 0)
+            return Node(as_text(_tree(value)), 0)
         if isinstance(value, Real) and not isinstance(value, bool):
             return Node(repr(float(value)), 0)
         return Node(None if value is None else str(value), 0)
 
     return node(keys)
-
-
-def _items(names: Any) -> Any:
-    return names.replace(",", " ").split() if isinstance(names, str) else names
 
 
 def _name(key: Any) -> str:
@@ -47,13 +41,13 @@ def _name(key: Any) -> str:
     return str(key.func if isinstance(key, AppliedUndef) else key)
 
 
-def _tree(value: Any, timed: set[str]) -> Expression:
+def _tree(value: Any) -> Expression:
     def parts(arguments: Any) -> tuple[Expression, ...]:
-        return tuple(_tree(argument, timed) for argument in arguments)
+        return tuple(_tree(argument) for argument in arguments)
 
     if isinstance(value, sympy.Indexed):
         return _dated(str(value.base), value.indices)
-    if isinstance(value, AppliedUndef) and str(value.func) in timed:
+    if isinstance(value, AppliedUndef) and str(value.func) not in _NOT_DATED:
         return _dated(str(value.func), value.args)
     if isinstance(value, sympy.Symbol):
         return Name(value.name)
@@ -68,7 +62,7 @@ def _tree(value: Any, timed: set[str]) -> Expression:
         return Chain(parts([terms[0], *rest]), tuple("-" if m else "+" for m in minus))
     if isinstance(value, sympy.Mul):
         if value.args[0] == -1:
-            return Negate(_tree(-value, timed))
+            return Negate(_tree(-value))
         return Chain(parts(value.args), ("*",) * (len(value.args) - 1))
     if isinstance(value, sympy.Pow):
         base, exponent = parts(value.args)
