@@ -12,6 +12,7 @@ ROWS = 5_000_000
 COLUMNS = 100_000
 SERIES = 100_000
 BLOCKS = 2_000
+REMARKS = 10_000  # places where text interrupts the periods
 
 
 def check(count: int, limit: int, what: str, source: str) -> None:

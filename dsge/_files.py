@@ -86,7 +86,7 @@ def _detected(raw: bytes, name: str) -> str:
             f"{name} is in an old encoding that is neither Western nor Japanese, so its names may "
             "be garbled. Save it as UTF-8, or give a data file's encoding with --encoding."
         )
-    return codecs.charmap_decode(raw, "strict", _WESTERN)[0]  # type: ignore[arg-type]
+    return codecs.charmap_decode(raw, "strict", _WESTERN)[0]
 
 
 def _looks_japanese(sample: bytes) -> bool:

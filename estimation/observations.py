@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dsge.data.cells.names import folded, match_names
+from dsge.data.cells.names import folded, match_names, shortened
 from dsge.data.periods import PeriodLike, check_sample, frequency_of, period_in, span
 from dsge.data.reader import Columns, read_columns
 from dsge.data.sources import DataSource
@@ -78,26 +78,27 @@ def _plans(source: ModelSource, found: Columns) -> dict[str, _Plan]:
         elif name in uses:
             recipe, needed = source.data[name], uses[name]
         else:
-            raise _absent(name, name, found, "Add it, or a formula for it under 'data'.")
-        for column in needed:
-            if column not in behind:
-                raise _absent(column, name, found, f"Its formula is in {recipe.place}.")
+            advice = _advice([name], found, behind) or "Add it, or a formula for it under 'data'."
+            raise DataError(f"{found.source} has no column for the observable '{name}'. {advice}")
+        if absent := [column for column in needed if column not in behind]:
+            raise DataError(
+                f"{found.source} has no column for the observable '{name}', nor "
+                f"{listing(map(repr, absent))} to make it from ({recipe.place}). "
+                f"{_advice([*absent, name], found, behind)}".strip()
+            )
         plans[name] = _Plan(recipe, {column: found.series(behind[column]) for column in needed})
     return plans
 
 
-def _absent(column: str, observable: str, found: Columns, remedy: str) -> DataError:
-    text = [name for name in found.text_columns if folded(name) == folded(column)]
-    if text:
-        advice = f"'{text[0]}' holds text, such as '{found.text_columns[text[0]]}', not numbers."
-    else:
-        longer = [name for name in found.names if folded(column) in folded(name).split()]
-        advice = f"Did you mean '{longer[0]}'?" if longer else suggestion(column, found.names)
-    which = "the" if column == observable else f"'{column}', which is needed for the"
-    joint = "for " if column == observable else ""
-    return DataError(
-        f"{found.source} has no column {joint}{which} observable '{observable}'. {advice} {remedy}"
-    )
+def _advice(absent: list[str], found: Columns, taken: Mapping[str, str]) -> str:
+    """What may have been meant, among the columns of text and those that nothing else uses."""
+    for column, example in found.text_columns.items():
+        if folded(column) in map(folded, absent):
+            return f"'{column}' holds text, such as '{shortened(example)}', not numbers."
+    free = [name for name in found.names if name not in taken.values()]
+    if longer := [name for name in free if folded(absent[0]) in folded(name).split()]:
+        return f"Did you mean '{longer[0]}'?"
+    return suggestion(absent[0], free) if free else ""
 
 
 def _sample(

@@ -57,7 +57,7 @@ def read_cells(cells: Sequence[Any]) -> np.ndarray:
         batch, out = cells[start : start + _BATCH], readings[start : start + _BATCH]
         plain = [type(cell) is str and _PLAIN.fullmatch(cell) is not None for cell in batch]
         mask = np.array(plain)
-        out[~mask] = [read_cell(batch[place]) for place in np.flatnonzero(~mask)]
+        out[~mask] = list(map(read_cell, itertools.compress(batch, (~mask).tolist())))
         if mask.any():
             out[mask] = _read_plain(" ".join(itertools.compress(batch, plain)))
     return readings

@@ -63,7 +63,7 @@ _QUARTER_FORMS = re.compile(
 )
 _MONTH_FORMS = re.compile(r"(?:m|mm|month|monat) ?(\d\d?)|(\d\d?) ?[月월]")
 _WHOLE_YEAR = re.compile(r"a01|m13|q05|annual(?: av\w*)?")
-_AFTER_A_YEAR = re.compile(r"|y|a|a1|jj00|yr|year|cy|fy|度")
+_AFTER_A_YEAR = re.compile(r"|y|x|f|a|a1|jj00|yr|year|cy|fy|度")
 _HALF_YEAR = re.compile(
     r"(?:h|s|half|semester|semestre) ?0?[12]|[12] ?(?:h|s|hj|halbjahr)|[上下]半?期"
 )
@@ -75,11 +75,14 @@ _SHORT_YEAR = re.compile(
     r"(?P<head>(?:\d\d?[- ]?)?[a-z]{3,9}\.?[- /']{0,2}|[qt][1-4][- /']{1,2}|[1-4]q)(?P<year>\d\d)"
     r"|(?P<early>\d\d)(?P<tail>[-: ]?q[1-4])"
 )
+_AFTER_A_NAME = re.compile(r"\D{3}.{0,200} (\d{4}[KMQ]\d\d?)")  # as PxWeb heads its columns
 _LONG_YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 
 
 def read_stamp(label: str) -> Stamp:
     """The period, or part of one, that a label names. `NO_STAMP` if it names none."""
+    if found := _AFTER_A_NAME.fullmatch(label):
+        label = found[1]
     if len(label) > 60:
         return NO_STAMP
     text = plain_letters(re.sub("[¹²³⁰⁴-⁹]⁾?", "", label))
@@ -167,6 +170,7 @@ def _part(words: str) -> Stamp:
     if first in _MONTHS and re.fullmatch(_QUARTER, rest) and _MONTHS[first] % 3 == 0:
         return Stamp(QUARTER, 0, _MONTHS[first] // 3)
     numbered = " ".join(str(_ORDINALS.get(word, word)) for word in words.split())
+    numbered = re.sub("(?<=第)[一二三四]", lambda digit: str(" 一二三四".index(digit[0])), numbered)
     if found := _QUARTER_FORMS.fullmatch(numbered):
         return Stamp(QUARTER, 0, int(found[1] or found[2] or found[3]))
     return NO_STAMP

@@ -20,7 +20,7 @@ from dsge.errors import DataError, listing, warn
 
 def frame_grid(frame: pd.DataFrame, source: str, title: str) -> Grid:
     """The frame as it would be saved: header rows, then values, the index first if it says much."""
-    check_shape(*frame.shape, source)
+    check_shape(len(frame), len(frame.columns), source)
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     labels = [level for level in levels if _is_label(level)]
     depth = frame.columns.nlevels

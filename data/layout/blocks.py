@@ -16,7 +16,7 @@ from dsge.data.layout.panels import Panel
 from dsge.data.sources import Reading
 from dsge.errors import DataError, listing, warn
 
-_MISTYPED_PERIOD = re.compile(r"(?=.*\d\d|\W*[qm]\d)[^=]{2,12}", re.IGNORECASE)
+_MISTYPED_PERIOD = re.compile(r"(?=.*\d\d|\W*[qm]\d)(?!.*[a-z]{5})[^=]{2,12}", re.IGNORECASE)
 _FLAG = re.compile(r"\W*\w{0,3}\W*")
 
 
@@ -71,31 +71,33 @@ def _undated_numbers(
     grid, columns = panel.grid, panel.axis.columns
     kinds = grid.kinds[:, value_columns]
     numeric = loose & ((kinds == NUMBER).sum(axis=1) > (kinds == TEXT).sum(axis=1))
-    filled = np.flatnonzero(dated | loose)
-    anchors = filled[~numeric[filled]]
+    anchors = np.flatnonzero((dated | loose) & ~numeric)
     first_dated = np.argmax(dated)
     aside, reported = np.zeros(len(dated), dtype=bool), []
-    for row in map(int, np.flatnonzero(numeric)):
+    for count, row in enumerate(np.flatnonzero(numeric).tolist()):
+        limits.check(count, limits.BLOCKS, "rows of numbers with no period", grid.source)
         place = np.searchsorted(anchors, row)
         follows = place > 0 and dated[anchors[place - 1]]
         precedes = place < len(anchors) and dated[anchors[place]]
         label = " ".join(grid.texts(row, columns)).strip()
-        if words.says(words.TIME, label) or words.says(words.IDENTIFIER, label):
+        heads = words.says(words.TIME, label) or words.says(words.IDENTIFIER, label)
+        if heads and (row < first_dated or not grid.across):
             continue  # a header of numeric codes
         if grid.across and grid.fields is not None and row >= grid.fields[columns[-1]]:
             raise too_many_cells(grid, value_columns[np.argmax(kinds[row] == NUMBER)])
-        inside = follows and precedes and not words.says(words.SUMMARY, label)
-        if inside or ((follows or precedes) and _MISTYPED_PERIOD.fullmatch(label)):
+        is_summary = words.says(words.SUMMARY, grid.text(row, columns[-1]))
+        mistyped = (follows or precedes) and _MISTYPED_PERIOD.fullmatch(label)
+        if not is_summary and ((follows and precedes) or mistyped):
             what = f"'{shortened(label)}' is not a period" if label else "the period is missing"
             raise DataError(
                 f"{grid.place(row, columns[-1])}: {what}, though there are numbers beside it. "
                 "Write it like the other periods, or remove the numbers."
             )
-        aside[row] = follows or bool(label) or grid.across
-        if row > first_dated or (precedes and not label and place > 0 and not grid.across):
+        # Above the periods stand weights and codes; the first row may even name the columns.
+        aside[row] = place > 0 or bool(label) or grid.across
+        unlabelled = not label and precedes and aside[row] and not grid.across
+        if row > first_dated or unlabelled or (precedes and re.search(r"\b\d{4}\b", label)):
             reported.append(grid.row_name(row) + (f" ('{shortened(label)}')" if label else ""))
-            aside[row] = True
-        limits.check(len(reported), limits.BLOCKS, "rows of numbers with no period", grid.source)
     if reported:
         warn(f"{grid.source}: left out {listing(reported, 4)}, with numbers but no period.")
     return aside
@@ -106,19 +108,21 @@ def _cut(
 ) -> list[Block]:
     """Start a block after each interruption, unless the same series plainly go on."""
     breaks = np.flatnonzero(np.diff(dated) > 1) + 1
+    lows, highs = (np.searchsorted(loose, dated[breaks - back]) for back in (1, 0))
+    limits.check(int(np.sum(highs > lows)), limits.REMARKS, "remarks", panel.grid.source)
+    months = line.months[dated]
     starts, aboves = [0], [loose[loose < dated[0]]]
-    for start in breaks:
-        before, after = dated[start - 1], dated[start]
-        between = loose[np.searchsorted(loose, before) : np.searchsorted(loose, after)]
-        current = dated[starts[-1] : start]
+    for start, low, high in zip(breaks.tolist(), lows.tolist(), highs.tolist(), strict=True):
+        if low == high and months[start] != months[starts[-1]]:
+            continue
+        current, between = dated[starts[-1] : start], loose[low:high]
         if len(between):
-            goes_on = _follows(line, current, after) and not _is_new_header(
-                panel, between, aboves[-1], value_columns
-            )
+            renamed = _is_new_header(panel, between, aboves[-1], value_columns)
+            goes_on = not renamed and _follows(line, current, dated[start])
         else:
-            goes_on = not _starts_again(line, current, dated[start : start + 2])
+            goes_on = not _starts_again(panel, line, current[:2], dated[start : start + 2])
         if not goes_on:
-            starts.append(int(start))
+            starts.append(start)
             aboves.append(between)
             limits.check(len(starts), limits.BLOCKS, "blocks", panel.grid.source)
     return list(map(Block, np.split(dated, starts[1:]), aboves))
@@ -131,12 +135,15 @@ def _follows(line: Timeline, current: np.ndarray, row: int) -> bool:
     return bool(adjacent and line.months[row] not in line.months[current[-30:]])
 
 
-def _starts_again(line: Timeline, current: np.ndarray, next_rows: np.ndarray) -> bool:
-    """Whether the periods after an empty row repeat the opening of the block before it."""
-    opening = current[:2]
-    if len(opening) < 2 or len(next_rows) < 2:
+def _starts_again(panel: Panel, line: Timeline, opening: np.ndarray, rows: np.ndarray) -> bool:
+    """Whether the rows after an empty one repeat a block's opening, with no label to differ by."""
+    if len(opening) < 2 or len(rows) < 2:
         return False
-    return all(np.array_equal(one[opening], one[next_rows]) for one in (line.months, line.lengths))
+    labels = panel.columns[panel.grid.kinds[rows[0], panel.columns] == TEXT]
+    codes = panel.grid.codes
+    return np.array_equal(codes[opening[0], labels], codes[rows[0], labels]) and all(
+        np.array_equal(one[opening], one[rows]) for one in (line.months, line.lengths)
+    )
 
 
 def _is_new_header(

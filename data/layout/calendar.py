@@ -155,8 +155,10 @@ def _settle_numbers(
         return
     small = np.unique((year * 16 + part)[numbered & (part <= 4)])
     large = np.unique((year * 16 + part)[numbered & (part > 4)])
-    several_years = len(np.unique(year[numbered])) > 1 and len(np.unique(small % 16)) > 1
-    if len(small) >= 8 * len(large) and (several_years or wanted or not dashed.any()):
+    # Quarters show themselves by running on from the 4 of one year to the 1 of the next.
+    turns_the_year = np.isin(small[small % 16 == 4] + 13, small).any()
+    could_be_months = dashed.any() or len(large) > 0
+    if len(small) >= 8 * len(large) and (turns_the_year or not could_be_months):
         if len(large):
             row = rows[np.argmax(numbered & (part > 4))]
             raise _fault(

@@ -4,8 +4,10 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from dsge.data.cells.numbers import EMPTY, MISSING, NUMBER, TEXT
+from dsge.data.cells.stamps import FIRST_YEAR
 from dsge.data.formats.grid import Grid
 from dsge.data.layout import words
 from dsge.errors import DataError, listing, warn
@@ -29,27 +31,32 @@ def find_roles(grid: Grid, rows: np.ndarray, columns: np.ndarray, above: np.ndar
     headings = _headings(grid, above, columns)
 
     def saying(pattern: re.Pattern[str]) -> np.ndarray:
-        if grid.across:  # these are the names of series
+        if grid.across:  # these are the names of series, and say nothing of a role
             return np.zeros(len(columns), dtype=bool)
         return np.array([words.says(pattern, headings[column]) for column in columns], dtype=bool)
+
+    def values_in(place: int) -> np.ndarray:
+        return grid.lexicon.numbers[grid.codes[rows, columns[place]]]
 
     numeric = (numbers + marks >= texts + grid.across) & ((numbers > 0) | (texts == 0))
     numeric &= (numbers > 0) | (2 * marks > len(rows) * grid.across)  # a legend is no series
     numeric &= ~(saying(words.CODE) & (texts > 0))  # codes such as 01 and 2A
-    aside = saying(words.ATTRIBUTE) | saying(words.TIME)
-    for place in np.flatnonzero(numeric & (aside | [not headings[c] for c in columns])):
-        values = grid.lexicon.numbers[grid.codes[rows, columns[place]]]
-        counts_rows = place == 0 and len(above) > 0 and not grid.across and _counts(values)
-        aside[place] = counts_rows or (aside[place] and not np.any(values % 1 > 0))
-    # A column of periods coded as 1995.25 is set aside too, for all its decimals.
-    aside |= saying(words.TIME) & _has_years(grid, rows[0], columns)
+    timed = saying(words.TIME)
+    aside = saying(words.ATTRIBUTE) | timed
+    for place in np.flatnonzero(numeric & aside).tolist():
+        aside[place] = _could_be_codes(values_in(place), timed[place])
+    if len(above) and not grid.across and numeric[:1].any() and not headings[columns[0]]:
+        aside[0] = _counts_rows(values_in(0))
     named_value = saying(words.VALUE) & (numbers > 0)
-    long = np.count_nonzero(named_value) == 1
-    labels = ~aside & ~numeric & (texts > 0)
-    if long and labels.any():
-        numeric, labels = named_value, ~aside & ~named_value & (numbers + marks + texts > 0)
-    values = numeric & ~aside | named_value
-    return Roles(columns[values], columns[labels], headings, bool(long and values.sum() == 1))
+    numeric = (numeric & ~aside) | named_value
+    long = np.count_nonzero(named_value) == 1 and np.any(~aside & ~numeric & (texts > 0))
+    if long:
+        # Beside the value stand numeric codes, and perhaps, after it, further measures.
+        for place in np.flatnonzero(numeric & ~named_value).tolist():
+            varied = len(pd.unique(values_in(place))) > max(len(rows) / 2, 2)
+            numeric[place] = varied and place > np.argmax(named_value)
+    labels = ~aside & ~numeric & (numbers + texts > 0)
+    return Roles(columns[numeric], columns[labels], headings, bool(long))
 
 
 def check_values(grid: Grid, rows: np.ndarray, columns: np.ndarray, names: list[str]) -> None:
@@ -115,10 +122,10 @@ def _headings(grid: Grid, above: np.ndarray, columns: np.ndarray) -> dict[int, s
     return headings
 
 
-def _counts(values: np.ndarray) -> bool:
-    return bool(np.all(values % 1 == 0) and np.all(np.diff(values) == 1) and values[0] in (0, 1))
+def _counts_rows(values: np.ndarray) -> bool:
+    return bool(values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values))))
 
 
-def _has_years(grid: Grid, row: int, columns: np.ndarray) -> np.ndarray:
-    values = grid.lexicon.numbers[grid.codes[row, columns]]
-    return (values >= 1700) & (values < 2200)
+def _could_be_codes(values: np.ndarray, of_periods: bool) -> bool:
+    """Whether numbers are what their heading says, and not a variable that has its name."""
+    return not np.any(values % 1 > 0) or (of_periods and not np.any(values < FIRST_YEAR))

@@ -81,7 +81,7 @@ def _main_row(
         return (
             words.says(words.IDENTIFIER, keys[row]) and distinct[row] == most,
             words.says(words.TIME, keys[row]) and distinct[row] == len(columns),
-            in_words and not units,
+            bool(in_words and not units),
             distinct[row] >= 0.7 * most,
             _is_latin(texts),
             distinct[row],

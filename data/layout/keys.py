@@ -13,6 +13,7 @@ from dsge.data.layout import words
 from dsge.data.layout.columns import Roles
 
 _MOST_LABELS = 200
+_TYPOGRAPHY = str.maketrans("–—−‘’“”", "---''\"\"")
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def find_keys(grid: Grid, rows: np.ndarray, periods: np.ndarray, roles: Roles) -
         describes = roles.long and column < roles.values[0]
         if not repeats and not describes:
             continue
-        labels = _labels(grid, rows, column)
+        labels = _labels(grid, rows, column, groups, times)
         if labels.max() >= max(0.9 * len(rows), 4) and times.any():
             continue  # it numbers the rows
         finer = _combined(groups, labels)
@@ -73,13 +74,23 @@ def _filled(grid: Grid, rows: np.ndarray, column: int) -> np.ndarray:
     return codes
 
 
-def _labels(grid: Grid, rows: np.ndarray, column: int) -> np.ndarray:
-    """A number for each label, the same for those that differ only in stray spaces."""
+def _labels(
+    grid: Grid, rows: np.ndarray, column: int, groups: np.ndarray, times: np.ndarray
+) -> np.ndarray:
+    """A number for each label. Two spellings of one are the same, unless they share a period."""
     places, codes = pd.factorize(_filled(grid, rows, column))
     if len(codes) > limits.SERIES:
         return places
-    texts = np.array([tidy(cell) for cell in grid.lexicon.cells[codes]], dtype=object)
-    return pd.factorize(texts)[0][places]
+    texts = [tidy(cell) for cell in grid.lexicon.cells[codes]]
+    letters = [text.casefold().translate(_TYPOGRAPHY).rstrip(".") for text in texts]
+    exact, loose = (
+        pd.factorize(np.array(one, dtype=object))[0][places] for one in (texts, letters)
+    )
+    if exact.max() > loose.max() and _repeats(_combined(groups, exact), times) < _repeats(
+        _combined(groups, loose), times
+    ):
+        return exact
+    return loose
 
 
 def _combined(one: np.ndarray, other: np.ndarray) -> np.ndarray:

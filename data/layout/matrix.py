@@ -7,6 +7,7 @@ import numpy as np
 
 from dsge.data.cells import stamps as forms
 from dsge.data.formats.grid import Grid
+from dsge.errors import DataError
 
 _FREQUENCIES = {forms.QUARTER: ("quarterly", 4), forms.MONTH: ("monthly", 12)}
 
@@ -46,8 +47,16 @@ def _cycles(grid: Grid, row: int, columns: np.ndarray) -> list[Cycle]:
         if form in _FREQUENCIES and not year:
             sets.setdefault((form, seen[form, part]), {})[part] = column
             seen[form, part] += 1
-    return [
+    cycles = [
         Cycle(_FREQUENCIES[form][0], np.array([parts[part] for part in sorted(parts)]))
         for (form, _), parts in sets.items()
         if len(parts) == _FREQUENCIES[form][1]
     ]
+    for cycle in cycles:
+        if len(set(np.sign(np.diff(cycle.columns)))) > 1:
+            cell = row, cycle.columns.min()
+            raise DataError(
+                f"{grid.place(*cell)}: the year starts with {grid.quote(*cell)}, so the calendar "
+                "year of each value is unclear. Give each period a row, with its calendar year."
+            )
+    return cycles

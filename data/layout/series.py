@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from dsge.data import limits
 from dsge.data.cells.names import shortened
-from dsge.data.cells.numbers import NUMBER
+from dsge.data.cells.numbers import EMPTY, NUMBER
 from dsge.data.formats.grid import Grid
 from dsge.data.formats.values import cell_values
 from dsge.data.layout.blocks import Block, find_blocks
@@ -80,6 +81,8 @@ def read_contents(grid: Grid, reading: Reading) -> Contents:
     if found.text_columns:
         found.notes.append(f"Left out as text: {listing(map(shortened, found.text_columns))}.")
     pieces = [(piece, title) for piece, title in found.pieces if piece.frequency == frequency]
+    if others:
+        pieces = [(_without_blanks(piece, grid), title) for piece, title in pieces]
     frame = _frame(pieces, cell_values(grid, found.used, reading.decimal), grid.source)
     return Contents(frame, tuple(dict.fromkeys(found.notes)), found.text_columns)
 
@@ -128,6 +131,12 @@ def _read_undated(grid: Grid, found: _Findings) -> None:
     found.notes.append("There are no dates, so periods are counted.")
 
 
+def _without_blanks(piece: Piece, grid: Grid) -> Piece:
+    """A piece without the series that are only given at another frequency."""
+    filled = (grid.lexicon.kinds[np.maximum(piece.codes, 0)] != EMPTY).any(axis=0)
+    return replace(piece, codes=piece.codes[:, filled], names=list(compress(piece.names, filled)))
+
+
 def _frame(pieces: list[tuple[Piece, str]], values: np.ndarray, source: str) -> pd.DataFrame:
     start = min(piece.start for piece, _ in pieces)
     end = max(piece.start + len(piece.codes) for piece, _ in pieces)
@@ -148,8 +157,9 @@ def _distinct_names(pieces: list[tuple[Piece, str]], source: str) -> list[str]:
     names: dict[str, str] = {}
     copies: dict[str, int] = {}
     for piece, title in pieces:
+        earlier = {name for name in piece.names if name in names}
         for name in piece.names:
-            unique = f"{name} ({title})" if name in names and title else name
+            unique = f"{name} ({title})" if name in earlier and title else name
             while unique in names:
                 copies[name] = copies.get(name, 1) + 1
                 unique = f"{name} ({copies[name]})"

@@ -1,5 +1,7 @@
 """Tables whose periods are only counted, or not given at all, as in Dynare's data files."""
 
+from typing import Any
+
 import numpy as np
 
 from dsge.data import limits
@@ -21,19 +23,9 @@ def undated_block(grid: Grid) -> tuple[Block, Roles, np.ndarray]:
             f"{grid.source} has no rows of numbers. It needs a header, and below it a period and "
             "its values in separate cells of each row."
         )
-    values = counts[NUMBER] + counts[MISSING]
-    filled = values + counts[TEXT]
-    usual = np.median(filled[counts[NUMBER] > 0])
-    rows = np.flatnonzero((values > 0) & ((filled >= usual) | (counts[TEXT] == 0)))
-    headers = np.flatnonzero((values == 0) & (counts[TEXT] >= usual))
-    if len(headers) and headers[0] < rows[len(rows) // 2]:
-        rows = rows[rows > headers[0]]
-    first, last = rows[0], rows[-1]
-    if grid.fields is None and not grid.is_sheet:
-        first, last = np.searchsorted(grid.lines, 1), len(filled) - 1  # typed rows all count
-    while 0 < last + 1 < len(filled) and filled[last + 1] >= max(usual, 2):
-        last += 1
-    block = Block(_without_gaps(grid, np.arange(first, last + 1)), np.flatnonzero(filled[:first]))
+    filled = sum(counts.values())
+    rows = _rows_of_values(grid, counts[NUMBER], counts[TEXT], filled)
+    block = Block(_without_gaps(grid, rows), np.flatnonzero(filled[: rows[0]]))
     columns = np.arange(grid.codes.shape[1])
     counter = _counter(grid, block)
     roles = find_roles(grid, block.rows, np.setdiff1d(columns, counter), block.above)
@@ -43,6 +35,24 @@ def undated_block(grid: Grid) -> tuple[Block, Roles, np.ndarray]:
     numbers = grid.lexicon.numbers[grid.codes[block.rows, counter[0]]].astype(np.int64)
     limits.check(int(np.ptp(numbers)), limits.ROWS, "periods", grid.source)
     return block, roles, numbers
+
+
+def _rows_of_values(grid: Grid, numbers: np.ndarray, texts: np.ndarray, filled: Any) -> np.ndarray:
+    """The rows between the header and any notes."""
+    if grid.fields is None and not grid.is_sheet:
+        return np.flatnonzero(grid.lines >= 1)  # typed columns have neither titles nor notes
+    usual = np.median(filled[numbers > 0])
+    rows = np.flatnonzero((numbers > 0) & ((filled >= usual) | (texts == 0)))
+    # In a first row, x and F are names, though they also mark missing values.
+    worded = (texts > 0) | (np.cumsum(filled >= usual) == 1)
+    headers = np.flatnonzero((numbers == 0) & (filled >= usual) & worded)
+    headers = headers[headers < rows[len(rows) // 2]]
+    first, last = rows[rows > headers[0]][0] if len(headers) else rows[0], rows[-1]
+    while first - 1 not in (*headers[:1], -1) and filled[first - 1] and not texts[first - 1]:
+        first -= 1
+    while last + 1 < len(filled) and filled[last + 1] >= (max(usual, 2) if texts[last + 1] else 1):
+        last += 1
+    return np.arange(first, last + 1)
 
 
 def _without_gaps(grid: Grid, rows: np.ndarray) -> np.ndarray:

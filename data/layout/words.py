@@ -35,7 +35,9 @@ INDICATOR = re.compile(
 )
 CODE = re.compile(r"(.* )?(id|code)|code .*")
 KEY = re.compile(rf"{CODE.pattern}|country|region|state|industry|sector|group")
-SUMMARY = re.compile(r"(grand )?(totals?|sum|average|mean|summe|insgesamt|gesamt|合計|計|平均)\b.*")
+SUMMARY = re.compile(
+    r"(grand )?(totals?|sum|average|mean|year|jahr|summe|insgesamt|gesamt|合計|計|平均)\b.*"
+)
 UNITS = re.compile(r"units?|einheit|unite|unidad|単位")
 
 

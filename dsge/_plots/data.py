@@ -31,5 +31,5 @@ def plot_series(frame: pd.DataFrame) -> Figure:
     if more:
         figure.suptitle(f"The first {_MOST_PANELS} of {len(frame.columns):,} series")
     figure.supxlabel(f"Year ({frequency} values)" if dated else "Period")
-    figure.supylabel("Value, in the file's units")
+    figure.supylabel("Value, in each series' own units")
     return figure

@@ -46,6 +46,8 @@ Jul-Sep 1995|Oct-Dec 1995|Jan-Mar 1996
 1995 3/4|1995 4/4|1996 1/4
 3. Quartal 1995|4. Quartal 1995|1. Quartal 1996
 3e trimestre 1995|4e trimestre 1995|1er trimestre 1996
+1995年第三季度|1995年第四季度|1996年第一季度
+1995.09|1995.12|1996.03
 1995K3|1995K4|1996K1
 1995KW03|1995KW04|1996KW01
 September quarter 1995|December quarter 1995|March quarter 1996

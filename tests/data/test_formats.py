@@ -213,9 +213,11 @@ def test_a_small_workbook_that_claims_a_vast_sheet_is_refused(write):
 def test_agency_files(reference, cli):
     folder = reference / "data/test-only/agency"
     for case in json.loads((folder / "expected.json").read_text(encoding="utf-8")):
+        by_sheet, found = case["file"].endswith(".xls"), None
         for value in case["values"]:
-            sheet = ["--sheet", value["series"]] * case["file"].endswith(".xls")
-            found = cli("data", folder / case["file"], *sheet, "--format", "json").json
+            if by_sheet or not found:
+                sheet = ["--sheet", value["series"]] * by_sheet
+                found = cli("data", folder / case["file"], *sheet, "--format", "json").json
             assert found["frequency"] == case["frequency"]
             assert (found["index"][0], found["index"][-1]) == (case["first"], case["last"])
             place = found["index"].index(value["period"])

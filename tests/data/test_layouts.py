@@ -237,6 +237,18 @@ LAYOUTS = {
         "geo,time,value\nDDR,1988,1\nDDR,1989,2\nDEU,1990,3\nDEU,1991,4\n",
         ("1988", {"DDR": [1, 2, None, None], "DEU": [None, None, 3, 4]}),
     ),
+    "a label in two spellings": (
+        "geo,time,value\nChad,1988,1\nCHAD,1989,2\nChad.,1990,3\nPeru,1990,4\n",
+        ("1988", {"Chad": [1, 2, 3], "Peru": [None, None, 4]}),
+    ),
+    "labels that differ only in case": (
+        "name,time,value\ny,1988,1\nY,1988,2\n",
+        ("1988", {"y": [1], "Y": [2]}),
+    ),
+    "empty rows between the series of a long table": (
+        "geo,time,value\nA,1988,1\nA,1989,2\n\nB,1988,3\nB,1989,4\n",
+        ("1988", {"A": [1, 2], "B": [3, 4]}),
+    ),
     "a panel with each country given once": (
         "country,year,y,c\nChad,2019,1,2\n,2020,3,4\nPeru,2019,5,6\n,2020,7,8\n",
         ("2019", {"Chad y": [1, 3], "Chad c": [2, 4], "Peru y": [5, 7], "Peru c": [6, 8]}),
@@ -317,6 +329,29 @@ LAYOUTS = {
         "date,101,102\n2019Q3,1.5,2\n2019Q4,3,4\n",
         ("2019Q3", {"101": [1.5, 3], "102": [2, 4]}),
     ),
+    "a further measure after the value": (
+        "date,geo,value,volume\n2019,A,1,2\n2020,A,3,4\n2019,B,5,6\n2020,B,7,8\n",
+        ("2019", {"A value": [1, 3], "A volume": [2, 4], "B value": [5, 7], "B volume": [6, 8]}),
+    ),
+    "the measure's name before each period": (
+        '"item";"Current prices 2019K4";"Current prices 2020K1"\n"GDP";1.5;2\n',
+        ("2019Q4", {"GDP": [1.5, 2]}),
+    ),
+    "years, quarters and months in one header": (
+        "Indicator,2019,2019Q4,2019M12,2020,2020Q1,2020M1\nGDP,9,1.5,,8,2,\nCPI,,,3,,,4\n",
+        ("2019Q4", {"GDP": [1.5, 2]}),
+    ),
+    "weights above coded months": (
+        "品目,総合,食料\nItem,All,Food\n品目符号,0001,0002\nWeight,10000,2626\n"
+        "201911,1.5,2\n201912,3,4\n202001,5,6\n",
+        ("2019-11", {"All": [1.5, 3, 5], "Food": [2, 4, 6]}),
+    ),
+    "names that also mark missing values": (
+        "x,F\nNA,.\n1.5,2\n",
+        ("1", {"x": [None, 1.5], "F": [None, 2]}),
+    ),
+    "such a name beside periods": ("date,x\n2019,1.5\n2020,x\n", ("2019", {"x": [1.5, None]})),
+    "such a name beside another": ("x,y\n1.5,2\n.,.\n", ("1", {"x": [1.5, None], "y": [2, None]})),
     "no header": ("2019Q3,1.5\n2019Q4,2\n", ("2019Q3", {"data": [1.5, 2]})),
     "no periods": ("y,c\n1.5,2\n,3\n\n4,NaN\n", ("1", {"y": [1.5, None, 4], "c": [2, 3, None]})),
     "no periods, below a date of export": (
@@ -351,6 +386,7 @@ WARNED = {
     ),
     r"'y \(2\)'": ("date,y\n2019,1\n2020,2\n\n2019,3\n2020,4\n", {"y": [1, 2], "y (2)": [3, 4]}),
     r"left out line 4 \('Total'\)": ("date,y\n2019,1\n2020,2\nTotal,3\n", {"y": [1, 2]}),
+    r"column 4 \('Year'\)": (",2019,,,2020\n,Q3,Q4,Year,Q1\ny,1,2,3,4\n", {"y": [1, 2, 4]}),
     "left out 'c'": ("date,y,c\n2019,1,3 kg\n2020,2,4 kg\n", {"y": [1, 2]}),
     "too few cells in line 3": ("date,y,c\n2019,1,2\n2020,3\n", {"y": [1, 3], "c": [2, None]}),
     "line 3 is empty": ("y,c\n1,2\n,\n3,4\n", {"y": [1, None, 3], "c": [2, None, 4]}),
@@ -389,6 +425,7 @@ REFUSED = [
     ("line 3 has more cells than the header", "date,y\n2019,998.5\n2020,1,234.5\n"),
     ("line 3 has more cells than the header", ",2019Q1,2019Q2\ny,1,2\nc,1,234.5,3\n"),
     ("line 2: a quotation mark is never closed", 'date,y\n2019,"1\n2020,2\n'),
+    ("the year starts with 'Q2'", "year,Q2,Q3,Q4,Q1\n2019,1,2,3,4\n"),
     ("is empty", "\n \n"),
     ("no rows of numbers", "date,y\n"),
     ("Column 'y' holds text", "date,y\n2019,high\n2020,low\n"),

@@ -99,7 +99,7 @@ def test_a_much_shorter_observable_is_pointed_out():
 @pytest.mark.parametrize(
     ("recipe", "options", "error", "message"),
     [
-        ("dlog(GDP)", {}, DataError, "no column 'GDP'.*observable 'x'. Did you mean 'Real GDP'"),
+        ("dlog(GDP)", {}, DataError, "observable 'x', nor 'GDP'.* Did you mean 'Real GDP'"),
         ("Y/R", {}, DataError, "'Y' is quarterly but 'R' is monthly"),
         ("1/(Y - 4)", {}, DataError, "'/' of 1 and 0 has no finite value in 2000Q3"),
         ("Y * 9^9^9", {}, DataError, "not a finite number"),
