@@ -1,5 +1,6 @@
 """The `dsge` command."""
 
+import io
 import os
 import pkgutil
 import sys
@@ -13,6 +14,10 @@ from dsge.errors import DsgeError, DsgeWarning
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code: 2 for bad input, 130 after Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Files are UTF-8 everywhere; a terminal that lacks a character shows its code.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", DsgeWarning)
         warnings.showwarning = _show_warning

@@ -46,7 +46,7 @@ class Graph:
             a, b = b, a
         if a in self.constants and b in self.constants:
             folded = _fold(op, self.constants[a], self.constants[b])
-            if folded is not None and math.isfinite(folded):
+            if folded is not None and not math.isnan(folded):
                 return self.constant(folded)
         if op is Op.ADD and a == ZERO:
             return b
@@ -170,6 +170,8 @@ def _fold(op: Op, a: float, b: float) -> float | None:
             return a * b
         case Op.DIVIDE if b != 0:
             return a / b
+        case Op.POWER if a > 0:
+            return math.pow(a, b) if b * math.log(a) < 709.7 else math.inf
         case Op.ABS:
             return abs(a)
         case Op.LOG if a > 0:

@@ -1,5 +1,6 @@
 """From an expression tree to a graph node, giving each name its meaning."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, cast
@@ -59,12 +60,19 @@ class Scope:
             case Chain(operands, operators):
                 node = self.lower(operands[0], place)
                 for operator, operand in zip(operators, operands[1:], strict=True):
-                    node = OPERATORS[operator](self.graph, node, self.lower(operand, place))
+                    node = self._combined(node, operator, self.lower(operand, place), place)
                 return node
             case Call():
                 return self._call(expression, place)
             case Text(text):
                 raise ModelError(f"{place}: '{text}' is quoted text. Remove the quotes.")
+
+    def _combined(self, left: Node, operator: str, right: Node, place: Place) -> Node:
+        node = OPERATORS[operator](self.graph, left, right)
+        infinite = [math.isinf(self.graph.constants.get(n, 0.0)) for n in (node, left, right)]
+        if infinite == [True, False, False]:
+            raise ModelError(f"{place}: a number here is beyond the limit of 1.8e308.")
+        return node
 
     def _call(self, call: Call, place: Place) -> Node:
         name, arguments = call.name, call.arguments

@@ -52,7 +52,7 @@ steady_state:
   c: y
 
 observables:                 # in percent; inflation and the rate at annual rates
-  growth: 100*(log(y) - log(y(-1)))
+  dy: 100*(log(y) - log(y(-1)))
   inflation: 400*log(pi)
   rate: 400*log(R)
 

@@ -19,7 +19,7 @@ def find_steady_state(system: System, free: Floats) -> Floats:
     start = _start(system, reduced, free)
     u, found = find_root(reduced, start, free, reduced.uses)
     unknowns, is_root = settle(statics.full, reduced.complete(u[None], p), p)
-    if found and is_root[0]:
+    if found and is_root[0] and not _underflowed(reduced, start, u, free):
         return unknowns[0]
     if system.closed_forms:
         return _despite_closed_forms(system, unknowns[0], free)
@@ -48,6 +48,13 @@ def check_parameters(system: System, unknowns: Floats, free: Floats) -> None:
             "(the limit is 1.8e308). Look for a division by zero, or a root or logarithm of a "
             "negative number."
         )
+
+
+def _underflowed(equations: StaticEquations, start: Floats, u: Floats, free: Floats) -> bool:
+    """Whether an equation such as exp(-x) = 0 holds only because its terms fell below 1e-308."""
+    residuals, sizes = equations.residuals(np.array([start, u]), np.array([free, free]))
+    has_zero = (equations.uses & (u == 0)).any(axis=1)
+    return bool(((residuals[0] != 0) & (sizes[1] == 0) & ~has_zero).any())
 
 
 def _start(system: System, equations: StaticEquations, free: Floats) -> Floats:
