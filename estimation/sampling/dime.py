@@ -1,36 +1,43 @@
-"""Boehl's differential-independence mixture ensemble (DIME), as an emcee move."""
+"""Boehl's differential-independence mixture ensemble (DIME), built from emcee's moves."""
+
+from typing import Any
 
 import numpy as np
-from emcee.moves import RedBlueMove
+from emcee import State, moves
 
-INDEPENDENT_SHARE = 0.5
-DEGREES_OF_FREEDOM = 10
-WIDTH = 0.8
+_JUMP_SHARE = 0.9
+_DEGREES_OF_FREEDOM = 10
+# How much of its position a jumping walker keeps. Wholly independent jumps mix fastest, but leave
+# a walker stranded wherever the t is thinner than the posterior.
+_MEMORIES = np.array([0.0, 0.6, 0.75, 0.85])
 
 
-class Dime(RedBlueMove):
-    """Each walker either steps along the difference of two others, or jumps to a draw of a t.
+class Dime:
+    """At each step the walkers either jump about a t, or follow differential evolution.
 
-    The t has mean 0 and covariance I: the caller supplies coordinates in which the posterior about
-    has them too, and adapts those between calls. The move itself is therefore an exact Markov
-    kernel, holds no state to save, and factors no matrix.
+    The t is centred at 0 with scale I: the caller supplies coordinates in which the posterior about
+    is too, and adapts those between calls. The move itself is thus an exact Markov kernel with no
+    state to save. All walkers make the same choice, so that jumps are evaluated as one batch.
     """
 
-    def get_proposal(
-        self, walkers: np.ndarray, complement: list[np.ndarray], random: np.random.RandomState
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Proposals (n, k), and log q(walker)/q(proposal) (n,)."""
-        (count, size), others = walkers.shape, complement[0]
-        noise = random.standard_normal((count, size))
-        first = random.randint(len(others), size=count)
-        second = (first + random.randint(1, len(others), size=count)) % len(others)
-        steps = walkers + 2.38 / np.sqrt(2 * size) * (others[first] - others[second]) + 1e-5 * noise
+    def __init__(self) -> None:
+        self._jump, self._evolve = moves.MHMove(_jumps), moves.DEMove()
 
-        spread = DEGREES_OF_FREEDOM * WIDTH
-        jumps = noise * np.sqrt(spread / random.chisquare(DEGREES_OF_FREEDOM, (count, 1)))
-        ratio = (spread + (jumps**2).sum(axis=1)) / (spread + (walkers**2).sum(axis=1))
-        jumping = random.rand(count) < INDEPENDENT_SHARE
-        return (
-            np.where(jumping[:, None], jumps, steps),
-            jumping * (DEGREES_OF_FREEDOM + size) / 2 * np.log(ratio),
-        )
+    def propose(self, model: Any, state: State) -> tuple[State, np.ndarray]:
+        move = self._jump if model.random.rand() < _JUMP_SHARE else self._evolve
+        return move.propose(model, state)
+
+
+def _jumps(walkers: np.ndarray, random: np.random.RandomState) -> tuple[np.ndarray, np.ndarray]:
+    """Proposals (n, k) that are reversible under the t, and log t(walker)/t(proposal) (n,).
+
+    The t is N(0, s² I) with s² = ν/χ²(ν). Given a walker x, s² = (ν + |x|²)/χ²(ν + k), and
+    x' = ρx + √(1 − ρ²) s ε leaves that normal unchanged.
+    """
+    count, size = walkers.shape
+    degrees = _DEGREES_OF_FREEDOM + size
+    before = _DEGREES_OF_FREEDOM + (walkers**2).sum(axis=1)
+    memory = _MEMORIES[random.randint(len(_MEMORIES), size=count)]
+    lengths = np.sqrt((1 - memory**2) * before / random.chisquare(degrees, count))
+    jumps = memory[:, None] * walkers + lengths[:, None] * random.standard_normal((count, size))
+    return jumps, degrees / 2 * np.log((_DEGREES_OF_FREEDOM + (jumps**2).sum(axis=1)) / before)

@@ -1,4 +1,4 @@
-"""Where chains start: overdispersed around the posterior's peaks, as Gelman and Rubin (1992) advise.
+"""Where chains start: overdispersed around the posterior's peaks (Gelman and Rubin, 1992).
 
 An ensemble that contracts from the prior ends on one peak, not always the highest, and spends most
 of its draws on the way. Many climbs from the prior cost less and see more.

@@ -1,6 +1,7 @@
 """An estimated model."""
 
 import os
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dsge._api.analysis import over_draws
 from dsge._api.estimation import summary
 from dsge._api.model import Model, load
+from dsge._api.selection import Names
+from dsge._api.variances import HORIZONS
 from dsge._output.result import Result
 from dsge.errors import EstimationError
 from dsge.estimation.diagnostics.convergence import Convergence, assess
@@ -67,6 +71,55 @@ class Fit:
         """Each chain's median over its walkers, step by step. The plot adds their spread."""
         return summary.traces(self)
 
+    def irf(
+        self,
+        periods: int = 40,
+        *,
+        shocks: Names = None,
+        variables: Names = None,
+        units: str = "log",
+        draws: int = 1000,
+        level: float = 0.9,
+    ) -> Result:
+        """Responses to a shock of one standard deviation: the median and a pointwise band."""
+        return over_draws.irf(
+            self, periods, shocks=shocks, variables=variables, units=units, draws=draws, level=level
+        )
+
+    def moments(
+        self,
+        *,
+        lags: int = 5,
+        variables: Names = None,
+        units: str = "log",
+        hp_filter: float | None = None,
+        draws: int = 1000,
+        level: float = 0.9,
+    ) -> Result:
+        """Theoretical moments: posterior means and credible bands."""
+        return over_draws.moments(
+            self,
+            lags=lags,
+            variables=variables,
+            units=units,
+            hp_filter=hp_filter,
+            draws=draws,
+            level=level,
+        )
+
+    def variance_decomposition(
+        self,
+        horizons: Iterable[float] = HORIZONS,
+        *,
+        variables: Names = None,
+        draws: int = 1000,
+        level: float = 0.9,
+    ) -> Result:
+        """Each shock's share of forecast errors by horizon: posterior means and credible bands."""
+        return over_draws.variance_decomposition(
+            self, horizons, variables=variables, draws=draws, level=level
+        )
+
     def draws(self, count: int | None = None) -> pd.DataFrame:
         """The draws, a column per parameter: all, or `count` spread evenly over the whole run."""
         values = self._run.draws.values
@@ -104,8 +157,7 @@ def load_run(folder: str | os.PathLike[str]) -> Fit:
     path = Path(folder).expanduser()
     run = read_run(path)
     fit = Fit(load(path / MODEL), run)
-    if not run.inputs.names == fit._priors.names or run.draws.values.shape[-1] != len(
-        run.inputs.names
-    ):
+    names = fit._priors.names
+    if run.inputs.names != names or run.draws.values.shape[-1] != len(names):
         raise EstimationError(f"{path} is damaged: its draws are not of its model's parameters.")
     return fit

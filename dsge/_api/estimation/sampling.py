@@ -13,7 +13,8 @@ from dsge._output.progress import progress_bar
 from dsge._output.publish import write_results
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
-from dsge.errors import EstimationError, warn
+from dsge.errors import DsgeError, EstimationError, warn
+from dsge.estimation.analysis.identification import quick_check
 from dsge.estimation.evidence import Evidence, evidence
 from dsge.estimation.inference_data import DIMENSIONS
 from dsge.estimation.observations import observations
@@ -23,11 +24,13 @@ from dsge.estimation.runs.run import Run
 from dsge.estimation.runs.writer import Writer, writing
 from dsge.estimation.sampling.rounds import History
 from dsge.estimation.sampling.settings import settings_for
-from dsge.estimation.workers import parallel_map
 
-_RESULTS = {"summary": Fit.summary, "traces": Fit.traces}
 _DERIVED = (
-    *(f"{stem}.{kind}" for stem in _RESULTS for kind in ("csv", "tex", "png", "pdf")),
+    *(
+        f"{stem}.{kind}"
+        for stem in ("summary", "traces", "irf")
+        for kind in ("csv", "tex", "png", "pdf")
+    ),
     *("summary.txt", "summary_marginal_density.csv", "summary_rejections.csv", "report.html"),
 )
 
@@ -66,7 +69,7 @@ def estimate(
         seed: The same seed gives the same draws, on any number of cores.
         method: "dime", "metropolis" (the random walk), or emcee's "de", "stretch", "walk" or "kde".
         chains: The number of independent ensembles.
-        walkers: Walkers in each ensemble; by default about four per parameter.
+        walkers: Walkers in each ensemble; by default about two per parameter.
         ess: The bulk and tail effective sample size that every parameter must reach.
         r_hat: The R-hat that every parameter must fall below.
         max_draws: The budget: points tried in all chains, warm-up included. By default 25,000 ×
@@ -102,6 +105,8 @@ def estimate(
     )
     observed = observations(model._baseline.source, data, first=first, last=last)
     posterior = posterior_of(model, priors, observed, settings.presample, settings.diffuse)
+    for message in quick_check(model._baseline, priors.names):
+        warn(message)
     inputs = Inputs(model._baseline.to_yaml(), observed, priors.names, settings, current_versions())
     if out is None:
         fit = Fit(model, _run(posterior, inputs, None, progress, jobs, scheduler))
@@ -110,8 +115,14 @@ def estimate(
         with writing(
             folder, inputs, resume=resume, overwrite=overwrite, derived=_DERIVED
         ) as writer:
-            fit = Fit(model, _run(posterior, inputs, writer, progress, jobs, scheduler))
-            _write_tables_and_plots(folder, fit, jobs)
+            try:
+                fit = Fit(model, _run(posterior, inputs, writer, progress, jobs, scheduler))
+                _write_tables_and_plots(folder, fit)
+            except EstimationError:
+                raise
+            except DsgeError as fault:  # a full disk, or a lost worker or scheduler
+                advice = "Nothing is lost: mend that, and repeat the command with --resume."
+                raise EstimationError(f"{fault} {advice}") from None
     if not fit.converged:
         warn(f"The budget of {settings.max_draws:,} draws is spent. {fit.verdict}")
     return fit
@@ -146,8 +157,11 @@ def _run(
     return run
 
 
-def _write_tables_and_plots(folder: Path, fit: Fit, jobs: int | None) -> None:
-    write_atomically(folder / "summary.txt", fit.summary().to_text())
-    parallel_map(
-        lambda stem: write_results(folder, {stem: _RESULTS[stem](fit)}), _RESULTS, jobs=jobs
-    )
+def _write_tables_and_plots(folder: Path, fit: Fit) -> None:
+    results = {"summary": fit.summary(), "traces": fit.traces()}
+    write_atomically(folder / "summary.txt", results["summary"].to_text())
+    try:
+        results["irf"] = fit.irf(variables=fit.model.observables)
+    except DsgeError as fault:
+        warn(f"The impulse responses are left out of {folder}: {fault}")
+    write_results(folder, results)

@@ -34,7 +34,7 @@ def estimate(
     ] = "dime",
     chains: Annotated[int, Option(help="The number of independent ensembles.")] = 4,
     walkers: Annotated[
-        int | None, Option(help="Walkers in each ensemble. [default: about 4 per parameter]")
+        int | None, Option(help="Walkers in each ensemble. [default: about 2 per parameter]")
     ] = None,
     ess: Annotated[float, Option(help="The effective sample size to reach.")] = 1000,
     r_hat: Annotated[float, Option(help="The R-hat to fall below.")] = 1.01,
