@@ -10,6 +10,8 @@ import numpy as np
 from dsge.solvers.arrays import Floats, Indices
 from dsge.solvers.statespace import StateSpace
 
+_STILL = 2e-6  # above the drift of a root that only counts as a unit root
+
 
 @dataclass(frozen=True)
 class Stack:
@@ -53,6 +55,21 @@ class Stack:
         impulse = np.zeros((len(self), periods, self.impact.shape[2], 1))
         impulse[:, 0, shock] = 1.0
         return self.paths(np.zeros((*self.transition.shape[:2], 1)), impulse)[..., 0]
+
+    def differences_needed(self, directions: Floats) -> Indices:
+        """(B, p): how often to difference an output until these `directions` (B, n, d) of the
+        state no longer move it. 3 stands for more than twice, or never.
+        """
+        needed = np.zeros(self.loading.shape[:2], dtype=np.int64)
+        if not directions.size:
+            return needed
+        quiet = np.zeros((len(self), directions.shape[1] + 3, self.impact.shape[2], 1))
+        paths = self.paths(directions, quiet.repeat(directions.shape[2], axis=3))
+        sizes = np.abs(np.concatenate([self.loading, self.direct], axis=2)).max(axis=2)
+        for order in range(3):
+            moves = np.abs(np.diff(paths, order, axis=1)).max(axis=(1, 3))
+            needed += (needed == order) & (moves > _STILL * sizes + 1e-13)
+        return needed
 
     def forecast_variances(self, horizons: Sequence[int]) -> Floats:
         """(B, horizons, p, k): each shock's part of the variance of y(t + h) given s(t)."""

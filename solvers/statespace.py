@@ -73,13 +73,18 @@ class StateSpace:
         moves = rest.T @ self.transition @ rest, rest.T @ self.impact
         return StateSpace(*moves, self.loading @ rest, self.direct), stationary
 
-    def stationary_draw(self, random: np.random.Generator) -> Floats:
-        """A state (n,) from the stationary distribution, and zero along any unit root."""
+    def stationary_root(self) -> Floats:
+        """G (n, n - d), with G G' the state's stationary covariance and zero along unit roots."""
         wandering, rest = self.split()
         variances, axes = np.linalg.eigh(self.stationary_part()[0].state_covariance())
+        # The symmetric root does not depend on the signs that LAPACK gives to the axes.
         root = (axes * np.sqrt(np.maximum(variances, 0.0))) @ axes.T
-        draw = root @ random.normal(size=len(root))
-        return rest @ draw if wandering.size else draw
+        return rest @ root if wandering.size else root
+
+    def stationary_draw(self, random: np.random.Generator) -> Floats:
+        """A state (n,) from the stationary distribution, and zero along any unit root."""
+        root = self.stationary_root()
+        return root @ random.normal(size=root.shape[1])
 
     def state_covariance(self) -> Floats:
         """P = T P T' + R R', (n, n), by doubling. The space must have no unit root."""

@@ -14,7 +14,12 @@ from dsge._output.style import GREY, panels
 from dsge.errors import warn
 from dsge.solvers.arrays import Floats
 
-_AXIS = {"log": "% deviation", "level": "level deviation", "data": "data's units"}
+_AXIS = {
+    "log": "% deviation",
+    "level": "level deviation",
+    "data": "data's units",
+    "shock": "own units",
+}
 _IN_A_YEAR = {"Q": 4, "M": 12, "Y": 1}
 _ROUNDING = 1e-11
 

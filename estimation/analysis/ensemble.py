@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from dsge.models.causes import Cause
 from dsge.models.dynamics.solution import FirstOrder, solve_each
 from dsge.models.steady.family import Family
 from dsge.solvers.arrays import Floats, Mask
+from dsge.solvers.smoother import Origins
 from dsge.solvers.stack import Stack
 
 _DRAWS_AT_ONCE = 250
@@ -66,6 +68,14 @@ class Ensemble:
     def observables(self) -> dict[str, int]:
         """Each observable's row."""
         return {self.first.names[row]: int(row) for row in self.first.observed}
+
+    @cached_property
+    def observed(self) -> Stack:
+        return self.stack.outputs(self.first.observed)
+
+    @cached_property
+    def origins(self) -> Origins:
+        return Origins.of(self.stack)
 
     def outputs(self, rows: Mapping[str, int], *, logs: bool, as_data: bool = False) -> Outputs:
         """With `logs`, a variable with a positive steady state is in log deviations."""

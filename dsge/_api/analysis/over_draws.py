@@ -12,7 +12,7 @@ from dsge._api import variances
 from dsge._api.analysis.subjects import study_of
 from dsge._api.linear_equations import units_note
 from dsge._api.selection import Names, chosen, count
-from dsge._api.study import nested
+from dsge._api.study import Study, nested
 from dsge._output.result import Result
 
 if TYPE_CHECKING:
@@ -31,12 +31,16 @@ def irf(
 ) -> Result:
     """Responses to a shock of one standard deviation: the median and a pointwise band."""
     periods = count(periods, "periods", most=10_000)
-    names, study = chosen(shocks, fit.model.shocks, "a shock"), study_of(fit, draws, level)
+    return responses(study_of(fit, draws, level), periods, shocks, variables, units)
+
+
+def responses(study: Study, periods: int, shocks: Names, variables: Names, units: str) -> Result:
+    names = chosen(shocks, study.model.shocks, "a shock")
     outputs = study.outputs(variables, units)
     study.check_size(periods, len(outputs.names))
     bands = np.empty((3, periods, len(outputs.names), len(names)))
     for column, name in enumerate(names):
-        paths = outputs.stack.responses(fit.model.shocks.index(name), periods)
+        paths = outputs.stack.responses(study.model.shocks.index(name), periods)
         bands[..., column] = study.quantiles(paths)
     index = pd.MultiIndex.from_product(
         [outputs.names, names, range(periods)], names=["variable", "shock", "period"]
@@ -53,7 +57,7 @@ def irf(
         units_note(outputs.units),
     ]
     return Result(
-        f"Impulse responses: {fit.model.name}",
+        f"Impulse responses: {study.model.name}",
         {"irf": pd.DataFrame(rows, index, ["median", "lower", "upper"])},
         notes=notes,
         draw=study.figure(

@@ -1,8 +1,8 @@
 """The page's parts, and their assembly by the template."""
 
 import base64
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import jinja2
@@ -35,12 +35,13 @@ class Formulas:
 
 @dataclass(frozen=True)
 class Chapter:
-    """Its parts appear in this order."""
+    """Its parts appear in this order. `files` are texts by name, which a reader can save."""
 
     title: str
     text: Sequence[str] = ()
     formulas: Sequence[Formulas] = ()
     commands: Sequence[str] = ()
+    files: Mapping[str, str] = field(default_factory=dict)
     results: Sequence[Result] = ()
 
 
@@ -69,6 +70,7 @@ def page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
     return environment.get_template("page.html.j2").render(
         title=title,
         chapters=chapters,
@@ -84,7 +86,7 @@ def _tables(result: Result) -> list[_Table]:
     for name, frame in result.tables.items():
         fitting = max(min(_MOST_ROWS, _MOST_CELLS // max(frame.shape[1], 1)), 10)
         shown = len(frame) if len(frame) <= fitting else min(fitting, 20)
-        text = as_csv(frame).encode() if frame.size < _MOST_DOWNLOAD / 4 else b""
+        text = as_csv(frame) if frame.size < _MOST_DOWNLOAD / 4 else ""
         offered = len(frame) > _OPEN_ROWS and 0 < len(text) <= _MOST_DOWNLOAD
         tables.append(
             _Table(
@@ -93,7 +95,7 @@ def _tables(result: Result) -> list[_Table]:
                 rows=len(frame),
                 shown=shown,
                 folded=name not in result._shown or len(frame) > _OPEN_ROWS,
-                download=base64.b64encode(text).decode() if offered else "",
+                download=text if offered else "",
             )
         )
     return tables

@@ -1,0 +1,83 @@
+"""The arguments of commands that take a model with its data, or the folder of a run."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from dsge._cli import reading
+from dsge._cli.options import DefineOption, SetOption, load_model
+from dsge.errors import DsgeError
+
+SubjectArgument = Annotated[
+    str,
+    Argument(
+        metavar="MODEL",
+        help="A .yaml or .mod file, a shipped model, or the folder of a run for credible bands.",
+    ),
+]
+DrawsOption = Annotated[int, Option("--draws", help="How many of a run's draws to use.")]
+LevelOption = Annotated[float, Option("--level", help="The mass of a band.")]
+
+Inputs = dict[str, Any]
+
+
+def load_subject(model: str, settings: list[str] | None, defines: list[str] | None) -> Any:
+    """The model that MODEL, --set and --define describe, or else the name of a run's folder."""
+    from dsge._api.analysis.subjects import is_run
+
+    if not is_run(model):
+        return load_model(model, settings, defines)
+    if settings or defines:
+        raise DsgeError(
+            f"{model} is a run, whose draws set the parameters. Drop --set and --define, or name "
+            "its model.yaml instead."
+        )
+    return model
+
+
+def _inputs(
+    model: SubjectArgument,
+    data: Annotated[
+        str | None,
+        Argument(metavar="[DATA]", help="A data file or a shipped data set. A run has its own."),
+    ] = None,
+    *,
+    first: reading.FirstOption = None,
+    last: reading.LastOption = None,
+    settings: SetOption = None,
+    defines: DefineOption = None,
+    join: reading.JoinOption = None,
+    sheet: reading.SheetOption = None,
+    frequency: reading.FrequencyOption = None,
+    decimal: reading.DecimalOption = None,
+    dates: reading.DatesOption = None,
+    encoding: reading.EncodingOption = None,
+) -> Inputs:
+    hints = (join, sheet, frequency, decimal, dates, encoding)
+    if data is None and any(hints):
+        raise DsgeError("Options such as --sheet and --join say how to read DATA. Name DATA too.")
+    source = None if data is None else reading.data_source(data, *hints)
+    subject = load_subject(model, settings, defines)
+    return {"model": subject, "data": source, "first": first, "last": last}
+
+
+def takes_inputs(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command MODEL, DATA and their options in place of its first parameter.
+
+    That parameter receives them as keywords for the public function.
+    """
+    shared = inspect.signature(_inputs).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+    arguments, options = list(shared.values())[:2], list(shared.values())[2:]
+    parameters = [*arguments, *(each.replace(kind=each.KEYWORD_ONLY) for each in own), *options]
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        command(_inputs(**{name: given.pop(name) for name in shared}), **given)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
