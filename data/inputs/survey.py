@@ -14,6 +14,7 @@ METHODS = ("cells", "regression", "drop")
 
 _AGES = (16, 70)
 _SCHOOLING_FROM = (12, 13, 16)  # high school, some college, college
+_MOST_LABELS = 50
 _MOST = {"age": 130, "education": 30, "weeks": 53, "hours": 168, "self_employed": 1}
 
 
@@ -99,6 +100,12 @@ def _check_ranges(people: pd.DataFrame) -> None:
             raise DataError(
                 f"{source}, line {bad.index[0]}: {name} is {bad.iloc[0]:g}, outside 0 to {most:g}. "
                 "If that is a survey's code, recode it; leave a missing value empty."
+            )
+    for name in LABELS:
+        if (count := people[name].nunique()) > _MOST_LABELS:
+            raise DataError(
+                f"{source}: {name} has {count} labels, over the limit of {_MOST_LABELS}. "
+                "Group them into a few."
             )
     if "deflator" in people and len(bad := people.index[~(people["deflator"] > 0)]):
         raise DataError(f"{source}, line {bad[0]}: deflator must be a positive number.")

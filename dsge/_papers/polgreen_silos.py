@@ -85,7 +85,7 @@ def _beside_printed(fits: list[KorvFit], caveat: str) -> Result:
         "Only the row KORV2 uses KORV's own file with this method. The other data sets of the "
         "paper are not available.",
         f"Our σ is {gaps['sigma']:+.1f} and our ρ {gaps['rho']:+.1f} of our posterior standard "
-        "deviations from KORV2. The paper gives no values for its priors on Ω, Σ, Ψ₀ and γ, and "
+        "deviations from KORV2. The paper gives no values for its priors on Ω, Σ, Ψ0 and γ, and "
         "they matter: the smaller the measurement errors are taken to be, the more of the misfit "
         "falls on the efficiency shocks, as in KORV's own method. See the table of other priors.",
         *(fit.verdict for fit in fits),

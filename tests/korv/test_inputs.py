@@ -81,7 +81,9 @@ def test_cells_by_hand(survey):
     for name, values in expected.items():
         assert result[name].tolist() == pytest.approx(values)
     assert result.tables["records"].loc[1981].to_dict() == {
-        "records": 7, "kept": 3, "imputed": 0,
+        "records": 7,
+        "kept": 3,
+        "imputed": 0,
         **dict.fromkeys(["incomplete", "outside_ages", "no_earnings", "no_hours"], 1),
     }
     assert labor_inputs(survey)["hours_skilled"].tolist() == pytest.approx([9000, 18000])
@@ -120,7 +122,9 @@ def test_hours_by_regression():
     )
     formula = "hours ~ age + I(age**2) + sex + race + education"
     known = people.dropna()
-    hours = people["hours"].fillna(smf.wls(formula, known, weights=known["weight"]).fit().predict(people))
+    hours = people["hours"].fillna(
+        smf.wls(formula, known, weights=known["weight"]).fit().predict(people)
+    )
     expected = (50 * hours * people["weight"])[people["education"] >= 13].sum()
     found = labor_inputs(people, method="regression", skilled_from=13)
     assert found["hours_skilled"][1990] == pytest.approx(expected)

@@ -21,8 +21,9 @@ from dsge.estimation.production.korv.state_space import StateSpace
 
 FEWEST_YEARS = 12
 SIMULATIONS = 500
-_DRAWS = (10, 50_000)
+_FEWEST_DRAWS, _MOST_DRAWS = 10, 50_000
 _MOST_STARTS = 1000
+_MOST_SIMULATED = 2_000_000  # draws × years, which keeps memory under 1 GB
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def estimate(
 ) -> Outcome:
     """`sample` comes from `sample.select`."""
     specification = specify(choices.method, choices.nesting, choices.trend, choices.fix)
-    _check(choices)
+    _check(choices, len(sample))
     if choices.method == "gibbs":
         return _sample(sample, specification, choices, advance)
     details = {}
@@ -109,10 +110,11 @@ def _sample(
     return Outcome(specification, inference, details, posterior=posterior)
 
 
-def _check(choices: Choices) -> None:
+def _check(choices: Choices, years: int) -> None:
     counts = {"starts": (choices.starts, 1, _MOST_STARTS), "seed": (choices.seed, 0, 2**64)}
     if choices.draws is not None:
-        counts["draws"] = (choices.draws, *_DRAWS)
+        most = _MOST_SIMULATED // years if choices.method == "spml" else _MOST_DRAWS
+        counts["draws"] = (choices.draws, _FEWEST_DRAWS, min(most, _MOST_DRAWS))
     for name, (count, fewest, most) in counts.items():
         if not (isinstance(count, int | np.integer) and fewest <= count <= most):
             raise EstimationError(f"{name} is a whole number from {fewest} to {most}, not {count}.")

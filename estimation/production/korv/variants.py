@@ -19,7 +19,7 @@ from dsge.estimation.production.korv.specification import LEVELS, TRENDS, Specif
 
 _MOST_PRICES = 20
 _FACTOR = 5
-_GROUPS = {"Ω": ("sd_labor_share", "sd_wage_bill"), "Σ": ("eta_omega",), "Ψ₀": LEVELS, "γ": TRENDS}
+_GROUPS = {"Ω": ("sd_labor_share", "sd_wage_bill"), "Σ": ("eta_omega",), "Ψ0": LEVELS, "γ": TRENDS}
 
 
 def other_prices(

@@ -123,7 +123,7 @@ def to_priors(
     _warn_of(table)
     explained = (
         "Ω stands for the standard deviations of the errors in labour's share and the wage bills, "
-        "Σ for that of the efficiency shocks, Ψ₀ for the levels of efficiency and γ for their "
+        "Σ for that of the efficiency shocks, Ψ0 for the levels of efficiency and γ for their "
         "trends. A factor scales a prior's mean and standard deviation."
     )
     return Result(
