@@ -63,7 +63,7 @@ def evidence(posterior: Posterior, draws: Draws, seed: int) -> Evidence:
     proposed_ratio = log_density(mean + noise @ root.T) + proposed_distance / 2 + constant
 
     start = z.reshape(-1, size)[np.argmax(density)]
-    peak = maximize(log_density, start, posterior.coordinates.box(), tolerance=1e-6)
+    peak = maximize(log_density, start, posterior.coordinates.box(), rough=1e-4)
     return Evidence(
         *_bridge(ratio, proposed_ratio),
         *_harmonic_mean(ratio, distance, proposed_distance[np.isinf(proposed_ratio)], size),

@@ -5,12 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from dsge.estimation.climbing import CLIMBS_PER_ROUND, climb, climbed_enough
 from dsge.estimation.optimization import Batched, Maximum, hessian, maximize
 from dsge.estimation.posterior import Posterior, Tally
-from dsge.estimation.starts import file_point, starting_points
-from dsge.estimation.workers import parallel_map
+from dsge.estimation.workers import worker_pool
 
-_DRAWS_PER_START = 64
 # Finite differences cannot tell a smaller eigenvalue of the scaled Hessian from zero.
 _FLAT = 1e-4
 
@@ -21,7 +20,7 @@ class Mode:
 
     The covariance is NaN for parameters `on_bound`, which the others take as given, and for those
     `undetermined`, along which the peak is flat or cut off. `heights` are the values that the
-    searches reached, best first.
+    climbs reached, best first.
     """
 
     point: np.ndarray
@@ -35,21 +34,24 @@ class Mode:
 
 
 def find_mode(
-    posterior: Posterior, *, with_prior: bool, starts: int, seed: int, jobs: int | None = None
+    posterior: Posterior, *, with_prior: bool, starts: int | None, seed: int, jobs: int | None
 ) -> Mode:
-    """Climb from the model's own values and from random points, `starts` in all.
+    """Climb from `starts` points, or by default until new peaks have become unlikely.
 
     The search runs in unbounded coordinates but without their Jacobian, so the mode is that of the
     parameters as the model states them. Without the prior, only its bounds count.
     """
-    height = partial(_height, posterior, with_prior)
-    box = posterior.coordinates.box()
-    rng = np.random.default_rng(seed)
-    others = starting_points(posterior, starts, _DRAWS_PER_START * starts, rng, Tally())
-    points = np.vstack([file_point(posterior), others])
-    points = points[np.isfinite(height(points))][:starts]
-    peaks = parallel_map(partial(_climb, height, box), points, jobs=jobs)
-    best = max(peaks, key=lambda peak: peak.value)
+    height, box = partial(_height, posterior, with_prior), posterior.coordinates.box()
+    batch = starts or CLIMBS_PER_ROUND
+    ends: list[Maximum] = []
+
+    def ascend(number: int) -> Maximum:
+        return climb(posterior, height, number, np.random.default_rng([seed, number]), Tally())
+
+    with worker_pool(ascend, batch, jobs=jobs, scheduler=None) as apply:
+        while not ends or not (starts or climbed_enough([end.value for end in ends])):
+            ends += apply(list(range(len(ends), len(ends) + batch)))
+    best = maximize(height, max(ends, key=lambda end: end.value).point, box)
     z, on_bound = _snapped(height, best, box)
     covariance, undetermined = curvature_at(height, z, ~on_bound)
     x, log_slopes = posterior.coordinates.natural(z)
@@ -62,7 +64,7 @@ def find_mode(
         log_prior=float(log_prior[0]),
         on_bound=on_bound,
         undetermined=undetermined,
-        heights=np.sort([peak.value for peak in peaks])[::-1],
+        heights=np.sort([end.value for end in ends])[::-1],
         finished=best.finished,
     )
 
@@ -101,13 +103,11 @@ def laplace(height: float, covariance: np.ndarray) -> float:
     return float(height + np.linalg.slogdet(2 * np.pi * covariance)[1] / 2)
 
 
-def _height(posterior: Posterior, with_prior: bool, z: np.ndarray) -> np.ndarray:
+def _height(
+    posterior: Posterior, with_prior: bool, z: np.ndarray, power: float = 1.0
+) -> np.ndarray:
     log_likelihood, log_prior = posterior.parts(posterior.coordinates.natural(z)[0], Tally())
-    return log_likelihood + log_prior if with_prior else log_likelihood
-
-
-def _climb(height: Batched, box: tuple[np.ndarray, np.ndarray], start: np.ndarray) -> Maximum:
-    return maximize(height, start, box)
+    return power * log_likelihood + (log_prior if with_prior else 0.0)
 
 
 def _snapped(

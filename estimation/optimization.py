@@ -23,17 +23,18 @@ class Maximum(NamedTuple):
 
 
 def maximize(
-    function: Batched,
-    start: np.ndarray,
-    box: tuple[np.ndarray, np.ndarray],
-    tolerance: float = 1e-9,
+    function: Batched, start: np.ndarray, box: tuple[np.ndarray, np.ndarray], rough: float = 0.0
 ) -> Maximum:
-    """BFGS from `start` (k,), inside `box`, until a fresh start gains less than `tolerance`."""
+    """BFGS from `start` (k,), inside `box`, until a fresh start gains nothing.
+
+    A `rough` search takes that much for nothing, and halves its cost by one-sided differences.
+    """
+    tolerance = max(rough, 1e-9)
     low, high = box
     point = np.clip(start, low, high)
     value = float(function(point[None])[0])
     gradient, inverse = _slopes(function, point, value)
-    fresh = True
+    stalls, patience = 1, 2 if rough else 5
     for _ in range(200 + 60 * len(point)):
         free = ((gradient > 0) & (point < high)) | ((gradient < 0) & (point > low))
         direction = free * (inverse @ (free * gradient))
@@ -48,12 +49,14 @@ def maximize(
         step = trials[best] - point
         if gain > 0:
             point, value = trials[best], float(values[best])
-        if fresh and not gain > tolerance:
+        previous, stalls = gradient, 0 if gain > tolerance else stalls + 1
+        if stalls >= patience:
             return Maximum(point, value, True)
-        previous = gradient
-        gradient, diagonal = _slopes(function, point, value)
-        fresh = not gain > tolerance
-        inverse = diagonal if fresh else _updated(inverse, step, free * (previous - gradient))
+        if stalls == 1:
+            gradient, inverse = _slopes(function, point, value)
+        else:
+            gradient = _gradient(function, point, value, one_sided=bool(rough))
+            inverse = _updated(inverse, step, free * (previous - gradient))
     return Maximum(point, value, False)
 
 
@@ -82,6 +85,15 @@ def hessian(function: Batched, point: np.ndarray) -> np.ndarray:
             together = fall(offsets[row] + offsets[:row])
             falls[row, :row] = falls[:row, row] = (together - own[row] - own[:row]) / 2
     return -falls / np.outer(steps, steps)
+
+
+def _gradient(function: Batched, point: np.ndarray, value: float, one_sided: bool) -> np.ndarray:
+    if one_sided:
+        step = _DIFFERENCE / 10
+        rises = function(point + step * np.eye(len(point))) - value
+        if np.isfinite(rises).all():
+            return rises / step
+    return _slopes(function, point, value)[0]
 
 
 def _slopes(function: Batched, point: np.ndarray, value: float) -> tuple[np.ndarray, np.ndarray]:

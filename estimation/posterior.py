@@ -60,9 +60,9 @@ class Posterior:
                 tally.rejections[Cause(cause).words] += count
         return log_likelihood, log_prior
 
-    def log_density(self, z: np.ndarray, tally: Tally) -> np.ndarray:
-        """log p(data | x) + log p(x) + log |dx/dz| at unbounded coordinates z (B, k)."""
+    def log_density(self, z: np.ndarray, tally: Tally, power: float = 1.0) -> np.ndarray:
+        """power·log p(data | x) + log p(x) + log |dx/dz| at unbounded coordinates z (B, k)."""
         x, log_slopes = self.coordinates.natural(z)
         log_likelihood, log_prior = self.parts(x, tally)
         jacobian = np.where(np.isfinite(log_prior), log_slopes.sum(axis=1), 0.0)
-        return log_likelihood + log_prior + jacobian
+        return power * log_likelihood + log_prior + jacobian

@@ -15,14 +15,14 @@ from dsge.estimation.priors import Prior, Priors
 _BINS = 240
 _PANEL = (2.0, 1.45)
 # The axis shows the bulk of the prior only as far as the posterior stays readable.
-_WIDEST_VIEW = 3
+_WIDEST_VIEW = 9
 
 
 def prior_and_posterior(
     priors: Priors, draws: np.ndarray, table: pd.DataFrame, level: float
 ) -> Figure:
     """`draws` is (..., k), and `table` gives each parameter's `lower` and `upper`."""
-    figure, axes = _grid(len(priors.names))
+    figure, axes = _grid(priors.names)
     for column, (panel, prior) in enumerate(zip(axes, priors.marginals, strict=True)):
         x, density = _density(draws[..., column].ravel(), prior)
         inside = (x >= table["lower"].iloc[column]) & (x <= table["upper"].iloc[column])
@@ -39,7 +39,7 @@ def prior_and_posterior(
             linewidth=0,
             label=f"{100 * level:g}% credible interval",
         )
-        panel.set(title=prior.name, ylim=(0, 1.2 * density.max()))
+        panel.set_ylim(0, 1.2 * density.max())
     figure.supylabel("Probability density")
     axes[-1].set_xlabel("Parameter value")
     shared_legend(figure)
@@ -50,26 +50,26 @@ def chain_traces(
     names: Sequence[str], steps: np.ndarray, low: np.ndarray, middle: np.ndarray, high: np.ndarray
 ) -> Figure:
     """Quantiles over the walkers, each (chains, steps, len(names))."""
-    figure, axes = _grid(len(names))
-    for column, (panel, name) in enumerate(zip(axes, names, strict=True)):
+    figure, axes = _grid(names)
+    for column, panel in enumerate(axes):
         for chain in range(len(middle)):
             style = {"color": COLOURS[chain % len(COLOURS)], "linestyle": "-"}
             label = f"Chain {chain}" if len(middle) <= len(COLOURS) else None
             panel.plot(steps, middle[chain, :, column], linewidth=0.9, label=label, **style)
             for edge in (low, high):
                 panel.plot(steps, edge[chain, :, column], linewidth=0.5, alpha=0.55, **style)
-        panel.set_title(name)
     figure.supylabel("Median, 10th and 90th percentile of the walkers")
     axes[-1].set_xlabel("Step")
     shared_legend(figure)
     return figure
 
 
-def _grid(count: int) -> tuple[Figure, list[Axes]]:
-    figure, axes = panels(count, size=_PANEL if count > 9 else None)
-    for panel in axes:
-        panel.xaxis.set_major_locator(MaxNLocator(4))
-        panel.yaxis.set_major_locator(MaxNLocator(4))
+def _grid(titles: Sequence[str]) -> tuple[Figure, list[Axes]]:
+    figure, axes = panels(len(titles), size=_PANEL if len(titles) > 9 else None)
+    for panel, title in zip(axes, titles, strict=True):
+        panel.set_title(title, y=1)  # A fixed place spares matplotlib a slow search for one.
+        panel.xaxis.set_major_locator(MaxNLocator(3))
+        panel.yaxis.set_major_locator(MaxNLocator(3))
     return figure, axes
 
 

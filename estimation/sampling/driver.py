@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from dsge.estimation.climbing import climbed_enough
 from dsge.estimation.posterior import Posterior
 from dsge.estimation.sampling import stopping
 from dsge.estimation.sampling.rounds import Draws, Ensemble, History, Position, Round, Stage
@@ -16,7 +17,7 @@ from dsge.estimation.sampling.warm_up import has_settled
 from dsge.estimation.workers import worker_pool
 
 # For the progress bar alone: a typical warm-up, in draws per walker and parameter.
-_TYPICAL_WARM_UP = 10
+_TYPICAL_WARM_UP = 20
 _MOST_WARM_UP_ROUNDS = 40
 
 
@@ -69,7 +70,8 @@ def _combined(before: Position, outcomes: list[Outcome], method: str, seconds: f
 def _next_stage(before: Position, ensembles: tuple[Ensemble, ...], method: str) -> Stage:
     match before.next_stage:
         case Stage.CLIMB:
-            return Stage.SCATTER
+            heights = [height for ensemble in ensembles for height in ensemble.log_density]
+            return Stage.SCATTER if climbed_enough(heights) else Stage.CLIMB
         case Stage.SCATTER:
             return Stage.SETTLE
         case Stage.SETTLE:

@@ -35,6 +35,9 @@ class Stepper:
     random: np.random.RandomState
     tally: Tally
 
+    def log_density(self, z: np.ndarray, power: float = 1.0) -> np.ndarray:
+        return self.posterior.log_density(z, self.tally, power)
+
     def walk(self, ensemble: Ensemble, method: str, stored: int, thinning: int = 1) -> Walk:
         """Take `stored` × `thinning` steps.
 
@@ -45,7 +48,7 @@ class Stepper:
         root = np.linalg.cholesky(covariance + 1e-12 * np.diag(np.diag(covariance)))
 
         def log_density(white: np.ndarray) -> tuple[np.ndarray, None]:
-            return self.posterior.log_density(centre + white @ root.T, self.tally), None
+            return self.log_density(centre + white @ root.T), None
 
         move, model = _move(method, ensemble.scale), Model(None, log_density, map, self.random)
         start = np.linalg.solve(root, (ensemble.positions - centre).T).T

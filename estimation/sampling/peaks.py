@@ -11,13 +11,10 @@ from scipy.special import softmax
 
 from dsge.errors import EstimationError
 from dsge.estimation.mode import curvature_at, laplace
-from dsge.estimation.optimization import Batched, maximize
-from dsge.estimation.posterior import Posterior, Tally
-from dsge.estimation.starts import file_point, starting_points
+from dsge.estimation.optimization import Batched
 
-_DRAWS_PER_CLIMB = 32
 # In log points below the best peak: too low to examine, and too light to start walkers on.
-_HOPELESS, _NEGLIGIBLE = 30, 7
+_HOPELESS, _NEGLIGIBLE = 20, 7
 _OVERDISPERSION = 1.5
 _SD_WITHOUT_CURVATURE = 0.1
 _SHRINKINGS = 30
@@ -30,20 +27,9 @@ class _Peak:
     log_mass: float
     root: np.ndarray
 
-
-def climb(
-    posterior: Posterior, count: int, from_file: bool, rng: np.random.Generator, tally: Tally
-) -> tuple[np.ndarray, np.ndarray]:
-    """The ends (count, k) and heights of climbs from random points, or first from the file's."""
-
-    def log_density(z: np.ndarray) -> np.ndarray:
-        return posterior.log_density(z, tally)
-
-    starts = [starting_points(posterior, 1, _DRAWS_PER_CLIMB, rng, tally)[0] for _ in range(count)]
-    if from_file and np.isfinite(log_density(file_point(posterior)[None])[0]):
-        starts[0] = file_point(posterior)
-    ends = [maximize(log_density, z, posterior.coordinates.box(), tolerance=1e-3) for z in starts]
-    return np.array([end.point for end in ends]), np.array([end.value for end in ends])
+    def explains(self, point: np.ndarray, height: float) -> bool:
+        distance = np.linalg.norm(np.linalg.solve(self.root, point - self.point))
+        return bool(distance**2 < 1 + 4 * min(self.height - height, _NEGLIGIBLE))
 
 
 def scatter(
@@ -80,12 +66,13 @@ def scatter(
 
 
 def _distinct(log_density: Batched, ends: np.ndarray, heights: np.ndarray) -> list[_Peak]:
-    """Highest first, without those within one standard deviation of a higher one."""
+    """The separate peaks among the ends of the climbs, highest first."""
     peaks: list[_Peak] = []
     for index in np.argsort(-heights, kind="stable"):
         point, height = ends[index], heights[index]
-        gaps = [np.linalg.norm(np.linalg.solve(peak.root, point - peak.point)) for peak in peaks]
-        if height > heights.max() - _HOPELESS and min(gaps, default=np.inf) > 1:
+        # A rough climb may stop short, on the slope of a peak that is known already.
+        known = any(peak.explains(point, height) for peak in peaks)
+        if height > heights.max() - _HOPELESS and not known:
             covariance, unknown = curvature_at(log_density, point, np.full(len(point), True))
             guess = np.nan_to_num(covariance) + np.diag(unknown * _SD_WITHOUT_CURVATURE**2)
             root = np.linalg.cholesky(guess + 1e-3 * np.diag(np.diag(guess)))

@@ -2,18 +2,17 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from dsge.estimation.climbing import CLIMBS_PER_ROUND, climb
 from dsge.estimation.posterior import Posterior, Tally
 from dsge.estimation.sampling import peaks, warm_up
 from dsge.estimation.sampling.ensemble import Stepper, Walk, learned
 from dsge.estimation.sampling.rounds import Draws, Ensemble, Position, Stage
 from dsge.estimation.sampling.settings import Settings
 
-_CLIMBS = 12
 _DRAWS_PER_ROUND = 4000
 _MOST_STORED_STEPS = 32
 
@@ -61,14 +60,11 @@ def work(posterior: Posterior, settings: Settings, task: Task) -> Outcome:
 def _warm_up(
     stepper: Stepper, rng: np.random.Generator, task: Task, settings: Settings
 ) -> Ensemble:
-    posterior, tally = stepper.posterior, stepper.tally
     if task.stage == Stage.CLIMB:
-        count = max(math.ceil(_CLIMBS / settings.chains), 2)
-        ends, heights = peaks.climb(posterior, count, task.chain == 0, rng, tally)
-        return Ensemble(ends, heights, ends.mean(axis=0), np.eye(ends.shape[1]))
+        return _climb(stepper, rng, task, settings.chains)
     if task.stage == Stage.SCATTER:
         positions, density, covariance = peaks.scatter(
-            partial(posterior.log_density, tally=tally),
+            stepper.log_density,
             np.concatenate([ensemble.positions for ensemble in task.ensembles]),
             np.concatenate([ensemble.log_density for ensemble in task.ensembles]),
             settings.walkers,
@@ -77,6 +73,21 @@ def _warm_up(
         return Ensemble(positions, density, positions.mean(axis=0), covariance)
     step = warm_up.settle if task.stage == Stage.SETTLE else warm_up.tune
     return step(stepper, task.ensembles[0])
+
+
+def _climb(stepper: Stepper, rng: np.random.Generator, task: Task, chains: int) -> Ensemble:
+    """More climbs. Until walkers are scattered, a chain's positions are where its climbs ended."""
+    count = math.ceil(CLIMBS_PER_ROUND / chains)
+    first = (task.round * chains + task.chain) * count
+    ends = [
+        climb(stepper.posterior, stepper.log_density, number, rng, stepper.tally)
+        for number in range(first, first + count)
+    ]
+    points = np.vstack([*(old.positions for old in task.ensembles), *(end.point for end in ends)])
+    heights = np.hstack(
+        [*(old.log_density for old in task.ensembles), *(end.value for end in ends)]
+    )
+    return Ensemble(points, heights, points.mean(axis=0), np.eye(points.shape[1]))
 
 
 def _sample(stepper: Stepper, ensemble: Ensemble, settings: Settings) -> Walk:

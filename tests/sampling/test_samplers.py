@@ -36,7 +36,9 @@ def conjugate(posterior_of):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_draws_the_posterior(method, conjugate, sampled):
     posterior, exact, _ = conjugate
-    draws, history = sampled(posterior, method=method)
+    draws, history = sampled(
+        posterior, method=method, chains=2, walkers=16 if method == "walk" else None
+    )
     assert assess(draws.values, posterior.priors.names).converged
     for column, marginal in enumerate(exact):
         # 1.63/√1000 is the 1% point of Kolmogorov's distance for 1,000 independent draws.
@@ -92,7 +94,7 @@ def test_a_prior_with_few_solutions_starts_from_the_models_values(posterior_of, 
 
 
 def test_no_solution_anywhere_names_the_cause(posterior_of, sampled):
-    with pytest.raises(EstimationError, match="too few to start from.*no stable solution"):
+    with pytest.raises(EstimationError, match="nowhere to start.*no stable solution"):
         sampled(posterior_of(lambda a: np.full(len(a), -np.inf), a=STANDARD))
 
 

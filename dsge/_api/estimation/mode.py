@@ -24,7 +24,7 @@ def find_mode(
     data: DataSource,
     *,
     method: str | None = None,
-    starts: int = 4,
+    starts: int | None = None,
     seed: int = 0,
     first: PeriodLike | None = None,
     last: PeriodLike | None = None,
@@ -41,7 +41,8 @@ def find_mode(
         data: A file, the name of a shipped data set, or a DataFrame.
         method: "posterior", or "likelihood", for which only the priors' bounds count. The default
             is "posterior", unless every prior is flat.
-        starts: How many searches to run: one from the model's own values, the rest from random.
+        starts: How many climbs: one from the model's own values, the rest from random points. By
+            default 16 to 40, the more the more peaks turn up.
         seed: The seed of the random starts.
         first: The first period of the sample.
         last: The last period of the sample.
@@ -58,7 +59,8 @@ def find_mode(
     bayesian = method == "posterior"
     if bayesian:
         priors.require_proper()
-    starts, seed = whole("starts", starts, 1, 1000), whole("seed", seed, 0)
+    starts = None if starts is None else whole("starts", starts, 1, 1000)
+    seed = whole("seed", seed, 0)
     observed = observations(model._baseline.source, data, first=first, last=last)
     posterior = posterior_of(model, priors, observed, whole("presample", presample, 0), diffuse)
     mode = search.find_mode(posterior, with_prior=bayesian, starts=starts, seed=seed, jobs=jobs)
@@ -90,7 +92,7 @@ def find_mode(
 def _cautions(mode: search.Mode, names: pd.Index) -> list[str]:
     cautions = []
     if not mode.finished:
-        cautions.append("The best search was still climbing at its last step: this is no peak.")
+        cautions.append("The best climb was still climbing at its last step: this is no peak.")
     if mode.on_bound.any():
         cautions.append(
             f"The peak lies on a bound of {listing(names[mode.on_bound])}, so there is no standard "

@@ -7,12 +7,11 @@ import pandas as pd
 
 from dsge._api.model import Model
 from dsge.errors import EstimationError, warn
+from dsge.estimation.climbing import distinct_heights
 from dsge.estimation.likelihood import Likelihood
 from dsge.estimation.plausibility import disagreements
 from dsge.estimation.posterior import Posterior
 from dsge.estimation.priors import Priors, read_priors
-
-_SAME_HEIGHT = 0.1
 
 
 def priors_of(model: Model) -> Priors:
@@ -39,10 +38,10 @@ def posterior_of(
 
 def peaks_note(heights: Iterable[float]) -> str:
     """How many climbs ended on the highest peak, and how far below it the next one lies."""
-    gaps = np.sort(-np.array(list(heights)))
-    lower = gaps[gaps > gaps[0] + _SAME_HEIGHT] - gaps[0]
-    rest = f"; the next ended {lower[0]:.3g} log points lower" if len(lower) else ""
-    return f"{len(gaps) - len(lower)} of {len(gaps)} climbs reached the highest peak found{rest}."
+    peaks = distinct_heights(list(heights))
+    (top, reached), climbs = peaks[0], sum(count for _, count in peaks)
+    rest = f"; the next ended {top - peaks[1][0]:.3g} log points lower" if peaks[1:] else ""
+    return f"{reached} of {climbs} climbs reached the highest peak found{rest}."
 
 
 def sample_note(observed: pd.DataFrame, presample: int, diffuse: bool) -> str:

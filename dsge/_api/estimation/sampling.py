@@ -25,6 +25,7 @@ from dsge.estimation.runs.writer import Writer, writing
 from dsge.estimation.sampling.rounds import History
 from dsge.estimation.sampling.settings import settings_for
 
+_PLOTTED_VARIABLES = 6
 _DERIVED = (
     *(
         f"{stem}.{kind}"
@@ -161,7 +162,7 @@ def _write_tables_and_plots(folder: Path, fit: Fit) -> None:
     results = {"summary": fit.summary(), "traces": fit.traces()}
     write_atomically(folder / "summary.txt", results["summary"].to_text())
     try:
-        results["irf"] = fit.irf(variables=fit.model.observables)
+        results["irf"] = fit.irf(variables=fit.model.variables[:_PLOTTED_VARIABLES])
     except DsgeError as fault:
         warn(f"The impulse responses are left out of {folder}: {fault}")
     write_results(folder, results)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from dsge._api.estimation.fit import Fit
 
-_TRACE_POINTS = 200
+_TRACE_POINTS = 100
 
 
 def summary(fit: Fit, level: float) -> Result:

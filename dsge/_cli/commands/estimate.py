@@ -101,7 +101,9 @@ def mode(
         str | None,
         Option(metavar="NAME", help="posterior, or likelihood for maximum likelihood."),
     ] = None,
-    starts: Annotated[int, Option(help="Searches: from the model's values, then random.")] = 4,
+    starts: Annotated[
+        int | None, Option(help="How many climbs. [default: 16 to 40, as needed]")
+    ] = None,
     seed: shared.SeedOption = 0,
     first: reading.FirstOption = None,
     last: reading.LastOption = None,
