@@ -21,18 +21,19 @@ READING = np.dtype([("kind", "u1"), ("point", "f8"), ("comma", "f8")])
 _MISSING_MARK = re.compile(
     r"[-.·*/_]+|:(?: ?@?[a-z]{1,3})?|[xf]|n[./]?[acdp]\.?|nan|nat|null|none|nil|missing|no data"
     r"|not available|no value available|nothing exists|<na>|#n/a(?: n/a)?|#n[av]|#n/d|\.[a-z]"
-    r"|\((?:na|n\.a\.|nd|[dlnostx])\)|\[[cwxz]\]"
+    r"|\((?:na|n\.a\.|nd|[dlnostx])\)|\[[cwxz]\]",
+    re.IGNORECASE,
 )
 _DASHES = str.maketrans("−–—―‐‑‒ー▲△’", "----------'")
 _SUPERSCRIPTS = re.compile("[⁽¹²³⁰⁴-⁹⁾]+$")
-_PLAIN = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]{1,30})?")
-_BATCH = 50_000
+_FALSE_DIGITS = re.compile("[¹²³⁰⁴-⁹₀-₉①-⑳]")  # normalizing would turn these into digits
+_PLAIN = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]{1,30})? *")
 # Marks for provisional, revised or estimated values, and footnotes.
 _FLAG = r"[pPrReE]|[*†]+|\((?:[a-zA-Z]{1,4}\.?|\d)\)|\[[^\]]{1,12}\]"
 _DRESSED = re.compile(
-    r"(?:(?:[pPrR*]|\([pPrReE]\)) ?)?(?P<sign>[-+]?) ?[$€£¥]? ?"
-    r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.])?)(?P<exponent>[eE][-+]?[0-9]+)?"
-    rf"(?: ?[%€])?(?: ?(?:{_FLAG})| [bcdefinprsuz]{{1,3}}| [ABE])?"
+    r"'?(?:(?:[pPrR*]|\([pPrReE]\)) *)?(?P<sign>[-+]?) *(?:[$€£¥] *)?"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9.])?)(?P<exponent>[eE][-+]?[0-9]+)?"
+    rf"(?: *[%€])?(?: *(?:{_FLAG})| +(?:[bcdefinprsuz]{{1,3}}|[AB]))?"
 )
 
 
@@ -52,14 +53,11 @@ def is_value(kinds: np.ndarray) -> Any:
 
 def read_cells(cells: Sequence[Any]) -> np.ndarray:
     """`read_cell` of each cell, with plain numbers, which fill most large files, read in bulk."""
-    readings = np.empty(len(cells), READING)
-    for start in range(0, len(cells), _BATCH):
-        batch, out = cells[start : start + _BATCH], readings[start : start + _BATCH]
-        plain = [type(cell) is str and _PLAIN.fullmatch(cell) is not None for cell in batch]
-        mask = np.array(plain)
-        out[~mask] = list(map(read_cell, itertools.compress(batch, (~mask).tolist())))
-        if mask.any():
-            out[mask] = _read_plain(" ".join(itertools.compress(batch, plain)))
+    plain = [type(cell) is str and _PLAIN.fullmatch(cell) is not None for cell in cells]
+    mask, readings = np.array(plain, dtype=bool), np.empty(len(cells), READING)
+    readings[~mask] = list(map(read_cell, itertools.compress(cells, (~mask).tolist())))
+    if mask.any():
+        readings[mask] = _read_plain(" ".join(map(str.strip, itertools.compress(cells, plain))))
     return readings
 
 
@@ -85,23 +83,26 @@ def read_cell(cell: str | float) -> tuple[int, float, float]:
     """A cell's kind, and its value with a decimal point and with a decimal comma, or NaN."""
     if not isinstance(cell, str):
         return (NUMBER, cell, cell) if math.isfinite(cell) else _TEXT
-    if len(cell.strip()) > 300:
+    text = cell.strip()
+    if len(text) > 300:
         return _TEXT
-    text = tidy(_SUPERSCRIPTS.sub("*", cell.strip())).translate(_DASHES)
+    if not (text.isascii() and text.isprintable()):
+        text = _SUPERSCRIPTS.sub("*", text)
+        if _FALSE_DIGITS.search(text):
+            return _TEXT
+        text = tidy(text).translate(_DASHES)
     if not text:
         return EMPTY, math.nan, math.nan
-    if _MISSING_MARK.fullmatch(text.lower()):
-        return MISSING, math.nan, math.nan
-    found = _DRESSED.fullmatch(text.removeprefix("'"))
-    if not found or re.search("[¹²³⁰⁴-⁹₀-₉①-⑳] ?[0-9.,]|[₀-₉①-⑳]", cell):
+    found = _DRESSED.fullmatch(text)
+    if not found:
+        return (MISSING, math.nan, math.nan) if _MISSING_MARK.fullmatch(text) else _TEXT
+    sign, digits, exponent = found.group("sign", "digits", "exponent")
+    point = comma = math.nan
+    bare = f"{sign}{digits}{exponent or ''}".replace(" ", "").replace("'", "")
+    if _WITH_POINT.fullmatch(digits):
+        point = float(bare.replace(",", ""))
+    if _WITH_COMMA.fullmatch(digits):
+        comma = float(bare.replace(".", "").replace(",", "."))
+    if math.isinf(point) or math.isinf(comma) or (math.isnan(point) and math.isnan(comma)):
         return _TEXT
-
-    def value(spelling: re.Pattern[str], mark: str) -> float:
-        if not spelling.fullmatch(found["digits"]):
-            return math.nan
-        digits = re.sub(rf"[^\d{mark}]", "", found["digits"]).replace(",", ".")
-        number = float(found["sign"] + digits + (found["exponent"] or ""))
-        return number if math.isfinite(number) else math.nan
-
-    point, comma = value(_WITH_POINT, "."), value(_WITH_COMMA, ",")
-    return _TEXT if math.isnan(point) and math.isnan(comma) else (NUMBER, point, comma)
+    return NUMBER, point, comma

@@ -13,19 +13,25 @@ import numpy as np
 from dsge.data import limits
 from dsge.data.cells import stamps
 from dsge.data.cells.names import shortened, tidy
-from dsge.data.cells.numbers import NUMBER, TEXT, read_cells
+from dsge.data.cells.numbers import NUMBER, READING, TEXT, read_cells
 
 Rows = Sequence[Sequence[str | float]]
 BATCH_ROWS = 300  # few enough that the garbage collector never has many lists to visit
+_BATCH_CELLS = 50_000
 STAMP = np.dtype([(name, "i2") for name in stamps.Stamp._fields])
 
 
 class Lexicon:
     """The distinct cells of a file, as text or floats. Cell 0 is the empty one."""
 
-    def __init__(self, cells: list[str | float]) -> None:
-        self.cells = np.array(cells, dtype=object)
-        readings = read_cells(cells)
+    def __init__(self, cells: list[str | float], source: str) -> None:
+        self.cells, self._source = np.array(cells, dtype=object), source
+        readings, texts = np.empty(len(cells), READING), 0
+        for start in range(0, len(cells), _BATCH_CELLS):
+            batch = slice(start, start + _BATCH_CELLS)
+            readings[batch] = read_cells(cells[batch])
+            texts += int(np.sum(readings["kind"][batch] == TEXT))
+            limits.check(texts, limits.TEXTS, "different texts", source)
         self.kinds, self.point, self.comma = (readings[name] for name in ("kind", "point", "comma"))
 
     @cached_property
@@ -45,6 +51,7 @@ class Lexicon:
         """What each cell would say as a period. Of numbers, only years count here."""
         found = np.zeros(len(self.cells), STAMP)
         text = np.flatnonzero(self.kinds == TEXT)
+        limits.check(len(text), limits.LABELS, "different labels", self._source)
         labels = map(stamps.read_stamp, map(str, self.cells[text]))
         found[text] = np.fromiter(labels, STAMP, len(text))
         values = self.numbers
@@ -129,7 +136,7 @@ def encode(batches: Iterable[Rows], source: str) -> tuple[np.ndarray, Lexicon]:
     for part in parts:
         codes[start : start + len(part), : part.shape[1]] = part
         start += len(part)
-    return codes, Lexicon(distinct)
+    return codes, Lexicon(distinct, source)
 
 
 def check_shape(rows: int, columns: int, source: str) -> None:
