@@ -112,3 +112,18 @@ def test_estimates_become_priors(quick):
     assert "rho" not in held.priors() and "rho: -0.5" in held.equations()
     with pytest.raises(dsge.EstimationError, match="no priors or draws"):
         quick.prior_sensitivity()
+
+
+def test_figures_show_their_tables_with_units():
+    fit = fit_korv("korv-simulated", method="nls", trend="skilled", last=1988, starts=1)
+    lines = {
+        "Model": (fit.fitted(), fit.fitted()["skill_premium_model"]),
+        "Relative efficiency": (fit.decompose(), fit.decompose()["relative_efficiency"]),
+        "No complementarity": (fit.counterfactual(), fit.counterfactual()["no_complementarity"]),
+    }
+    for label, (result, column) in lines.items():
+        figure = result.plot()
+        assert all(axes.get_xlabel() and axes.get_ylabel() for axes in figure.axes)
+        (line,) = (line for line in figure.axes[-1].lines if line.get_label() == label)
+        scale = 1 / fit.fitted()["skill_premium_data"].iloc[0] if label == "Model" else 100
+        np.testing.assert_allclose(line.get_ydata(), scale * column)
