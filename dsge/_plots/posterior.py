@@ -53,11 +53,15 @@ def chain_traces(
     figure, axes = _grid(names)
     for column, panel in enumerate(axes):
         for chain in range(len(middle)):
-            style = {"color": COLOURS[chain % len(COLOURS)], "linestyle": "-"}
+            colour = COLOURS[chain % len(COLOURS)]
             label = f"Chain {chain}" if len(middle) <= len(COLOURS) else None
-            panel.plot(steps, middle[chain, :, column], linewidth=0.9, label=label, **style)
+            panel.plot(
+                steps, middle[chain, :, column], "-", color=colour, linewidth=0.9, label=label
+            )
             for edge in (low, high):
-                panel.plot(steps, edge[chain, :, column], linewidth=0.5, alpha=0.55, **style)
+                panel.plot(
+                    steps, edge[chain, :, column], "-", color=colour, linewidth=0.5, alpha=0.55
+                )
     figure.supylabel("Median, 10th and 90th percentile of the walkers")
     axes[-1].set_xlabel("Step")
     shared_legend(figure)

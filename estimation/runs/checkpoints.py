@@ -55,6 +55,12 @@ def read_history(folder: Path) -> History:
     return history
 
 
+def rounds_from(folder: Path, number: int) -> list[str]:
+    """The files of this round and later ones, last first, as paths within `folder`."""
+    paths = sorted(folder.glob(f"{CHECKPOINTS}/{'[0-9]' * 6}.npz"), reverse=True)
+    return [f"{CHECKPOINTS}/{path.name}" for path in paths if int(path.stem) >= number]
+
+
 def tally_from(record: dict[str, Any]) -> Tally:
     rejections = Counter({str(cause): int(count) for cause, count in record["rejections"].items()})
     return Tally(int(record["draws"]), int(record["likelihood_calls"]), rejections)

@@ -9,7 +9,7 @@ import filelock
 
 from dsge._files import write_atomically
 from dsge.errors import EstimationError, listing, reason, warn
-from dsge.estimation.runs.checkpoints import CHECKPOINTS, read_history, save_round
+from dsge.estimation.runs.checkpoints import CHECKPOINTS, read_history, rounds_from, save_round
 from dsge.estimation.runs.inputs import DATA, MANIFEST, MODEL, Inputs, read_manifest
 from dsge.estimation.runs.run import POSTERIOR, RESULT, Run, write_result
 from dsge.estimation.sampling.rounds import History, Round
@@ -38,6 +38,7 @@ class Writer:
     def save(self, finished: Round) -> None:
         if not self._begun:
             self._remove(RESULT, POSTERIOR, *self.derived)
+            self._remove(*rounds_from(self.folder, finished.position.rounds))
         self._begin()
         save_round(self.folder, finished)
 
@@ -49,8 +50,6 @@ class Writer:
         if self._begun:
             return
         self._remove(".*.part", f"{CHECKPOINTS}/.*.part")
-        if not self.resuming:
-            self._remove(f"{CHECKPOINTS}/[0-9]*.npz")
         for name, text in self.inputs.files().items():
             write_atomically(self.folder / name, text)
         self._begun = True
