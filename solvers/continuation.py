@@ -7,8 +7,10 @@ from dsge.solvers.elimination import solve_each
 from dsge.solvers.roots import Equations, stepped
 
 _SHORTEST_STEP = 1e-9
-_MOST_STEPS = 400
+_MOST_STEPS = 1500
 _CORRECTIONS = 8
+_NEAR_ZERO = 1e-3
+_NOISE = 1e-5  # a move of this many units says nothing about the branch
 
 
 @np.errstate(all="ignore")
@@ -42,6 +44,7 @@ def _follow(
         return u, done
     lengths = np.ones(len(u))
     tangents, signs = _tangents(equations, u, start, way, logs)
+    least = _least_units(equations, u, start, tangents, logs)
     for _ in range(_MOST_STEPS):
         live = np.flatnonzero((done < 1) & (lengths > _SHORTEST_STEP))
         if not len(live):
@@ -49,15 +52,20 @@ def _follow(
         goal = np.minimum(done[live] + lengths[live], 1.0)
         length, in_logs, before = (goal - done[live])[:, None], logs[live], u[live]
         p = np.where(goal[:, None] == 1, end[live], start[live] + goal[:, None] * way[live])
-        predicted = length * tangents[live]
-        after, converged = _correct(equations, stepped(before, predicted, in_logs), p, in_logs)
+        ahead = length * tangents[live]
+        after, good = _correct(equations, stepped(before, ahead, in_logs), p, in_logs, least[live])
         backward, sign = _tangents(equations, after, p, -way[live], in_logs)
         moved = np.where(in_logs, np.log(after / before), after - before)
-        unit = _units(before, in_logs)
-        drift = np.abs(moved - (predicted - length * backward) / 2)
-        allowed = 0.03 * (np.abs(moved) + np.abs(predicted)) + 1e-5 * unit
-        same_side = (sign == signs[live]) | _crosses(moved / unit, predicted / unit)
-        good = converged & (drift <= allowed).all(axis=1) & same_side
+        unit = _units(before, in_logs, least[live])
+        step = _Step(moved / unit, ahead / unit, -length * backward / unit)
+        # At a kink the tangents never agree, however short the step.
+        good &= step.is_smooth | (step.is_short & (length[:, 0] < 100 * _SHORTEST_STEP))
+        good &= (sign == signs[live]) | step.may_cross
+        # Two branches of one sign have another between them, which a leap passes about halfway.
+        if (unsure := good & (step.drift > _NOISE).any(axis=1) & ~step.is_short).any():
+            middle = stepped(before, step.halfway * unit, in_logs), p - length * way[live] / 2
+            at = (values[unsure] for values in (*middle, 0 * moved, in_logs))
+            good[unsure] = _solve(equations, *at)[1] == sign[unsure]
         kept = live[good]
         u[kept], done[kept] = after[good], goal[good]
         regular = good & (sign != 0)
@@ -66,30 +74,52 @@ def _follow(
     return u, done
 
 
-def _crosses(moved: Floats, predicted: Floats) -> Mask:
-    """Whether a step may change the determinant's sign, as it must where two branches cross.
+class _Step:
+    """What was `moved`, and what the tangents at the `first` and `last` ends foretold (B, n)."""
 
-    It must be straight, and short: from afar, two branches that only come close seem to cross.
-    """
-    size = np.abs(moved).max(axis=1)
-    return (size <= 1e-3) & (np.abs(moved - predicted).max(axis=1) <= 1e-3 * size + 1e-9)
+    def __init__(self, moved: Floats, first: Floats, last: Floats) -> None:
+        size = np.abs(moved).max(axis=1)
+        self.drift = np.abs(moved - (first + last) / 2)
+        self.halfway = moved / 2 + (first - last) / 8
+        self.is_smooth = (self.drift <= 0.03 * (np.abs(moved) + np.abs(first)) + _NOISE).all(axis=1)
+        self.is_short = size <= 1e-3
+        # The determinant changes sign where branches cross. From afar, near ones seem to cross too.
+        self.may_cross = self.is_short & (np.abs(moved - first).max(axis=1) <= 1e-3 * size + 1e-9)
 
 
-def _units(u: Floats, logs: Mask) -> Floats:
-    return np.where(logs, 1.0, np.maximum(np.abs(u), 1e-3))
+def _units(u: Floats, logs: Mask, least: Floats) -> Floats:
+    return np.where(logs, 1.0, np.maximum(np.abs(u), least))
+
+
+def _least_units(
+    equations: Equations, u: Floats, p: Floats, tangents: Floats, logs: Mask
+) -> Floats:
+    """The size (B, n) below which an unknown counts as near zero: less if its units are tiny."""
+    small = ~logs & (u != 0) & (np.abs(u) < _NEAR_ZERO)
+    if not small.any():
+        return np.full_like(u, _NEAR_ZERO)
+    terms = _solve(equations, u, p, equations.residuals(u, p)[1], logs)[0]
+    sizes = np.abs([u, tangents, terms]).max(axis=0)
+    return np.where(small, np.minimum(sizes, _NEAR_ZERO), _NEAR_ZERO)
 
 
 def _tangents(
     equations: Equations, u: Floats, p: Floats, way: Floats, logs: Mask
 ) -> tuple[Floats, Floats]:
-    """du/dt along p + t way, and the sign of the Jacobian's determinant."""
+    """du/dt along p + t way, and the sign of the Jacobian's determinant.
+
+    df/dt is a one-sided difference, of second order because it is near zero where branches cross.
+    """
     relative = np.nan_to_num(np.abs(way) / (np.abs(p) + np.abs(way))).max(axis=1, keepdims=True)
-    nudge = 1e-7 / np.maximum(relative, 1e-7)
-    change = equations.residuals(u, p + nudge * way)[0] - equations.residuals(u, p)[0]
-    return _solve(equations, u, p, -change / nudge, logs)
+    nudge = 1e-7 / np.maximum(relative, 1e-6)
+    points = np.concatenate([p, p + nudge * way, p + 2 * nudge * way])
+    here, near, far = equations.residuals(np.tile(u, (3, 1)), points)[0].reshape(3, len(u), -1)
+    return _solve(equations, u, p, ((far - here) / 2 - 2 * (near - here)) / nudge, logs)
 
 
-def _correct(equations: Equations, u: Floats, p: Floats, logs: Mask) -> tuple[Floats, Mask]:
+def _correct(
+    equations: Equations, u: Floats, p: Floats, logs: Mask, least: Floats
+) -> tuple[Floats, Mask]:
     converged, previous = np.zeros(len(u), dtype=bool), np.full(len(u), np.inf)
     live = np.arange(len(u))
     for _ in range(_CORRECTIONS):
@@ -100,7 +130,7 @@ def _correct(equations: Equations, u: Floats, p: Floats, logs: Mask) -> tuple[Fl
         if not len(live):
             break
         step, sign = _solve(equations, u[live], p[live], -residuals, logs[live])
-        length = np.abs(step / _units(u[live], logs[live])).max(axis=1)
+        length = np.abs(step / _units(u[live], logs[live], least[live])).max(axis=1)
         u[live] = stepped(u[live], step, logs[live])
         converged[live] = (length < 1e-9) & (sign != 0)
         shrinking, previous[live] = length < 0.5 * previous[live], length

@@ -1,4 +1,7 @@
-"""The papers' tables and figures. Each module has a TITLE and a function `results`."""
+"""The papers' tables and figures. Each module has a TITLE and a function `results`.
+
+One that sets KEEPS_A_RUN is also told the folder for its run, and whether to overwrite it.
+"""
 
 import os
 from importlib import import_module
@@ -23,4 +26,6 @@ def replicate(
         raise DsgeError(f"'{paper}' is not one of the papers. {suggestion(paper, PAPERS)}")
     module = import_module(f"dsge._papers.{paper.replace('-', '_')}")
     check_unused(Path(out), overwrite)
+    if getattr(module, "KEEPS_A_RUN", False):
+        options.update(out=Path(out) / "run", overwrite=overwrite)
     return publish(Path(out), module.TITLE, module.results(**options))

@@ -60,9 +60,9 @@ def ending(experiment: Experiment, start: Floats, values: Floats) -> Ending:
     share = float(moved.reached[0])
     if share == 1:
         return Ending(_fault_at(plain, start, values, Cause(moved.causes[0])), share, start)
-    shares = share * np.array([[0.99], [0.9999]])
-    far, near = plain.move(np.array([start, start]), first + shares * (values - first)).points
-    if not found(near):
+    shares = share * (1 - np.array([[1e-1], [1e-3], [1e-5]]))
+    approach = plain.move(np.tile(start, (3, 1)), first + shares * (values - first)).points
+    if not found(approach).all():
         return Ending("no steady state on the baseline's branch", share, start)
     there = first + share * (values - first)
     where = listing(
@@ -71,7 +71,7 @@ def ending(experiment: Experiment, start: Floats, values: Floats) -> Ending:
     )
     beyond = first + min(share * 1.001 + 1e-9, 1.0) * (values - first)
     return Ending(
-        f"no steady state: {_symptom(plain, far, near, beyond)} near {where}", share, near
+        f"no steady state: {_symptom(plain, approach, beyond)} near {where}", share, approach[-1]
     )
 
 
@@ -80,18 +80,21 @@ def _scales(way: Floats) -> Floats:
 
 
 @np.errstate(all="ignore")
-def _symptom(experiment: Experiment, far: Floats, near: Floats, beyond: Floats) -> str:
-    """`near` is a hundred times closer to the branch's end than `far`."""
-    system = experiment.family.system
-    names = np.array(list(system.unknowns))
-    growth = np.abs(near / far)[: len(names)]
-    if (runaway := np.isfinite(growth) & (growth > 3) & (np.abs(near[: len(names)]) > 1)).any():
+def _symptom(experiment: Experiment, approach: Floats, beyond: Floats) -> str:
+    """Each of the three points of the `approach` is 100 times closer to the branch's end."""
+    names = np.array(list(experiment.family.system.unknowns))
+    far, nearer, near = approach[:, : len(names)]
+    growth, pace = np.abs(near / nearer), np.abs((near - nearer) / (nearer - far))
+    if (runaway := np.isfinite(growth) & (growth > 1.5) & (pace > 0.9) & (np.abs(near) > 1)).any():
         return f"{_subject(names[runaway].tolist(), 'grows', 'grow')} without bound"
-    if place := _undefined(experiment, near, beyond):
+    if place := _undefined(experiment, approach[-1], beyond):
         return f"{place} becomes undefined"
     if (vanishing := experiment.family.statics.full.positive & (growth < 1 / 3)).any():
         return f"{_subject(names[vanishing].tolist(), 'falls', 'fall')} to zero"
-    return "the branch turns back"
+    # Towards a fold the moves shrink as the root of the distance, and elsewhere as the distance.
+    if (pace[np.abs(nearer - far) > 1e-9 * np.abs(far)] > 0.03).any():
+        return "the branch turns back"
+    return "the branch cannot be followed further"
 
 
 def _subject(names: Sequence[str], one: str, several: str) -> str:

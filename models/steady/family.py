@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Family:
         freed = [n for n in (*names, *(targets if hold_calibrated else ())) if n not in system.free]
         if freed:
             pinned = {name: values[name] for name in (*system.free, *freed)}
-            system = build_system(system.source.with_values(pinned))
+            system = _with_values(system, tuple(pinned.items()))
         self.system, self.names, self.statics = system, names, statics_of(system)
         self.origin: Floats = np.array([values[n] for n in (*system.unknowns, *system.free)])
         self._count = len(system.unknowns)
@@ -128,6 +129,11 @@ class Family:
             u[moving] = _solve_linear(part, u[moving], free[moving])
         unknowns, good = settle(self.statics.full, equations.complete(part.expand(u), free), free)
         return unknowns, reached, good & (reached == 1)
+
+
+@lru_cache(maxsize=8)
+def _with_values(system: System, values: tuple[tuple[str, float], ...]) -> System:
+    return build_system(system.source.with_values(dict(values)))
 
 
 def _solve_linear(part: Part, u: Floats, free: Floats) -> Floats:

@@ -69,8 +69,9 @@ def finite(value: Any, name: str) -> float:
 
 def series(values: Any, name: str) -> Floats:
     """One or more finite numbers."""
-    if isinstance(values, str) or not isinstance(values, Iterable) or np.ndim(values) == 0:
-        values = list(values) if inspect.isgenerator(values) else [np.asarray(values).item()]
+    values = values.tolist() if isinstance(values, np.ndarray) else values
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        values = [values]
     numbers = np.array([finite(value, name) for value in values])
     if not len(numbers):
         raise DsgeError(f"No values are given for '{name}'.")

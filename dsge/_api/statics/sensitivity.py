@@ -119,7 +119,8 @@ def _notes(study: Study, tables: dict[str, pd.DataFrame]) -> list[str]:
     values.update(study.model._baseline.steady_state)
     idle = slopes.index[(slopes == 0).all(axis=1)]
     zeros = [name for name in (*slopes.index.difference(idle), *slopes) if values[name] == 0]
-    derived = [n for n in slopes.index if n not in study.experiment([]).family.system.free]
+    free = study.experiment([]).family.system.free
+    derived = [name for name in slopes.index if name not in free]
     remarks = {
         "Without effect": idle,
         "Zero at the baseline, so see the derivatives instead": zeros,

@@ -94,7 +94,7 @@ def sweep(
     points = [
         {**point, "swept parameters": list(part)}
         for part, one in zip(parts, tables, strict=True)
-        for point in one.reset_index(allow_duplicates=True).to_dict("records")
+        for point in one.drop(columns=[*part], errors="ignore").reset_index().to_dict("records")
     ]
 
     def draw(variables: Names = None) -> Figure:
@@ -118,9 +118,8 @@ def sweep(
 def _axis(given: ArrayLike, name: str) -> Floats:
     values = series(given, name)
     # An even grid that is meant to pass through zero misses it by a rounding error.
-    if len(values) > 2:
-        residue = np.abs(values) < 1e-12 * np.abs(np.diff(values)).min()
-        values[residue] = 0.0
+    inner, spacing = values[1:-1], np.abs(np.diff(values))
+    inner[(np.abs(inner) < 1e-12 * spacing[1:]) & (values[:-2] * values[2:] < 0)] = 0.0
     return values
 
 

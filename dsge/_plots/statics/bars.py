@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from dsge._output.style import COLOURS, GREY, panels, shared_legend
-from dsge._plots.statics.parts import AXIS, band_label, to_show
+from dsge._plots.statics.parts import AXIS, OWN, band_label, to_show
 
 _MOST_BARS = 10
 
@@ -99,4 +99,5 @@ def _bar_panels(count: int, bars: int) -> tuple[Figure, list[Axes]]:
 def _intervals(axes: Axes, band: pd.DataFrame, level: float) -> None:
     rows = np.arange(len(band))
     axes.hlines(rows, band["lower"], band["upper"], color="black", linewidth=1.2)
+    axes.plot([], [], "s", color="#BBBBBB", label=f"Bars: {OWN.lower()}")
     axes.plot(band["median"], rows, "ko", markersize=3.5, label=band_label(level))

@@ -1,0 +1,71 @@
+"""The command that replicates Hara, Katayama and Kato (2014)."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import dsge
+from dsge._cli import options as shared
+from dsge._cli import reading
+from dsge._cli.app import replicate
+from dsge._cli.commands.statics import DrawsOption, JobsOption, SchedulerOption
+
+
+@replicate.command()
+def hkk(
+    out: shared.OutOption,
+    data: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Y_m, Y_n, P_m, P_n, S, U, W_m and W_n. [default: japan]"),
+    ] = None,
+    run: Annotated[
+        Path | None, Option(metavar="DIR", help="Use this saved run instead of estimating.")
+    ] = None,
+    seed: shared.SeedOption = 0,
+    draws: DrawsOption = 500,
+    ess: Annotated[float, Option(help="The effective sample size to reach.")] = 1000,
+    max_draws: Annotated[int | None, Option(help="The sampler's budget of points to try.")] = None,
+    first: reading.FirstOption = None,
+    last: reading.LastOption = None,
+    resume: Annotated[bool, Option("--resume", help="Continue the run in DIR/run.")] = False,
+    overwrite: shared.OverwriteOption = False,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    progress: Annotated[bool, Option(help="Show progress on standard error.")] = True,
+    join: reading.JoinOption = None,
+    sheet: reading.SheetOption = None,
+    frequency: reading.FrequencyOption = None,
+    decimal: reading.DecimalOption = None,
+    dates: reading.DatesOption = None,
+    encoding: reading.EncodingOption = None,
+) -> None:
+    """Hara, Katayama and Kato (2014): the skill premium and sectoral wages.
+
+    Estimates the model, keeps the run in DIR/run, and writes Tables 3 and 4, Figures 5 to 9,
+    responses and a transition.
+    """
+    source = reading.data_source(data or "japan", join, sheet, frequency, decimal, dates, encoding)
+    try:
+        report = dsge.replicate(
+            "hkk",
+            out,
+            overwrite=overwrite,
+            data=None if run and not data else source,
+            run=run,
+            seed=seed,
+            draws=draws,
+            ess=ess,
+            max_draws=max_draws,
+            first=first,
+            last=last,
+            resume=resume,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    except KeyboardInterrupt:
+        print("Stopped. To continue, repeat the command with --resume.", file=sys.stderr)
+        raise
+    print(report)

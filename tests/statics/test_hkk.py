@@ -1,0 +1,58 @@
+"""The replication, from a run that is far too short to converge."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import dsge
+from dsge._cli import main
+from dsge._papers.hkk import printed
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    out = tmp_path_factory.mktemp("hkk")
+    options = ["--max-draws", "2000", "--draws", "8", "--jobs", "1", "--no-progress"]
+    assert main(["replicate", "hkk", "--out", str(out), "--data", "japan-2023", *options]) == 0
+    return out
+
+
+def test_the_report_opens_with_the_verdict_and_keeps_the_run(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert 0 < page.index("The estimation has NOT converged") < page.index("Table 3: the posterior")
+    assert str(dsge.load_run(folder / "run").data.index[-1]) == "2023Q4"
+    for stem in ["table_3", "table_4", "transition", *(f"figure_{n}" for n in range(5, 10))]:
+        assert (folder / f"{stem}.png").stat().st_size > 20_000
+
+
+def test_the_curves_are_those_of_the_model(folder, hkk):
+    curves = pd.read_csv(folder / "figure_6.csv").query(
+        "parameter == 'rho_n' and variable == 'w_n'"
+    )
+    assert_allclose(curves["at Table 3"], dsge.sweep(hkk, rho_n=curves["value"])["w_n"])
+
+
+def test_the_lower_premium_its_split_and_its_transition(folder, hkk):
+    sigma_n = pd.read_csv(folder / "lower_premium.csv")["ours at Table 3"][0]
+    moved = dsge.scenario(hkk, sigma_n=sigma_n)
+    assert moved["new"]["skill_premium"] == pytest.approx(2.3)
+    split = pd.read_csv(folder / "wage_split.csv", index_col=0)
+    assert_allclose(split.drop(columns="total").sum(axis=1), moved["change"][["w_m", "w_n"]])
+    path = pd.read_csv(folder / "transition.csv")["skill_premium"]
+    assert_allclose(path.iloc[[0, -1]], [2.45, 2.3], atol=1e-3)
+
+
+def test_table_4(folder):
+    cases = pd.read_csv(folder / "table_4.csv")
+    assert (np.sign(cases["printed"]) == np.sign(cases["ours, b = 0.2"])).sum() == 14
+    best = pd.read_csv(folder / "best_fit.csv", index_col=0).loc[list(printed.OBSERVED)]
+    squares = (best[["printed", "ours at Table 3"]].sub(best["data"], axis=0) ** 2).sum()
+    assert squares["ours at Table 3"] < squares["printed"]
+
+
+def test_mistakes_cost_nothing(folder, cli, run, tmp_path):
+    assert "--overwrite" in cli("replicate", "hkk", "--out", folder).err
+    start = ["replicate", "hkk", "--out", tmp_path, "--run", run.folder]
+    assert "not a run of hkk" in cli(*start).err
+    assert "not both" in cli(*start, "--data", "japan").err
