@@ -42,21 +42,17 @@ class Columns:
 def read_series(
     source: DataSource,
     *,
-    sheet: str | None = None,
-    frequency: str | None = None,
     aggregate: str | None = None,
     first: PeriodLike | None = None,
     last: PeriodLike | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    encoding: str | None = None,
+    **options: str | None,
 ) -> pd.DataFrame:
-    """One column per series, oldest first, with no skipped period.
+    """One column per series, oldest first, with no skipped period. `options` are a `Reading`'s.
 
     The index is a PeriodIndex, or counts the periods where the source has no dates. `attrs` holds
     the name of the "source", and "notes" on how it was understood.
     """
-    found = read_columns(source, Reading(sheet, frequency, decimal, dates, encoding))
+    found = read_columns(source, Reading(**options))
     frames = _at_one_frequency(found, aggregate)
     index = span(min(one.index[0] for one in frames), max(one.index[-1] for one in frames))
     check_sample([index], first, last, found.source)

@@ -42,9 +42,11 @@ def by_frequency(
     """For each frequency in a block, its rows and their periods, counted from the year 0."""
     lengths, months = line.lengths[rows].copy(), line.months[rows]
     if np.any(dates := lengths == 0):
-        _refuse_daily(panel, rows[dates], months[dates], line.days[rows[dates]])
-        beside_others = wanted == "monthly" or not dates.all()
-        lengths[dates] = 1 if beside_others else _spacing(np.unique(months[dates]))
+        own, days = months[dates], line.days[rows[dates]]
+        _refuse_daily(panel, rows[dates], own, days)
+        at_ends = ((own % 3 == 0) & (days == 1)) | ((own % 3 == 2) & (days >= 28))
+        spacing = max(_spacing(np.unique(own)), 3 if at_ends.all() else 1)
+        lengths[dates] = 1 if wanted == "monthly" or not dates.all() else spacing
     return {
         name: (rows[lengths == length], months[lengths == length] // length)
         for name, length in (("quarterly", 3), ("monthly", 1), ("annual", 12))

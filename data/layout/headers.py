@@ -48,7 +48,9 @@ def title_of(grid: Grid, above: np.ndarray, header_row: int | None, columns: Seq
     """The nearest line of text above a block that is not part of its header."""
     for row in above[::-1][:_MOST_ROWS]:
         texts = [text for text in grid.texts(row, columns[:20]) if text]
-        if (header_row is None or row < header_row) and 0 < len(texts) <= 2:
+        if (header_row is None or header_row not in above or row < header_row) and 0 < len(
+            texts
+        ) <= 2:
             return texts[0]
     return ""
 

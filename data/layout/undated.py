@@ -23,7 +23,7 @@ def undated_block(grid: Grid) -> tuple[Block, Roles, np.ndarray]:
             f"{grid.source} has no rows of numbers. It needs a header, and below it a period and "
             "its values in separate cells of each row."
         )
-    filled = sum(counts.values())
+    filled = counts[NUMBER] + counts[MISSING] + counts[TEXT]
     rows = _rows_of_values(grid, counts[NUMBER], counts[TEXT], filled)
     block = Block(_without_gaps(grid, rows), np.flatnonzero(filled[: rows[0]]))
     columns = np.arange(grid.codes.shape[1])

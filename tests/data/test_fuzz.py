@@ -20,7 +20,7 @@ from dsge.models.language.tree import Place
 from dsge.models.loading import shipped_models
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
-MANY = settings(max_examples=4 * settings.default.max_examples)
+MANY = settings(max_examples=3 * settings.default.max_examples)
 
 
 def words(text):

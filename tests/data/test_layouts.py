@@ -387,6 +387,10 @@ WARNED = {
     r"'y \(2\)'": ("date,y\n2019,1\n2020,2\n\n2019,3\n2020,4\n", {"y": [1, 2], "y (2)": [3, 4]}),
     r"left out line 4 \('Total'\)": ("date,y\n2019,1\n2020,2\nTotal,3\n", {"y": [1, 2]}),
     r"column 4 \('Year'\)": (",2019,,,2020\n,Q3,Q4,Year,Q1\ny,1,2,3,4\n", {"y": [1, 2, 4]}),
+    r"'y \(B\)'": (
+        "A\ndate,y\n2019,1\n2020,2\nB\n2019,3\n2020,4\n",
+        {"y": [1, 2], "y (B)": [3, 4]},
+    ),
     "left out 'c'": ("date,y,c\n2019,1,3 kg\n2020,2,4 kg\n", {"y": [1, 2]}),
     "too few cells in line 3": ("date,y,c\n2019,1,2\n2020,3\n", {"y": [1, 3], "c": [2, None]}),
     "line 3 is empty": ("y,c\n1,2\n,\n3,4\n", {"y": [1, None, 3], "c": [2, None, 4]}),
