@@ -9,13 +9,13 @@ from dsge.errors import ModelError, listing, warn
 from dsge.models.dynare.allowances import unchecked, with_real_logarithms
 from dsge.models.dynare.blocks.closed_form import Formulas, as_formulas, read_before_set
 from dsge.models.dynare.blocks.equations import Equations
-from dsge.models.dynare.blocks.priors import parameter_name
+from dsge.models.dynare.blocks.priors import Subject, parameter_name
 from dsge.models.dynare.edits import mapped
 from dsge.models.dynare.scalars import Scalar
 from dsge.models.dynare.state import State
 from dsge.models.dynare.text.expressions import dated, redated, substituted, unused_name
 from dsge.models.language.source import Entry, ModelSource, correlation_name, sd_name
-from dsge.models.language.tree import Expression, Name, Number, Place, binary, names_in
+from dsge.models.language.tree import Expression, Name, Number, binary, names_in
 
 
 def model_source(state: State) -> ModelSource:
@@ -132,7 +132,7 @@ def _numbers(state: State, needed: set[str], replaced: set[str]) -> dict[str, Sc
 
 
 def _required(state: State, name: str) -> Scalar:
-    scalar = state.scalars.parameters.get(name) or _start(state, ("parameter", name))
+    scalar = _or_initial(state.scalars.parameters.get(name), state, ("parameter", name))
     if scalar:
         return scalar
     advice = f"Assign it before the first command, as in '{name} = 0.5;'."
@@ -145,32 +145,29 @@ def _required(state: State, name: str) -> Scalar:
     raise ModelError(f"{place}: the parameter '{name}' has no value. {advice}")
 
 
-def _start(state: State, subject: tuple[str, ...]) -> Scalar | None:
-    """The initial value of an estimated parameter, for a file that gives it no other."""
-    estimated = state.priors.estimated.get(subject)
-    start = estimated.start() if estimated and state.estimating else None
-    return Scalar(start, estimated.place) if estimated and start is not None else None
+def _or_initial(scalar: Scalar | None, state: State, subject: Subject) -> Scalar | None:
+    """An estimation needs no other value of a parameter than its initial one."""
+    estimated = state.priors.estimated.get(subject) if state.estimating else None
+    if (scalar and not scalar.fault) or not estimated or (start := estimated.start()) is None:
+        return scalar
+    return Scalar(start, estimated.place)
 
 
 def _moments(state: State) -> tuple[dict[str, Scalar], dict[tuple[str, str], Scalar]]:
     """The standard deviations of shocks and measurement errors, and the shocks' correlations."""
     declared, shocks, estimated = state.program.declared, state.shocks, state.priors.estimated
+
+    def value(scalar: Scalar | None, *subject: str) -> Scalar:
+        return _or_initial(scalar, state, subject) or Scalar(0.0, declared.places[subject[1]])
+
     with_error = [n for n in declared.observed if n in shocks.sds or ("stderr", n) in estimated]
-    sds = {
-        name: shocks.sds.get(name)
-        or _start(state, ("stderr", name))
-        or _zero(declared.places[name])
-        for name in [*declared.of_kind("shock"), *with_error]
-    }
-    correlations = {pair: shocks.correlation(pair) for pair in shocks.covariances}
-    for subject, prior in estimated.items():
-        if subject[0] == "corr" and (pair := (subject[1], subject[2])) not in correlations:
-            correlations[pair] = _start(state, subject) or _zero(prior.place)
-    return sds, correlations
-
-
-def _zero(place: Place) -> Scalar:
-    return Scalar(0.0, place)
+    names = [*declared.of_kind("shock"), *with_error]
+    given = {pair: shocks.correlation(pair) for pair in shocks.covariances}
+    pairs = [*given, *((subject[1], subject[2]) for subject in estimated if subject[0] == "corr")]
+    return (
+        {name: value(shocks.sds.get(name), "stderr", name) for name in names},
+        {pair: value(given.get(pair), "corr", *pair) for pair in pairs},
+    )
 
 
 def _guess(state: State, closed_form: Formulas) -> dict[str, Entry]:

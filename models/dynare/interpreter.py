@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from dsge.errors import ModelError
 from dsge.models.baseline import Baseline
 from dsge.models.dynare.assembly import model_source
-from dsge.models.dynare.blocks.priors import parameter_name
+from dsge.models.dynare.blocks.priors import Subject, parameter_name
 from dsge.models.dynare.matlab import Matlab
 from dsge.models.dynare.program import Program
 from dsge.models.dynare.scalars import Scalar, unknown
@@ -18,6 +18,8 @@ from dsge.models.dynare.text.keywords import COMMANDS, UNSUPPORTED
 from dsge.models.dynare.text.scanner import ASSIGNMENT, MATLAB, Statement
 from dsge.models.language.source import Entry
 from dsge.models.language.tree import Place
+
+_MOVE_ESTIMATED_PARAMETERS = ("identification", "dynare_sensitivity", "sensitivity")
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,7 @@ class Interpreter:
                 self.state.options |= {"order": "1"} if command.word == "estimation" else {}
                 self.state.options |= command.options
             yield command
-            if command.word in COMMANDS:
-                self._after(command)
+            self._after(command)
 
     def standing(self) -> State:
         """A copy of the state, with starting values for the steady state as Dynare has them."""
@@ -71,17 +72,21 @@ class Interpreter:
         self._settle()
         return self.state.copy()
 
-    def adopt(self, estimates: Mapping[tuple[str, ...], float], place: Place) -> None:
+    def adopt(self, estimates: Mapping[Subject, float], place: Place) -> None:
         """Go on from estimated values, as Dynare does after `estimation`."""
+        self._assign_estimated({subject: Scalar(x, place) for subject, x in estimates.items()})
+        for subject in estimates:
+            self.overrides.pop(parameter_name(subject), None)
+
+    def _assign_estimated(self, values: Mapping[Subject, Scalar]) -> None:
         shocks = self.state.shocks
         correlations = {pair: shocks.correlation(pair) for pair in shocks.covariances}
-        for (kind, *names), value in estimates.items():
+        for (kind, *names), scalar in values.items():
             if kind == "corr":
-                correlations[names[0], names[1]] = Scalar(value, place)
+                correlations[names[0], names[1]] = scalar
             else:
                 held = shocks.sds if kind == "stderr" else self.state.scalars.parameters
-                held[names[0]] = Scalar(value, place)
-            self.overrides.pop(parameter_name((kind, *names)), None)
+                held[names[0]] = scalar
         for pair, correlation in correlations.items():
             shocks.correlate(pair, correlation)
 
@@ -124,18 +129,23 @@ class Interpreter:
         return True
 
     def _after(self, command: Command) -> None:
+        """What a command leaves behind, as found by trying each in Dynare 5."""
         state = self.state
-        # Dynare runs steady_state_model at every command, and keeps the parameters that it sets.
+        if command.word in _MOVE_ESTIMATED_PARAMETERS:
+            moved = unknown(command.place, f"{command.word} moves the estimated parameters")
+            self._assign_estimated(dict.fromkeys(state.priors.estimated, moved))
+        if command.word not in COMMANDS - {"check"}:
+            return
         inside: dict[str, Scalar] = {}
         for name, entry in state.program.closed_form:
             inside[name] = state.scalars.evaluate(
                 entry.expression, entry.place, lambda used: inside.get(used) or self._lookup(used)
             )
-        for name, scalar in inside.items():
-            if kind := self.declared.kinds.get(name):
-                (state.levels if kind == "variable" else state.scalars.parameters)[name] = scalar
-        if command.word == "steady" and (self.overrides or not inside):
-            self._unsolved = self.standing()
+        kinds = self.declared.kinds
+        state.scalars.parameters |= {n: x for n, x in inside.items() if kinds.get(n) == "parameter"}
+        if command.word == "steady":
+            state.levels |= {n: x for n, x in inside.items() if kinds.get(n) == "variable"}
+            self._unsolved = self.standing() if self.overrides or not inside else None
 
     def _settle(self) -> None:
         if self._unsolved is None:

@@ -68,10 +68,10 @@ def test_steady_updates_what_later_statements_see(mod):
     assert dsge.load(path).parameters["sd_e"] == pytest.approx(14)
 
 
-def test_steady_state_model_runs_again_at_each_command(mod):
+def test_steady_state_model_runs_again_at_each_command_but_check(mod):
     text = ONE + "parameters a; a = 1; model; y = a + e; end;"
     text += "steady_state_model; a = 2*a; y = a; end; steady; check; stoch_simul(order=1);"
-    assert dsge.load(mod(text)).parameters["a"] == 8
+    assert dsge.load(mod(text)).parameters["a"] == 4
 
 
 def test_a_solved_steady_state_is_used_later_and_is_the_next_start(mod):
@@ -120,6 +120,13 @@ def test_a_parameter_named_like_a_shocks_size(mod, responses):
     assert dsge.load(as_size).parameters == {"sd_e": 3}
     with pytest.warns(dsge.DsgeWarning, match="called sd_e_2"):
         assert responses(mod(text + "model; y = sd_e*e; end;" + UNIT))["y"][0] == 3
+
+
+def test_identification_moves_the_parameters_which_only_an_estimation_can_bear(ar1):
+    lines = "rho = 0.5; estimated_params; rho, beta_pdf, 0.8, 0.1; end; identification;"
+    assert dsge.load(ar1(lines + "estimation;")).parameters["rho"] == 0.8
+    with pytest.raises(dsge.ModelError, match="identification moves"):
+        dsge.load(ar1(lines))
 
 
 def test_change_type(mod):

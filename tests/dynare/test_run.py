@@ -100,6 +100,10 @@ def test_later_commands_that_hang_on_matlab_are_named(mod):
         ("options_.lik_init = 2;\nestimation;", "lik_init=2"),
         ("estimation(order=2);", "order=1"),
         ("estimation(datafile=data);", "needs a varobs"),
+        (
+            "varobs y; shocks; var e, u = 1; end; estimated_params; stderr e, 2; end; estimation;",
+            "'corr'",
+        ),
         ("simul;", "periods of simul is missing"),
         ("periods 9; perfect_foresight_solver;", "perfect_foresight_setup must come"),
         ("simul(periods=9, lmmcp);", "binding constraints"),
@@ -144,7 +148,6 @@ def test_a_mode_file_gives_the_point(estimate, tmp_path, names):
 
 
 def test_a_range_of_a_sheet_and_a_date(estimate, tmp_path):
-    pytest.importorskip("openpyxl")
     dates = pd.period_range("2000Q1", periods=24, freq="Q").astype(str)
     with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
         pd.DataFrame({"y": [1, 2]}).to_excel(book, sheet_name="other")

@@ -76,6 +76,17 @@ def _check(state: State, options: Options) -> None:
         raise ModelError(state.priors.fault)
     if not state.program.declared.observed:
         raise ModelError(f"{options.command.place}: estimation needs a varobs statement.")
+    for pair in state.shocks.typed_as_covariances:
+        moves = any(("stderr", name) in state.priors.estimated for name in pair)
+        if (
+            moves
+            and state.shocks.covariances[pair].value
+            and ("corr", *pair) not in state.priors.estimated
+        ):
+            raise ModelError(
+                f"{state.shocks.covariances[pair].place}: Dynare would hold this covariance while "
+                "the variances move, and we hold correlations. Write it with 'corr' instead."
+            )
 
 
 def _require_zero_means(model: Model, options: Options) -> None:
