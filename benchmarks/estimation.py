@@ -85,7 +85,7 @@ def _simulated(scratch: Path, periods: int) -> Path:
 
 def kills(scratch: Path) -> None:
     """Kill the command again and again, while it starts, samples, saves and draws."""
-    problem = ["nk", _simulated(scratch, 200), "--ess", 20_000]
+    problem = ["nk", _simulated(scratch, 200), "--ess", 30_000]
     whole, broken = scratch / "whole", scratch / "broken"
     record, seconds, _ = estimate(whole, *problem)
     command = [*DSGE, "estimate", *map(str, problem), "--out", str(broken), "--resume"]

@@ -8,7 +8,7 @@ from pathlib import Path
 import filelock
 
 from dsge._files import write_atomically
-from dsge.errors import EstimationError, listing, reason, warn
+from dsge.errors import DsgeError, EstimationError, listing, reason, warn
 from dsge.estimation.runs.checkpoints import CHECKPOINTS, read_history, rounds_from, save_round
 from dsge.estimation.runs.inputs import DATA, MANIFEST, MODEL, Inputs, read_manifest
 from dsge.estimation.runs.run import POSTERIOR, RESULT, Run, write_result
@@ -30,13 +30,13 @@ class Writer:
     inputs: Inputs
     resuming: bool
     derived: Sequence[str]
-    _begun: bool = False
+    begun: bool = False
 
     def history(self) -> History:
         return read_history(self.folder) if self.resuming else History()
 
     def save(self, finished: Round) -> None:
-        if not self._begun:
+        if not self.begun:
             self._remove(RESULT, POSTERIOR, *self.derived)
             self._remove(*rounds_from(self.folder, finished.position.rounds))
         self._begin()
@@ -47,12 +47,12 @@ class Writer:
         write_result(self.folder, run)
 
     def _begin(self) -> None:
-        if self._begun:
+        if self.begun:
             return
+        self.begun = True
         self._remove(".*.part", f"{CHECKPOINTS}/.*.part")
         for name, text in self.inputs.files().items():
             write_atomically(self.folder / name, text)
-        self._begun = True
 
     def _remove(self, *patterns: str) -> None:
         for path in [path for pattern in patterns for path in self.folder.glob(pattern)]:
@@ -82,8 +82,9 @@ def writing(
         ) from None
     except OSError as fault:
         raise EstimationError(f"Cannot write to {folder}: {reason(fault)}.") from None
+    is_run = (folder / MANIFEST).exists()
+    writer = Writer(folder, inputs, resume and is_run, derived)
     try:
-        is_run = (folder / MANIFEST).exists()
         if not is_run:
             _check_foreign_files(folder, derived, overwrite)
         elif resume:
@@ -93,7 +94,12 @@ def writing(
                 f"{folder} already holds a run. Continue it with --resume, replace it with "
                 "--overwrite, or name another folder."
             )
-        yield Writer(folder, inputs, resume and is_run, derived)
+        yield writer
+    except DsgeError as fault:
+        if not writer.begun:
+            raise
+        advice = "What was saved is safe: mend that, and repeat the command with --resume."
+        raise EstimationError(f"{fault} {advice}") from None
     finally:
         lock.release()
 

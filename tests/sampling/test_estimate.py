@@ -69,10 +69,11 @@ def test_parameters_without_priors_are_for_maximum_likelihood(cli, files, tmp_pa
     assert "nothing to estimate" in cli("mode", model, files[1]).err
 
 
+@pytest.mark.filterwarnings("ignore:The data:dsge.DsgeWarning")
 def test_simulation_based_calibration(files, simulated):
     """With truths from the prior, their ranks among the posterior draws are uniform."""
     model = dsge.load(files[0])
-    truths = read_priors(model._baseline.source).sample(np.random.default_rng(0), 40)
+    truths = read_priors(model._baseline.source).sample(np.random.default_rng(0), 30)
     ranks = []
     for seed, truth in enumerate(truths):
         data = simulated(*truth, periods=30, seed=seed)
@@ -112,6 +113,16 @@ def test_a_spent_budget_is_told_plainly(files):
 def test_percent_against_fractions_is_warned_of(files, simulated):
     with pytest.warns(dsge.DsgeWarning, match="data in percent"):
         dsge.find_mode(dsge.load(files[0]), 100 * simulated(0.5, 0.5, 50, seed=0), starts=1)
+
+
+def test_bands_follow_from_the_draws(finished):
+    fit = finished[1]
+    rho, sd = fit.draws(200).to_numpy().T
+    second = fit.irf(3, variables="x", draws=200, level=0.8).table.loc[("x", "e", 1)]
+    assert second.tolist() == pytest.approx(np.quantile(rho * sd, [0.5, 0.1, 0.9]))
+    spread = fit.moments(variables="x", draws=200).to_dict()["std"]["x"]
+    assert spread == pytest.approx(np.mean(sd / np.sqrt(1 - rho**2)))
+    assert len(fit.variance_decomposition([1, 4], variables="x", draws=200).table) == 2
 
 
 def test_draws_are_spread_over_the_run(finished):

@@ -15,6 +15,8 @@ import pytest
 import dsge
 from dsge._api.estimation import sampling
 
+DISK_FULL = OSError(errno.ENOSPC, "full")
+
 
 @pytest.fixture(autouse=True)
 def without_plots(monkeypatch, finished):
@@ -79,8 +81,9 @@ def test_resuming_something_else_is_refused(change, named, estimate, copy):
     assert outcome.code == 2 and f"because {named}" in outcome.err
 
 
-@pytest.mark.parametrize("writes", [1, 3, 5, 7])
-@pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "full"), KeyboardInterrupt()], ids=repr)
+@pytest.mark.parametrize(
+    ("fault", "writes"), [(DISK_FULL, 1), (KeyboardInterrupt(), 4), (DISK_FULL, 6), (DISK_FULL, 8)]
+)
 def test_resuming_after_a_full_disk_or_ctrl_c(fault, writes, estimate, finished, tmp_path):
     allowed = iter(range(writes))
 

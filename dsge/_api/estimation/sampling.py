@@ -116,14 +116,8 @@ def estimate(
         with writing(
             folder, inputs, resume=resume, overwrite=overwrite, derived=_DERIVED
         ) as writer:
-            try:
-                fit = Fit(model, _run(posterior, inputs, writer, progress, jobs, scheduler))
-                _write_tables_and_plots(folder, fit)
-            except EstimationError:
-                raise
-            except DsgeError as fault:  # a full disk, or a lost worker or scheduler
-                advice = "Nothing is lost: mend that, and repeat the command with --resume."
-                raise EstimationError(f"{fault} {advice}") from None
+            fit = Fit(model, _run(posterior, inputs, writer, progress, jobs, scheduler))
+            _write_tables_and_plots(folder, fit)
     if not fit.converged:
         warn(f"The budget of {settings.max_draws:,} draws is spent. {fit.verdict}")
     return fit
