@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from dsge.errors import EstimationError
+from dsge.errors import EstimationError, warn
 from dsge.estimation.estimability import check_estimable
 from dsge.models.baseline import Baseline
 from dsge.models.causes import Cause
@@ -37,6 +37,10 @@ class Likelihood:
             raise EstimationError(
                 f"presample must be from 0 to {len(observed) - 1}, since the sample has "
                 f"{len(observed)} periods, not {presample}."
+            )
+        for name in filter(baseline.source.calibration.__contains__, names):
+            warn(
+                f"{baseline.source.calibration[name].place}: it is dropped, as {name} is estimated."
             )
         self._solved = check_estimable(baseline, diffuse)
         self.names, self._presample, self._diffuse = tuple(names), int(presample), diffuse

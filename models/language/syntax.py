@@ -75,7 +75,7 @@ def parse_equation(
             f"{place}: the expression is longer than the limit of "
             f"{limits.EXPRESSION_CHARACTERS:,} characters. Name its parts under 'definitions'."
         )
-    text = text.translate(_TYPOGRAPHY)
+    text = text.translate(_TYPOGRAPHY).rstrip().removesuffix(";")
     try:
         sides = _parser(powers).parse(text)
     except lark.UnexpectedInput as fault:
@@ -180,7 +180,7 @@ def _explain(text: str, fault: lark.UnexpectedInput) -> str:
     elif found == "=":
         advice = "there is an '=' too many, or one inside brackets"
     elif found == ";":
-        advice = "an equation needs no ';', so remove it"
+        advice = "put each equation on a line of its own, with no ';'"
     elif found == "," and re.match(r"\d,\d", text[max(position - 1, 0) :]):
         advice = "write decimals with a point, and thousands without a separator"
     elif re.match(r"[\w.(]", found) and re.search(r"[\w)]\s*$", text[:position]):

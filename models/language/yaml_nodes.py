@@ -31,7 +31,7 @@ def read_nodes(text: str, file: str) -> Node:
             for event in stream
             if isinstance(event, events.DocumentStartEvent)
         ]
-    except (YAMLError, ValueError, AssertionError) as fault:  # ruamel raises all three for bad text
+    except (YAMLError, ValueError, OverflowError, AssertionError) as fault:  # all from bad text
         raise _syntax_error(fault, text, file) from None
     documents = [document for document in documents if document.value is not None]
     if len(documents) > 1:
@@ -63,7 +63,7 @@ class _Builder:
         self.anchors: dict[str, tuple[Node, int]] = {}
         self.size = 0
 
-    def node(self, event: Any, depth: int) -> Node:
+    def node(self, event: Any, depth: int, is_name: bool = False) -> Node:
         line, before = event.start_mark.line + 1, self.size
         if depth > limits.YAML_NESTING:
             raise self._error(line, f"nested past the limit of {limits.YAML_NESTING} levels.")
@@ -77,13 +77,13 @@ class _Builder:
             raise self._error(line, "YAML tags ('!') are not used in a model. Remove it.")
         if isinstance(event, events.ScalarEvent):
             self._grow(1 + len(event.value) // 50, line)
-            node = Node(_scalar(event), line)
+            node = Node(_scalar(event, is_name), line)
         else:
             self._grow(1, line)
-            parts = []
-            while not isinstance(child := next(self.stream), events.CollectionEndEvent):
-                parts.append(self.node(child, depth + 1))
+            parts: list[Node] = []
             is_mapping = isinstance(event, events.MappingStartEvent)
+            while not isinstance(child := next(self.stream), events.CollectionEndEvent):
+                parts.append(self.node(child, depth + 1, not is_mapping or len(parts) % 2 == 0))
             node = Node(self._mapping(parts) if is_mapping else _joined(parts), line)
         if event.anchor:
             self.anchors[event.anchor] = node, self.size - before
@@ -115,8 +115,8 @@ class _Builder:
         return ModelError(f"{self.file}, line {line}: {message}")
 
 
-def _scalar(event: Any) -> str | None:
-    if not event.style and event.value in ("", "~", "null"):
+def _scalar(event: Any, is_name: bool) -> str | None:
+    if not event.style and event.value in (("", "~") if is_name else ("", "~", "null")):
         return None
     return re.sub(r"^[“„‘]([^“”‘’]*)[”“’]$", r"\1", event.value.strip())
 

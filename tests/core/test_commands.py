@@ -76,3 +76,12 @@ def test_help_loads_no_heavy_library(tmp_path):
     )
     assert "Commands:" in done.stdout
     assert not {"numpy", "pandas", "numba", "matplotlib"} & set(done.stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [("priors: {rho: beta(mean=0.7, sd=0.6)}", "rho"), ("data: {dy: dlg(Y)}", "dlg")],
+)
+def test_check_also_reads_priors_and_data_formulas(entry, message, cli, write):
+    outcome = cli("check", write(f"extends: rbc\n{entry}"))
+    assert outcome.code == 2 and message in outcome.err

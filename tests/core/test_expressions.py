@@ -62,7 +62,7 @@ def test_arithmetic(text, value):
         ("1 +", "stops too early"),
         ("0,5", "decimals"),
         ("x[1]", "round brackets"),
-        ("1;", "no ';'"),
+        ("1; 2", "no ';'"),
         ("1 = 2", "without '='"),
         ("1 < 2 < 3", "brackets"),
         ("1e999", "limit"),

@@ -15,6 +15,8 @@ def responses(model):
     [
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
+        lambda text: text.replace("y - c", "y - c;").encode(),
+        lambda text: text.replace("rho", "null").encode(),
         lambda text: ("# coût\n" + text).encode("cp1252"),
         lambda text: text.replace("  ", "\t").replace(": ", ":\t").encode(),
         lambda text: text.replace(" ", "\xa0").encode(),

@@ -50,8 +50,20 @@ def check(
     defines: DefineOption = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """Check that the model has one stable solution."""
-    show(load_model(model, settings, defines).solve().roots(), format)
+    """Check that the model has one stable solution.
+
+    Its priors and the formulas under `data` are checked too.
+    """
+    from dsge.estimation.priors import read_priors
+    from dsge.estimation.recipes import columns_used
+
+    loaded = load_model(model, settings, defines)
+    roots, source = loaded.solve().roots(), loaded._baseline.source
+    if source.priors:
+        read_priors(source)
+    for recipe in source.data.values():
+        columns_used(recipe)
+    show(roots, format)
 
 
 @app.command()
