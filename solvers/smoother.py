@@ -143,11 +143,10 @@ class Smoother:
                 reach = effect @ _pseudoinverse(past[..., :-1])
                 unknown = np.abs(effect - reach @ past[..., :-1]).max(axis=2) ** 2
                 error = error - reach @ past[..., -1:]
-                # The variance that the start lent to δ is part of its estimate, so nothing is lost.
                 variance = variance + (reach**2).sum(axis=2)
                 variance = np.where(unknown > _UNSEEN**2 * step.variances, np.nan, variance)
                 rows = np.concatenate([design, white], axis=2)
-                past = np.linalg.qr(np.concatenate([past, rows], axis=1), mode="r")
+                past = np.linalg.qr(np.concatenate([past, rows], axis=1)).R
             errors[:, period, step.seen], variances[:, period, step.seen] = error[..., 0], variance
         return np.where(np.isnan(variances), np.nan, errors), variances
 
@@ -181,7 +180,7 @@ class Smoother:
 
 def _whitener(variance: Floats, floors: Floats, period: int) -> Floats:
     try:
-        root = np.linalg.cholesky(variance)
+        root: np.ndarray = np.linalg.cholesky(variance)
     except np.linalg.LinAlgError:
         root = np.zeros_like(variance)
     if (_diagonal(root) ** 2 <= floors).any():

@@ -44,7 +44,7 @@ class StateSpace:
         """H(ω) = loading (exp(iω) I - transition)⁻¹ impact + direct: (frequencies, p, k)."""
         shifted = np.exp(1j * frequencies)[:, None, None] * np.eye(len(self.transition))
         states = np.linalg.solve(shifted - self.transition, self.impact[None])
-        return self.loading @ states + self.direct
+        return np.asarray(self.loading @ states + self.direct, dtype=complex)
 
     def simulate(self, shocks: Floats, state: Floats | None = None) -> Floats:
         """y (periods, p) under the shocks (periods, k), from `state` or else from zero."""

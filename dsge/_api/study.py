@@ -52,12 +52,8 @@ class Study:
         return np.quantile(values, [0.5, (1 - self.level) / 2, (1 + self.level) / 2], axis=0)
 
     def check_size(self, *lengths: int) -> None:
-        """Refuse an array with these lengths for each draw if it would exhaust the memory."""
-        if (numbers := len(self.ensemble) * math.prod(lengths)) > _MOST_NUMBERS:
-            raise DsgeError(
-                f"This needs {numbers:,} numbers at once, past the limit of {_MOST_NUMBERS:,}. "
-                "Ask for fewer --draws or periods, or choose some variables with --variable."
-            )
+        """As `check_size`, for an array with these lengths in each draw."""
+        check_size(len(self.ensemble), *lengths)
 
     def figure(
         self, module: str, function: str, units: Mapping[str, str], *values: Any, **keys: Any
@@ -73,6 +69,15 @@ class Study:
             return plot(shown, *values, **{**keys, **options})
 
         return draw
+
+
+def check_size(*lengths: int) -> None:
+    """Refuse an array of this shape if it could exhaust the memory."""
+    if (numbers := math.prod(lengths)) > _MOST_NUMBERS:
+        raise DsgeError(
+            f"This needs {numbers:,} numbers at once, past the limit of {_MOST_NUMBERS:,}. "
+            "Ask for fewer --draws or periods, or choose some variables with --variable."
+        )
 
 
 def checked_level(level: float) -> float:

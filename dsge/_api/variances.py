@@ -113,7 +113,7 @@ def variance_decomposition(study: Study, horizons: Iterable[float], variables: N
 
 def _horizons(horizons: Iterable[float]) -> list[float]:
     given = list(horizons) if isinstance(horizons, Iterable) else [horizons]
-    for horizon in given or [None]:
+    for horizon in given or [0]:
         whole = isinstance(horizon, Real) and 1 <= horizon <= _FARTHEST and horizon % 1 == 0
         if not whole and horizon != math.inf:
             raise DsgeError(

@@ -24,7 +24,7 @@ def write_results(folder: Path, results: Mapping[str, Result]) -> list[Picture |
         for position, (name, table) in enumerate(result.tables.items()):
             write_atomically(folder / f"{stem}{f'_{name}' if position else ''}.csv", as_csv(table))
         result.save(folder / f"{stem}.tex")
-    figures = pictures(list(results.values()), pdf=True)
+    figures = pictures(list(results.values()), for_print=True)
     for stem, picture in zip(results, figures, strict=True):
         for ending, content in picture.files.items() if picture else ():
             write_atomically(folder / f"{stem}.{ending}", content)

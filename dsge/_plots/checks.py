@@ -1,5 +1,7 @@
 """Identification strength, prior checks and the fit."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -29,7 +31,11 @@ def draw_strength(table: pd.DataFrame, periods: int) -> Figure:
     for row, (identified, value) in enumerate(table[["identified", "value"]].to_numpy()):
         if np.isnan(strength.iloc[row]):
             words = "not measured" if value else "the value is zero"
-            place = {"transform": axes.get_yaxis_transform(), "va": "center", "size": 8}
+            place: dict[str, Any] = {
+                "transform": axes.get_yaxis_transform(),
+                "va": "center",
+                "size": 8,
+            }
             axes.text(
                 0.01, row, words if identified else "not identified", color=COLOURS[1], **place
             )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from dsge._output.style import BAND_OPACITY, COLOURS, GREY, shared_legend
 from dsge._plots.variables import Panel, Variables, time_label, times
@@ -73,7 +74,7 @@ def dated_grid(variables: Variables, index: pd.Index, most: int = 8) -> tuple[Fi
 
 
 def banded_line(
-    panel: Panel, when: Floats, values: object, label: str, band: str, colour: str = COLOURS[0]
+    panel: Panel, when: Floats, values: ArrayLike, label: str, band: str, colour: str = COLOURS[0]
 ) -> None:
     centre, lower, upper = np.asarray(values)
     panel.axes.plot(when, centre, "-", color=colour, linewidth=1.1, label=label)

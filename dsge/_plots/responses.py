@@ -84,6 +84,7 @@ def _matrix(variables: Variables, by_shock: dict[str, Floats]) -> Figure:
     for top, bottom, name in zip(rows[0], rows[-1], names, strict=True):
         top.set_title(f"{variables.title(name, 18)}\n({variables.unit(name)})", size=8.5)
         bottom.tick_params(labelbottom=True)
+    figure.align_ylabels(rows[:, 0])
     return figure
 
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from dsge._output.style import GREY, panels
+from dsge.data.periods import PER_YEAR, frequency_of
 from dsge.errors import warn
 from dsge.solvers.arrays import Floats
 
@@ -20,7 +21,6 @@ _AXIS = {
     "data": "data's units",
     "shock": "own units",
 }
-_IN_A_YEAR = {"Q": 4, "M": 12, "Y": 1}
 _ROUNDING = 1e-11
 
 
@@ -87,7 +87,7 @@ def times(index: pd.Index) -> Floats:
     """Periods as positions on an axis: years with a fraction, or the periods' own numbers."""
     if not isinstance(index, pd.PeriodIndex):
         return np.asarray(index, dtype=float)
-    return 1970 + index.asi8 / _IN_A_YEAR[index.freqstr[0]]
+    return 1970 + index.asi8 / PER_YEAR[frequency_of(index)]
 
 
 def time_label(index: pd.Index) -> str:

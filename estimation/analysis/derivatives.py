@@ -63,7 +63,8 @@ def slopes(
                 continue
             changes = np.array([measure(each) for each in solved]) - centre
             slope, error = _estimate(stencil, changes, centre)
-            if error < errors[column]:
+            # A smaller step can lose in rounding what a larger one has shown.
+            if error < errors[column] and (slope.any() or errors[column] == np.inf):
                 found[:, column], errors[column] = slope / scales[column], error
     found[:, (errors > 0.1) & np.isfinite(errors)] = 0.0
     return found
@@ -71,11 +72,12 @@ def slopes(
 
 def _estimate(stencil: _Stencil, changes: Floats, centre: Floats) -> tuple[Floats, float]:
     """The slope, and its relative error."""
+    # A large mean rounds coarsely, and its noise must not pass for a slope.
     changes = changes * (np.abs(changes) > 1e-14 * np.abs(centre)).any(axis=0)
     slope = stencil.slope @ changes
     if not np.isfinite(slope).all():
         return slope, np.inf
-    if (np.abs(changes) <= _ROUNDING * np.maximum(np.abs(centre), 1.0)).all():
+    if (np.abs(slope * stencil.steps[0]) <= _ROUNDING * np.maximum(np.abs(centre), 1.0)).all():
         return 0 * slope, 0.0
     size = max(float(np.linalg.norm(slope)), 1e-300)
     return slope, float(np.linalg.norm(stencil.error @ changes)) / size

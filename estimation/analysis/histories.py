@@ -13,7 +13,7 @@ from dsge.solvers.smoother import History, Smoother, random_history
 Measure = Callable[[History], Floats]  # affine, and giving (B, periods, series, C)
 
 _NUMBERS_AT_ONCE = 2_000_000
-_MOST_EXACT = 8000  # sources of uncertainty; past them, as many random histories are cheaper
+_MOST_EXACT = 4000  # sources of uncertainty; past them, as many random histories are cheaper
 
 
 class Histories:

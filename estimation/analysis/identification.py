@@ -15,8 +15,9 @@ from dsge.models.causes import Cause
 from dsge.models.steady.family import Family
 from dsge.solvers.arrays import Floats, Mask
 
-TOLERANCE = 1e-7  # for singular values, when each parameter's column has unit length
+TOLERANCE = 1e-6  # for singular values, when each parameter's column has unit length
 _INVOLVED = 1e-4
+_QUICK_PERIODS = 64
 
 
 @dataclass(frozen=True)
@@ -85,25 +86,30 @@ def identification(
     return Identification(spectrum, by_moments, *_strength(scores, spectrum))
 
 
-def quick_check(baseline: Baseline, names: Sequence[str]) -> list[str]:
-    """Warnings about parameters that are identified neither at their values nor nearby.
+def gaps_nearby(family: Family, point: Floats) -> tuple[Gap, ...] | None:
+    """The gaps at an ordinary point near this one, or None if none with a solution is found.
 
-    A value such as zero can hide another parameter at that point alone, which harms no estimate.
+    A value such as zero, or a unit root, can fail the rank condition at that point alone.
     """
-    family, point = baseline.family(names), np.array([baseline.parameters[n] for n in names])
-    random, gaps = np.random.default_rng(0), None
-    for size in (0.0, 0.1, 0.1, 0.03, 0.01):
+    random = np.random.default_rng(0)
+    for size in (0.1, 0.1, 0.03, 0.01):
         # Towards zero, since most bounds are those of persistence.
-        moved = np.where(point, point, -0.5 * bool(size)) * (1 - size * random.random(len(point)))
-        found = identification(family, moved if size else point, 64, moments=False)
-        if found is not None:
-            gaps = found.spectrum.gaps
-            if size or not gaps:
-                break
+        moved = np.where(point, point, size) * (1 - size * random.uniform(0.3, 1, len(point)))
+        if (found := identification(family, moved, _QUICK_PERIODS, moments=False)) is not None:
+            return found.spectrum.gaps
+    return None
+
+
+def quick_check(baseline: Baseline, names: Sequence[str]) -> list[str]:
+    """Warnings about parameters that are identified neither at their values nor nearby."""
+    family, point = baseline.family(names), np.array([baseline.parameters[n] for n in names])
+    found = identification(family, point, _QUICK_PERIODS, moments=False)
+    if found is not None and not found.spectrum.gaps:
+        return []
     return [
         f"Not identified: {gap.words(names)}. The estimates will reflect the prior there. See "
         "`dsge identify`."
-        for gap in gaps or ()
+        for gap in gaps_nearby(family, point) or ()
     ]
 
 
@@ -134,4 +140,4 @@ def _triangle(matrix: Floats) -> tuple[Floats, Floats]:
     lengths = np.linalg.norm(matrix, axis=0)
     lengths = np.where(lengths > 0, lengths, 1.0)
     padded = np.vstack([matrix / lengths, np.zeros((len(lengths), len(lengths)))])
-    return np.linalg.qr(padded, mode="r"), lengths
+    return np.linalg.qr(padded).R, lengths

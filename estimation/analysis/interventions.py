@@ -36,7 +36,7 @@ def selector(ensemble: Ensemble, names: Sequence[str]) -> Floats:
 def _first_out_of_reach(effects: Floats) -> int | None:
     """The first row of `effects` (B, conditions, shocks) that the rows before it already settle."""
     padded = np.pad(effects, [(0, 0), (0, 0), (0, effects.shape[1])])
-    pivots = np.linalg.qr(padded.swapaxes(1, 2), mode="r").diagonal(axis1=1, axis2=2)
+    pivots = np.linalg.qr(padded.swapaxes(1, 2)).R.diagonal(axis1=1, axis2=2)
     failed = np.flatnonzero((np.abs(pivots) < _OUT_OF_REACH).any(axis=0))
     return int(failed[0]) if len(failed) else None
 

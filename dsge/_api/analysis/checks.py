@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from dsge._api.analysis.past import Past, dated_table
-from dsge._api.analysis.subjects import MOST_DRAWS, Subject, data_of, model_of, opened
+from dsge._api.analysis.subjects import MOST_DRAWS, Subject, data_of, model_of, opened, solved_at
 from dsge._api.model import Model
 from dsge._api.selection import count
 from dsge._api.study import Study, checked_level
@@ -19,7 +19,7 @@ from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
 from dsge.errors import EstimationError, listing
 from dsge.estimation.analysis import predictive
-from dsge.estimation.analysis.ensemble import Ensemble, solutions_at
+from dsge.estimation.analysis.ensemble import Ensemble
 from dsge.estimation.priors import read_priors
 from dsge.models.causes import Cause
 
@@ -60,9 +60,10 @@ def check_priors(
     blank = pd.DataFrame(np.nan, range(_PERIODS_WITHOUT_DATA), model.observables)
     observed, priors = blank if alone else data_of(subject, data, first, last), read_priors(source)
     values = priors.sample(np.random.default_rng(seed), count(draws, "draws", 10, MOST_DRAWS))
-    found = list(solutions_at(model._baseline.family(priors.names), values))
+    sample = pd.DataFrame(values, columns=priors.names)
+    found = solved_at(model, sample)
     causes = [each if isinstance(each, Cause) else Cause.NONE for each in found]
-    sample, unique = pd.DataFrame(values, columns=priors.names), np.equal(causes, Cause.NONE)
+    unique = np.equal(causes, Cause.NONE)
     counts = Counter(cause.words for cause in causes).most_common()
     outcomes = pd.DataFrame(counts, columns=["outcome", "draws"]).set_index("outcome")
     tables = {"outcomes": outcomes.assign(share=outcomes["draws"] / draws)}

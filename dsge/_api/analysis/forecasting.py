@@ -50,6 +50,8 @@ def forecast(
         variables: What to forecast; by default the observables.
     """
     periods = count(periods, "periods", most=_FARTHEST)
+    if not isinstance(conditions, Mapping | None):
+        raise ModelError('Give conditions by name, as in conditions={"rate": [4, 4, 5]}.')
     if shocks and not conditions:
         raise ModelError("Shocks are chosen only to meet conditions. Add a --condition.")
     past = Past.of(model, data, first, last, draws, level, seed)

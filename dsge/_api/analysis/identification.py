@@ -17,7 +17,7 @@ from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
 from dsge.errors import DsgeError, ModelError, SolutionError, listing
-from dsge.estimation.analysis.identification import Identification, identification
+from dsge.estimation.analysis.identification import Identification, gaps_nearby, identification
 from dsge.estimation.priors import Priors, read_priors
 from dsge.models.steady.family import Family
 
@@ -87,6 +87,11 @@ def identify(
         else ("the posterior median", "posterior")
     )
     notes = [*caution(subject), _verdict(found, names, where)]
+    if found.spectrum.gaps and gaps_nearby(family, point.to_numpy()) == ():
+        notes.append(
+            "All are identified at other values nearby, so the failure belongs to this very point, "
+            "as with a zero or a unit root, and need not harm an estimation."
+        )
     if not (cloud := cloud.filter(names)).empty:
         points = cloud.reindex(columns=names).fillna(point)
         notes.append(_add_draws(table, family, points, length, level, over, progress))

@@ -90,7 +90,7 @@ class Past:
         return [*self.study.notes, f"Sample: {index[0]} to {index[-1]}{missing}.{start}", *rest]
 
     def band_note(self, unknowns: str) -> str:
-        both = "the parameters and " if self.study.over_draws else ""
+        both = "the parameters, as well as " if self.study.over_draws else ""
         return (
             f"lower and upper bound the {self.study.band}, which covers the uncertainty about "
             f"{both}{unknowns}."

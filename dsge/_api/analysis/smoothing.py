@@ -58,7 +58,7 @@ def smoothed(past: Past, variables: Names, shocks: Names, units: str, paths: int
     picked = [] if variables and not shocks else chosen(shocks, known, "a shock")
     columns = [known.index(name) for name in picked]
     measures: list[Measure] = [lambda h: own_shocks(study.ensemble, h)[:, :, columns]]
-    unit_of, notes = dict.fromkeys(picked, "shock"), []
+    unit_of, notes = dict.fromkeys(picked, "shock"), list[str]()
     if variables or not shocks:
         outputs, notes = past.outputs(variables, units)
         measures.insert(0, past.histories.paths(outputs))

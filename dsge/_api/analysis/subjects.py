@@ -11,13 +11,16 @@ import pandas as pd
 
 from dsge._api.model import Model, load
 from dsge._api.selection import count
-from dsge._api.study import Study, checked_level
+from dsge._api.study import Study, check_size, checked_level
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
 from dsge.errors import DsgeError, EstimationError, warn
 from dsge.estimation.analysis.ensemble import Ensemble, solutions_at
 from dsge.estimation.observations import observations
 from dsge.models.causes import Cause
+from dsge.models.dynamics.linearization import linearization_of
+from dsge.models.dynamics.solution import FirstOrder
+from dsge.models.loading import shipped_models
 
 if TYPE_CHECKING:
     from dsge._api.estimation import Fit
@@ -47,8 +50,6 @@ def opened(subject: Subject) -> Model | Fit:
 
 
 def is_run(name: str | os.PathLike[str]) -> bool:
-    from dsge.models.loading import shipped_models
-
     folder = os.path.expanduser(name)
     marked = os.path.isfile(os.path.join(folder, "run.json"))
     return marked or (os.path.isdir(folder) and os.fspath(name) not in shipped_models())
@@ -70,6 +71,8 @@ def study_of(subject: Model | Fit, draws: int, level: float) -> Study:
         causes = "; ".join(f"{cause.words} ({number})" for cause, number in failures.items())
         notes.append(f"Draws that had to be left out: {causes}.")
         warn(notes[-1])
+    for message in caution(subject):
+        warn(message)  # A saved figure carries no notes.
     return Study(subject.model, ensemble, True, level, (*caution(subject), *notes))
 
 
@@ -96,9 +99,16 @@ def data_of(
     return subject.data
 
 
+def solved_at(model: Model, values: pd.DataFrame) -> list[FirstOrder | Cause]:
+    """The solution at each row of `values`, or the cause of its lack."""
+    family = model._baseline.family(values.columns)
+    layout = linearization_of(family.system, "all")
+    check_size(len(values), len(layout.names), len(layout.states) + len(layout.shocks))
+    return list(solutions_at(family, values.to_numpy()))
+
+
 def _solved(fit: Fit, draws: int) -> tuple[Ensemble, Counter[Cause]]:
-    values = fit.draws(draws)
-    found = list(solutions_at(fit.model._baseline.family(values.columns), values.to_numpy()))
+    found = solved_at(fit.model, fit.draws(draws))
     failures = Counter(each for each in found if isinstance(each, Cause))
     if failures.total() > len(found) / 2:
         raise EstimationError(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from dsge._output.result import Result
 
-_DPI = 200
+_SCREEN_DPI, _PRINT_DPI = 150, 200
 
 
 @dataclass(frozen=True)
@@ -21,26 +21,32 @@ class Picture:
 
 
 def pictures(
-    results: Sequence[Result], *, pdf: bool = False, jobs: int | None = None
+    results: Sequence[Result], *, for_print: bool = False, jobs: int | None = None
 ) -> list[Picture | None]:
-    """Each result's figure, if it has one."""
+    """Each result's figure, if it has one. `for_print` gives a finer PNG, and a PDF too."""
     drawn = [place for place, result in enumerate(results) if result._draw is not None]
     if not drawn:
         return [None] * len(results)
-    from dsge._output.style import figure_bytes
+    import matplotlib
+
+    from dsge._output.style import figure_bytes, house_style
     from dsge.estimation.workers import parallel_map
 
     def render(place: int) -> Picture:
-        figure = results[place].plot()
-        files = {"png": figure_bytes(figure, "png", _DPI)}
-        if pdf:
-            figure.set_layout_engine(None)  # The layout is found, and is half of the cost.
-            files["pdf"] = figure_bytes(figure, "pdf")
+        # Placing titles and panels is half of the cost, and would be done again for each file.
+        with house_style(), matplotlib.rc_context({"axes.titley": 1.0}):
+            figure = results[place].plot()
+            if engine := figure.get_layout_engine():
+                engine.execute(figure)
+                figure.set_layout_engine(None)
+        kinds, dpi = (("png", "pdf"), _PRINT_DPI) if for_print else (("png",), _SCREEN_DPI)
+        files = {kind: figure_bytes(figure, kind, dpi) for kind in kinds}
         return Picture(files, _uri(files["png"]), (figure.get_figwidth(), figure.get_figheight()))
 
     # Elsewhere the workers are threads, which would share matplotlib's settings.
     made = parallel_map(render, drawn, jobs=jobs if sys.platform == "linux" else 1)
-    return [dict(zip(drawn, made, strict=True)).get(place) for place in range(len(results))]
+    by_place = dict(zip(drawn, made, strict=True))
+    return [by_place.get(place) for place in range(len(results))]
 
 
 def _uri(png: bytes) -> str:

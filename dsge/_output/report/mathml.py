@@ -76,7 +76,7 @@ class _Writer:
             expression = _with_fractions(expression)
         level, found = _binding(expression), []
         for sign, part in zip(("", *expression.operators), expression.operands, strict=True):
-            leading = not sign and level == _SUM
+            leading = not sign and _binding(part) == level == _SUM
             loose = _binding(part) <= level and _binding(part) != _PRODUCT and not leading
             first, *rest = [_fenced(self.whole(part))] if loose else self.pieces(part)
             dot = sign == "*" and first.startswith(("<mn", "<msup><mn", "<mfrac", "<mrow><mn"))
@@ -110,7 +110,10 @@ class _Writer:
         return _tag("mfrac", self.whole(above), self.whole(below))
 
     def _name(self, name: str, shift: int) -> Markup:
-        stem, *indices = name.split("_") if all(name.split("_")) else [name]
+        stem, *indices = name.split("_")
+        symbolic = len(stem) <= 2 or stem in _GREEK or all(len(index) <= 2 for index in indices)
+        if not (symbolic and stem and all(indices)):
+            stem, indices = name, []  # Words such as skill_premium stay whole.
         below = [_tag("mi", _GREEK.get(index, index)) for index in indices]
         if name in self._timed and self._dated:
             date = _tag("mi", "t") + (_tag("mn", f"{shift:+d}".replace("-", "−")) if shift else "")
@@ -128,7 +131,7 @@ class _Writer:
                 return _tag("mfrac", *(_tag("mrow", _tag("mi", "∂"), part) for part in parts))
             case Call("steady_state", (inner,), ()):
                 resting = _Writer(self._timed, dated=False)._tight(inner, _ATOM)
-                return Markup('<mrow style="border-top:1px solid">{}</mrow>').format(resting)
+                return Markup('<mrow class="bar">{}</mrow>').format(resting)
             case Call("sqrt", (inner,), ()):
                 return _tag("msqrt", self.whole(inner))
             case Call("abs", (inner,), ()):

@@ -69,6 +69,7 @@ def equations(past: Past) -> Chapter:
 def sample(past: Past) -> Chapter:
     data, recipes = past.data, past.study.model._baseline.source.data
     summary = pd.DataFrame({"values": data.count(), "mean": data.mean(), "std": data.std()})
+    summary.loc[summary["mean"].abs() < 1e-12 * summary["std"], "mean"] = 0.0  # if demeaned
     if recipes:
         summary["formula"] = [as_text(recipes[n].expression) if n in recipes else "" for n in data]
     shown = dict.fromkeys(data.columns[:_MOST_PANELS], "data")
@@ -113,7 +114,7 @@ def reproduction(fit: Fit | None, past: Past, draws: int) -> Chapter:
 def _flags(settings: Mapping[str, object]) -> str:
     given = {f"--{key.replace('_', '-')}": value for key, value in settings.items()}
     words = (
-        flag if value is True else f"{flag} {value}"
+        flag if value is True else f"{flag} {value}".removesuffix(".0")
         for flag, value in given.items()
         if value is not False and value is not None
     )

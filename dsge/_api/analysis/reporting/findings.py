@@ -60,7 +60,7 @@ def responses(past: Past, names: list[str]) -> Chapter:
         parts.append(_part(result, title, notes=[], variables=names))
     text = [*result.notes] if parts else ["The model has no shocks."]
     if rest := shocks[_MOST_SHOCKS:]:
-        text.append(f"For {listing(rest)}, use `dsge irf`.")
+        text.append(f"For {listing(rest)}, use the command dsge irf.")
     return Chapter("Impulse responses", text=[" ".join(text)], results=parts)
 
 

@@ -51,7 +51,7 @@ def sensitivity(
         text.append(f"These curves are from {model.name}, whose parameters have the same names.")
     text.append(
         "Shown are the parameters that move these variables most, each over its plausible range. "
-        "For others, use `dsge sweep`."
+        "For others, use the command dsge sweep."
     )
     result = sweep(
         model,
