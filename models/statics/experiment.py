@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dsge.models.baseline import Baseline
 from dsge.models.steady.family import Family, SteadyStates
@@ -15,6 +16,7 @@ from dsge.solvers.arrays import Floats, Mask
 
 # A map of a function over items, which may run on several cores or machines.
 Spread = Callable[[Callable[[Any], Any], list[Any]], list[Any]]
+_Work = Callable[["Experiment"], NDArray[Any]]
 
 _DECADES_PER_LEG = 3
 _MOST_LEGS = 100
@@ -95,15 +97,13 @@ class Experiment:
             _overwrite(moved, lost, in_legs(plain, starts[lost], ends[lost]))
         return moved
 
-    def each(self, work: Callable[[Experiment], Floats], spread: Spread, per_task: int) -> Floats:
+    def each(self, work: _Work, spread: Spread, per_task: int) -> NDArray[Any]:
         """`work`'s results (E, ...) for all economies, shared out in tasks of a fixed size."""
         tasks = np.split(self.starts, range(per_task, len(self.starts), per_task))
         return np.concatenate(spread(partial(_task, work, self.family, self.names), tasks))
 
 
-def _task(
-    work: Callable[[Experiment], Floats], family: Family, names: tuple[str, ...], starts: Floats
-) -> Floats:
+def _task(work: _Work, family: Family, names: tuple[str, ...], starts: Floats) -> NDArray[Any]:
     return work(Experiment(family, names, starts))
 
 
@@ -113,7 +113,7 @@ def in_turn(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
 
 
 def found(points: Floats) -> Mask:
-    return np.isfinite(points).all(axis=-1)
+    return np.asarray(np.isfinite(points).all(axis=-1))
 
 
 @np.errstate(all="ignore")

@@ -44,8 +44,8 @@ def perfect_foresight(
     points = np.broadcast_to(points, (len(shocks), points.shape[1]))
     given = dated.conditions(points, shocks, before, after)
     end = after[-1:]
-    at_rest = [row.repeat(len(shocks), axis=0) for row in (points[-1:], end[:, count:])]
-    easy = dated.conditions(*at_rest, before=end, after=end)
+    last = np.full(len(shocks), -1)
+    easy = dated.conditions(points[last], end[last, count:], end, end)
     attempt = solve_path(dated.dynamics, given, easy, end[0, :count], guess)
     if attempt.share < 1:
         raise SteadyStateError(_failure(system, attempt))

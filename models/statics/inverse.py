@@ -119,7 +119,7 @@ def _search(experiment: Experiment, question: Question, starts: Floats, values: 
     return Answers(
         points,
         costs=(misses**2).sum(axis=1),
-        exact=(np.abs(misses) <= 1e4 * rounding).all(axis=1),
+        exact=np.asarray((np.abs(misses) <= 1e4 * rounding).all(axis=1)),
         settled=found(misses) & ~searching,
         rank=np.linalg.matrix_rank(jacobians / _lengths(jacobians)[:, None], tol=1e-9),
     )

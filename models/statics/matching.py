@@ -74,7 +74,7 @@ def _received(
     values = _at(receiver, {name: wanted[name] for name in names})
     pinned = []
     for name in sorted(set(wanted) - set(names), key=lambda n: (system.parameters[n], n)):
-        if (np.abs(values[name] - wanted[name]) > 1e-9 * np.abs(wanted[name]).max()).any():
+        if (np.abs(values[name] - wanted[name]) > 1e-9 * np.nanmax(np.abs(wanted[name]))).any():
             pinned.append(name)
             values = _at(receiver, {name: wanted[name] for name in (*names, *pinned)})
     return values, tuple(pinned)

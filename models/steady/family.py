@@ -112,7 +112,7 @@ class Family:
     def obeys_closed_forms(self, points: Floats) -> Mask:
         reduced, unknowns = self.statics.reduced, points[:, : self._count]
         closed = reduced.complete(unknowns[:, reduced.columns], points[:, self._count :])
-        return np.isclose(closed, unknowns, rtol=1e-8, atol=1e-11).all(axis=1)
+        return np.asarray(np.isclose(closed, unknowns, rtol=1e-8, atol=1e-11).all(axis=1))
 
     def _part(self, equations: StaticEquations) -> Part:
         return regular_part(equations, self.origin[equations.columns], self.origin[self._count :])

@@ -23,7 +23,7 @@ from dsge._api.statics.changes import (
     step,
     steps,
 )
-from dsge._api.statics.study import ModelLike, RunLike, Study, with_bands
+from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._output.result import Result
 from dsge.errors import DsgeError, SteadyStateError, listing, warn
 from dsge.models.statics.experiment import Experiment
@@ -74,13 +74,13 @@ def invert(
         jobs: The number of cores; by default all.
         scheduler: A Dask scheduler's address, or a `distributed.Client`, to do the work on.
     """
-    study = Study.of(model, hold, run, draws, level, jobs, scheduler)
+    setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
     if not parameters or not (to or by):
         raise DsgeError("Name the parameters to move, and a goal: --to NAME=VALUE or --by NAME=5%.")
-    names = chosen(parameters, study.model.parameters, "a parameter")
-    question, units = _question(study, names, to, by, weights, bounds)
+    names = chosen(parameters, setting.model.parameters, "a parameter")
+    question, units = _question(setting, names, to, by, weights, bounds)
     exactly = not by and len(question.outcomes) <= len(names)
-    experiment = study.experiment(names)
+    experiment = setting.experiment(names)
     answers = answers_of_one(experiment, question)
     if not np.isfinite(answers.costs[0]):
         raise SteadyStateError(
@@ -90,45 +90,49 @@ def invert(
     if exactly and not answers.exact[0]:
         raise SteadyStateError(_unmet(tables))
     bands = None
-    if study.matched:
-        drawn, hint = study.over_draws(names), tables["parameters"]["change"].to_numpy()
+    if setting.matched:
+        drawn, hint = setting.over_draws(names), tables["parameters"]["change"].to_numpy()
         work = partial(best_points, question=question, hint=hint, exactly=exactly)
-        points = drawn.each(work, study.spread, _DRAWS_PER_TASK)
+        points = drawn.each(work, setting.spread, _DRAWS_PER_TASK)
         shown = list(dict.fromkeys([*names, *question.outcomes]))
         new, old = (drawn.outcomes(p, shown) for p in (points, drawn.starts))
         moves = Units({n: units.of.get(n, DIFFERENCE) for n in shown}).changes(new, old)
         index = pd.Index(["value", "change"], name="measure")
-        bands = study.bands(np.stack([new, moves], axis=1), index, shown)
+        bands = setting.bands(np.stack([new, moves], axis=1), index, shown)
 
     def draw() -> Figure:
         from dsge._plots.statics.bars import draw_inversion
 
-        return draw_inversion(tables, bands, study.labels, study.level)
+        return draw_inversion(tables, bands, setting.labels, setting.level)
 
     record = {key: table.to_dict("index") for key, table in tables.items()}
     return Result(
-        f"Inverse question: {study.model.name}",
+        f"Inverse question: {setting.model.name}",
         with_bands(tables, bands),
-        notes=[*_verdict(experiment, question, answers), units.note(), *study.notes(names, bands)],
+        notes=[
+            *_verdict(experiment, question, answers),
+            units.note(),
+            *setting.notes(names, bands),
+        ],
         draw=draw,
         record={
             **record,
             "exact": answers.exact[0],
             "sum_of_squares": answers.costs[0],
-            **study.record(bands),
+            **setting.record(bands),
         },
     )
 
 
 def _question(
-    study: Study,
+    setting: Setting,
     names: list[str],
     to: Mapping[str, float] | None,
     by: Steps,
     weights: Mapping[str, float] | None,
     bounds: Bounds,
 ) -> tuple[Question, Units]:
-    old = {**study.model.parameters, **study.model._baseline.steady_state}
+    old = {**setting.model.parameters, **setting.model._baseline.steady_state}
     levels = {name: Change(0.0, finite(value, name)) for name, value in merged(to).items()}
     goals = merged(levels, steps(by, old))
     outcomes = chosen(list(goals), old, "a variable")

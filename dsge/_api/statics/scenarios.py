@@ -11,7 +11,8 @@ import pandas as pd
 
 from dsge._api.selection import Names, chosen
 from dsge._api.statics.changes import Steps, Units, finite, merged, steps, takes_parameters
-from dsge._api.statics.study import MOST_NUMBERS, ModelLike, RunLike, Study, with_bands
+from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
+from dsge._api.study import check_size
 from dsge._output.result import Result
 from dsge.errors import DsgeError, SteadyStateError
 from dsge.models.statics.gaps import ending
@@ -62,16 +63,16 @@ def scenario(
         jobs: The number of cores; by default all.
         scheduler: A Dask scheduler's address, or a `distributed.Client`, to do the work on.
     """
-    study = Study.of(model, hold, run, draws, level, jobs, scheduler)
+    setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
     new = {name: Change(0.0, finite(x, name)) for name, x in merged(to, parameters).items()}
-    changes = merged(new, steps(by, study.model.parameters))
+    changes = merged(new, steps(by, setting.model.parameters))
     if not changes:
         raise DsgeError(
             "Name a change: --to NAME=VALUE or --by NAME=CHANGE, or keywords in Python."
         )
-    names, experiment = list(changes), study.experiment(list(changes))
-    outcomes = study.outcomes(variables, experiment.followers())
-    units, subsets = Units.usual(study.model, outcomes, in_points), _subsets(len(names))
+    names, experiment = list(changes), setting.experiment(list(changes))
+    outcomes = setting.outcomes(variables, experiment.followers())
+    units, subsets = Units.usual(setting.model, outcomes, in_points), _subsets(len(names))
     old = experiment.starts[0, experiment.columns]
     values = changed(list(changes.values()), old)
     work = partial(
@@ -94,29 +95,28 @@ def scenario(
         "shapley": effects.iloc[:, len(names) + 1 :].set_axis(names, axis=1),
     }
     bands = None
-    if study.matched:
-        if study.matched.count * len(subsets) * len(outcomes) > MOST_NUMBERS:
-            raise DsgeError(f"Draws × subsets × variables pass the limit of {MOST_NUMBERS:,}.")
+    if setting.matched:
+        check_size(setting.matched.count, len(subsets), len(outcomes))
         per_task = max(_POINTS_PER_TASK // len(subsets), 1)
         samples = _effects(
-            study.over_draws(names).each(work, study.spread, per_task), subsets, units
+            setting.over_draws(names).each(work, setting.spread, per_task), subsets, units
         )
-        bands = study.bands(samples, pd.Index(_parts(names), name="effect"), outcomes)
+        bands = setting.bands(samples, pd.Index(_parts(names), name="effect"), outcomes)
     asked = outcomes if variables else None
 
     def draw(variables: Names = None) -> Figure:
         from dsge._plots.statics.bars import draw_scenario
 
         shown = chosen(variables, outcomes, "a variable") if variables else asked
-        return draw_scenario(tables, bands, shown, study.labels, study.level)
+        return draw_scenario(tables, bands, shown, setting.labels, setting.level)
 
     hidden = ("muted", "shapley") if len(names) == 1 else ()
     return Result(
-        f"Scenario: {study.model.name}",
+        f"Scenario: {setting.model.name}",
         with_bands(tables, bands),
-        notes=[units.note(), *_split_notes(levels[0], len(names)), *study.notes(names, bands)],
+        notes=[units.note(), *_split_notes(levels[0], len(names)), *setting.notes(names, bands)],
         draw=draw,
-        record={**{key: t.to_dict("index") for key, t in tables.items()}, **study.record(bands)},
+        record={**{key: t.to_dict("index") for key, t in tables.items()}, **setting.record(bands)},
         shown=[key for key in with_bands(tables, bands) if key not in hidden],
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.selection import Names, chosen
-from dsge._api.statics.study import ModelLike, RunLike, Study, with_bands
+from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._output.result import Result
 from dsge.errors import listing, warn
 from dsge.models.statics.experiment import Experiment, Spread, in_turn
@@ -52,18 +52,18 @@ def elasticities(
         jobs: The number of cores; by default all.
         scheduler: A Dask scheduler's address, or a `distributed.Client`, to do the work on.
     """
-    study = Study.of(model, hold, run, draws, level, jobs, scheduler)
-    source = study.model._baseline.source
+    setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
+    source = setting.model._baseline.source
     following = list(source.calibration) if hold == "targets" else []
-    names = chosen(parameters, study.model.parameters, "a parameter")
+    names = chosen(parameters, setting.model.parameters, "a parameter")
     names = names if parameters else [name for name in names if name not in following]
-    outcomes, index = study.outcomes(variables, following), pd.Index(names, name="parameter")
-    own = _measures(study.experiment, names, outcomes, in_turn)
+    outcomes, index = setting.outcomes(variables, following), pd.Index(names, name="parameter")
+    own = _measures(setting.experiment, names, outcomes, in_turn)
     tables = {key: pd.DataFrame(values[0], index, outcomes) for key, values in own.items()}
     bands = None
-    if study.matched:
-        samples = _measures(study.over_draws, names, outcomes, study.spread)["elasticities"]
-        bands = study.bands(samples, index, outcomes)
+    if setting.matched:
+        samples = _measures(setting.over_draws, names, outcomes, setting.spread)["elasticities"]
+        bands = setting.bands(samples, index, outcomes)
     if stale := [name for name in names if source.evaluated_once.get(name)]:
         warn(
             f"{source.file} computes other parameters from {listing(stale)} once, as Dynare does, "
@@ -76,14 +76,16 @@ def elasticities(
         from dsge._plots.statics.bars import draw_elasticities
 
         shown = chosen(variables, outcomes, "a variable") if variables else asked
-        return draw_elasticities(tables["elasticities"], bands, shown, study.labels, study.level)
+        return draw_elasticities(
+            tables["elasticities"], bands, shown, setting.labels, setting.level
+        )
 
     return Result(
-        f"Steady-state elasticities: {study.model.name}",
+        f"Steady-state elasticities: {setting.model.name}",
         with_bands(tables, bands),
-        notes=[*_notes(study, tables), *study.notes([], bands)],
+        notes=[*_notes(setting, tables), *setting.notes([], bands)],
         draw=draw,
-        record={**{key: t.to_dict() for key, t in tables.items()}, **study.record(bands)},
+        record={**{key: t.to_dict() for key, t in tables.items()}, **setting.record(bands)},
         shown=list(with_bands({"elasticities": tables["elasticities"]}, bands)),
     )
 
@@ -114,12 +116,12 @@ def _measures(
     }
 
 
-def _notes(study: Study, tables: dict[str, pd.DataFrame]) -> list[str]:
-    slopes, values = tables["derivatives"], {**study.model.parameters}
-    values.update(study.model._baseline.steady_state)
+def _notes(setting: Setting, tables: dict[str, pd.DataFrame]) -> list[str]:
+    slopes, values = tables["derivatives"], {**setting.model.parameters}
+    values.update(setting.model._baseline.steady_state)
     idle = slopes.index[(slopes == 0).all(axis=1)]
     zeros = [name for name in (*slopes.index.difference(idle), *slopes) if values[name] == 0]
-    free = study.experiment([]).family.system.free
+    free = setting.experiment([]).family.system.free
     derived = [name for name in slopes.index if name not in free]
     remarks = {
         "Without effect": idle,

@@ -15,7 +15,8 @@ from numpy.typing import ArrayLike
 
 from dsge._api.selection import Names, chosen
 from dsge._api.statics.changes import merged, series, takes_parameters
-from dsge._api.statics.study import MOST_NUMBERS, ModelLike, RunLike, Study, with_bands
+from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
+from dsge._api.study import check_size
 from dsge._output.result import Result
 from dsge.errors import DsgeError, listing, warn
 from dsge.models.causes import Cause
@@ -23,7 +24,7 @@ from dsge.models.statics import curves
 from dsge.models.statics.experiment import Experiment, found
 from dsge.models.statics.gaps import DYNAMICS, FOUND, STATUS, trace
 from dsge.models.statics.stability import verdicts
-from dsge.solvers.arrays import Floats
+from dsge.solvers.arrays import Floats, Indices
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -75,43 +76,45 @@ def sweep(
         raise DsgeError("Name a parameter and its values: sweep(model, beta=[0.97, 0.98, 0.99]).")
     if grid and len(axes) != 2:
         raise DsgeError(f"A grid takes two parameters, not {len(axes)}.")
-    study = Study.of(model, hold, run, draws, level, jobs, scheduler)
+    setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
     parts = [axes] if grid else [{name: axis} for name, axis in axes.items()]
-    experiments = [study.experiment(list(part)) for part in parts]
+    experiments = [setting.experiment(list(part)) for part in parts]
     followers = [name for experiment in experiments for name in experiment.followers()]
-    outcomes = study.outcomes(variables, [*axes, *followers])
+    outcomes = setting.outcomes(variables, [*axes, *followers])
     if len(parts) == 1 and not (outcomes := [name for name in outcomes if name not in axes]):
         raise DsgeError("Choose a variable other than the parameter that moves.")
-    _check_size(study, parts, len(outcomes))
+    _check_size(setting, parts, len(outcomes))
     tables = [
-        _table(study, experiment, part, outcomes, dynamics)
+        _table(setting, experiment, part, outcomes, dynamics)
         for experiment, part in zip(experiments, parts, strict=True)
     ]
     table = _side_by_side(tables, axes)
     bands = (
-        _side_by_side([_bands(study, p, outcomes) for p in parts], axes) if study.matched else None
+        _side_by_side([_bands(setting, p, outcomes) for p in parts], axes)
+        if setting.matched
+        else None
     )
     points = [
         {**point, "swept parameters": list(part)}
         for part, one in zip(parts, tables, strict=True)
         for point in one.drop(columns=[*part], errors="ignore").reset_index().to_dict("records")
     ]
+    asked = outcomes if variables else None
 
     def draw(variables: Names = None) -> Figure:
         from dsge._plots.statics import sweeps as plots
 
-        names = chosen(variables, outcomes, "a variable") if variables else None
-        own = {name: study.model.parameters[name] for name in axes}
+        names = chosen(variables, outcomes, "a variable") if variables else asked
+        own = {name: setting.model.parameters[name] for name in axes}
         drawing = plots.draw_grid if grid else plots.draw_curves
-        return drawing(plots.Sweep(table, bands, own, study.labels, study.level), names or asked)
+        return drawing(plots.Sweep(table, bands, own, setting.labels, setting.level), names)
 
-    asked = outcomes if variables else None
     return Result(
-        f"Steady state over {listing(axes)}: {study.model.name}",
+        f"Steady state over {listing(axes)}: {setting.model.name}",
         with_bands({"sweep": table}, bands),
-        notes=[*(n for one in tables for n in _marks(one)), *study.notes(list(axes), bands)],
+        notes=[*(n for one in tables for n in _marks(one)), *setting.notes(list(axes), bands)],
         draw=draw,
-        record={"points": points, **study.record(bands)},
+        record={"points": points, **setting.record(bands)},
     )
 
 
@@ -123,14 +126,12 @@ def _axis(given: ArrayLike, name: str) -> Floats:
     return values
 
 
-def _check_size(study: Study, parts: Sequence[Mapping[str, Floats]], outcomes: int) -> None:
+def _check_size(setting: Setting, parts: Sequence[Mapping[str, Floats]], outcomes: int) -> None:
     points = sum(math.prod(map(len, part.values())) for part in parts)
     if points > _MOST_POINTS:
         raise DsgeError(f"A sweep has at most {_MOST_POINTS:,} points, not {points:,}.")
-    if study.matched and study.matched.count * points * outcomes > MOST_NUMBERS:
-        raise DsgeError(
-            f"Draws × points × variables pass the limit of {MOST_NUMBERS:,}. Ask for fewer of one."
-        )
+    if setting.matched:
+        check_size(setting.matched.count, points, outcomes)
 
 
 def _index(axes: Mapping[str, Floats]) -> pd.Index:
@@ -138,7 +139,7 @@ def _index(axes: Mapping[str, Floats]) -> pd.Index:
     return index if len(axes) > 1 else index.get_level_values(0)
 
 
-def _ascending(axes: Mapping[str, Floats]) -> tuple[list[Floats], Floats]:
+def _ascending(axes: Mapping[str, Floats]) -> tuple[list[Floats], Indices]:
     """The axes in order and without repeats, and the place there of each of the user's points."""
     ordered, places = zip(*(np.unique(a, return_inverse=True) for a in axes.values()), strict=True)
     flat = np.ravel_multi_index(np.ix_(*places), [len(axis) for axis in ordered])
@@ -146,7 +147,7 @@ def _ascending(axes: Mapping[str, Floats]) -> tuple[list[Floats], Floats]:
 
 
 def _table(
-    study: Study,
+    setting: Setting,
     experiment: Experiment,
     axes: Mapping[str, Floats],
     outcomes: list[str],
@@ -154,16 +155,16 @@ def _table(
 ) -> pd.DataFrame:
     ordered, places = _ascending(axes)
     if len(axes) == 1:
-        [(points, status)] = study.spread(partial(trace, experiment), ordered)
+        [(points, status)] = setting.spread(partial(trace, experiment), ordered)
     else:
-        points = np.vstack(list(curves.grid(experiment, ordered, study.spread)))
+        points = np.vstack(list(curves.grid(experiment, ordered, setting.spread)))
         status = np.where(found(points), FOUND, "no steady state on the baseline's branch")
     table = pd.DataFrame(experiment.outcomes(points, outcomes)[places], _index(axes), outcomes)
     if len(axes) == 1 and experiment.names[0] in outcomes:
         table[experiment.names[0]] = table.index
     table[STATUS] = np.array(status)[places]
     if dynamics:
-        causes = replace(experiment, starts=points).each(verdicts, study.spread, _POINTS_PER_TASK)
+        causes = replace(experiment, starts=points).each(verdicts, setting.spread, _POINTS_PER_TASK)
         words = [None if c == Cause.NO_STEADY_STATE else Cause(c).words for c in causes[places]]
         table[DYNAMICS] = words
     if not found(points).any():
@@ -171,11 +172,13 @@ def _table(
     return table
 
 
-def _bands(study: Study, axes: Mapping[str, Floats], outcomes: list[str]) -> pd.DataFrame:
+def _bands(setting: Setting, axes: Mapping[str, Floats], outcomes: list[str]) -> pd.DataFrame:
     ordered, places = _ascending(axes)
-    samples = curves.over_economies(study.over_draws(list(axes)), ordered, outcomes, study.spread)
+    samples = curves.over_economies(
+        setting.over_draws(list(axes)), ordered, outcomes, setting.spread
+    )
     flat = samples.reshape(len(samples), -1, len(outcomes))
-    return study.bands(flat[:, places], _index(axes), outcomes)
+    return setting.bands(flat[:, places], _index(axes), outcomes)
 
 
 def _side_by_side(tables: list[pd.DataFrame], axes: Mapping[str, Floats]) -> pd.DataFrame:

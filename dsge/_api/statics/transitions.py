@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from dsge._api.model import Model
 from dsge._api.selection import Names, chosen, count
 from dsge._api.statics.changes import Steps, Units, finite, merged, series, steps, takes_parameters
-from dsge._api.statics.study import MOST_NUMBERS, ModelLike, RunLike, Study, with_bands
+from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
+from dsge._api.study import check_size
 from dsge._output.result import Result
 from dsge.errors import DsgeError, listing, warn
 from dsge.models.statics.transitions import Path, Plan, path_of_draw, transition_path
@@ -73,18 +74,21 @@ def transition(
         jobs: The number of cores; by default all.
         scheduler: A Dask scheduler's address, or a `distributed.Client`, to do the work on.
     """
-    study = Study.of(model, hold, run, draws, level, jobs, scheduler)
+    setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
     paths = {name: (0.0, series(x, name)) for name, x in merged(to, parameters).items()}
-    stepped = steps(by, study.model.parameters).items()
+    stepped = steps(by, setting.model.parameters).items()
     paths = merged(paths, {name: (c.factor, np.array([c.shift])) for name, c in stepped})
     if not (paths or shocks or initial):
         raise DsgeError("Name a change: --to NAME=VALUE, --by, --shock or --initial.")
-    plan = _plan(study.model, paths, merged(shocks), merged(initial), first, last, periods)
-    names, experiment = list(paths), study.experiment(list(paths))
-    outcomes = study.outcomes(variables, [*names, *(experiment.followers() if names else ())])
-    units, index = Units.usual(study.model, outcomes, in_points), pd.RangeIndex(periods + 1)
+    plan = _plan(setting.model, paths, merged(shocks), merged(initial), first, last, periods)
+    names, experiment = list(paths), setting.experiment(list(paths))
+    outcomes = setting.outcomes(variables, [*names, *(experiment.followers() if names else ())])
+    units, index = (
+        Units.usual(setting.model, outcomes, in_points),
+        pd.RangeIndex(periods + 1, name="period"),
+    )
     path = transition_path(experiment, plan, outcomes)
-    old, index = experiment.outcomes(experiment.starts[0], outcomes), index.rename("period")
+    old = experiment.outcomes(experiment.starts[0], outcomes)
     ends = {"old": old, "new": path.end, "change": units.changes(path.end, old)}
     tables = {
         "transition": pd.DataFrame(path.values, index, outcomes),
@@ -94,31 +98,30 @@ def transition(
         ),
     }
     bands = None
-    if study.matched:
-        if study.matched.count * path.values.size > MOST_NUMBERS:
-            raise DsgeError(f"Draws × periods × variables pass the limit of {MOST_NUMBERS:,}.")
-        drawn = study.over_draws(names)
-        samples = drawn.each(partial(path_of_draw, plan=plan, outcomes=outcomes), study.spread, 1)
+    if setting.matched:
+        check_size(setting.matched.count, path.values.size)
+        drawn = setting.over_draws(names)
+        samples = drawn.each(partial(path_of_draw, plan=plan, outcomes=outcomes), setting.spread, 1)
         starts = drawn.outcomes(drawn.starts, outcomes)[:, None]
-        bands = study.bands(units.changes(samples, starts), index, outcomes)
+        bands = setting.bands(units.changes(samples, starts), index, outcomes)
     asked = outcomes if variables else None
 
     def draw(variables: Names = None) -> Figure:
         from dsge._plots.statics.paths import draw_transition
 
         shown = chosen(variables, outcomes, "a variable") if variables else asked
-        return draw_transition(tables, bands, shown, study.labels, study.level)
+        return draw_transition(tables, bands, shown, setting.labels, setting.level)
 
     return Result(
-        f"Transition: {study.model.name}",
+        f"Transition: {setting.model.name}",
         with_bands(tables, bands),
-        notes=[*_notes(path, first, last), units.note(), *study.notes(names, bands)],
+        notes=[*_notes(path, first, last), units.note(), *setting.notes(names, bands)],
         draw=draw,
         record={
             **{key: tables[key].to_dict("list") for key in ("transition", "changes")},
             "steady_states": tables["steady_states"].to_dict("index"),
             "horizon": path.horizon,
-            **study.record(bands),
+            **setting.record(bands),
         },
         shown=[key for key in with_bands(tables, bands) if key != "changes"],
     )

@@ -10,7 +10,9 @@ import dsge
 from dsge._cli import options as shared
 from dsge._cli import reading
 from dsge._cli.app import replicate
-from dsge._cli.commands.statics import DrawsOption, JobsOption, SchedulerOption
+from dsge._cli.commands.estimate import JobsOption
+from dsge._cli.commands.statics import SchedulerOption
+from dsge._cli.subjects import DrawsOption
 
 
 @replicate.command()

@@ -10,7 +10,9 @@ from typer import Argument, Option
 import dsge
 from dsge._cli import options as shared
 from dsge._cli.app import app
+from dsge._cli.commands.estimate import JobsOption
 from dsge._cli.options import Format, assignments, load_model, numbers, show
+from dsge._cli.subjects import DrawsOption, LevelOption
 from dsge.errors import DsgeError
 
 
@@ -30,9 +32,6 @@ HoldOption = Annotated[
 RunOption = Annotated[
     Path | None, Option(metavar="DIR", help="A saved run, whose draws give credible bands.")
 ]
-DrawsOption = Annotated[int, Option(min=2, help="How many of the run's draws to use.")]
-LevelOption = Annotated[float, Option(help="The posterior mass within a band.")]
-JobsOption = Annotated[int | None, Option(min=1, help="The number of cores. [default: all]")]
 SchedulerOption = Annotated[
     str | None, Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
 ]
@@ -74,7 +73,7 @@ def sweep(
 
     With several parameters, give --from, --to and --points once for all, or once for each.
     """
-    ranges = {"--from": starts, "--to": ends, "--points": points or [41]}
+    ranges: dict[str, list[Any]] = {"--from": starts, "--to": ends, "--points": points or [41]}
     columns = [_for_each(parameters, given, flag) for flag, given in ranges.items()]
     result = dsge.sweep(
         load_model(model, settings, defines),

@@ -40,8 +40,8 @@ def results(
         folder: dict[str, Any] = {"resume": resume, "overwrite": overwrite and not resume}
         source = "japan" if data is None else data
         fit = estimate("hkk", source, out=out, progress=progress, **folder, **where, **sampling)
-    elif data is not None:
-        raise DsgeError("A saved run has its own data. Give --run or --data, not both.")
+    elif any(choice is not None for choice in (data, sampling.get("first"), sampling.get("last"))):
+        raise DsgeError("A saved run has its own data. Give --run or a sample, not both.")
     else:
         fit = _of_hkk(run if isinstance(run, Fit) else load_run(run))
     model, over = load("hkk-statics"), {"run": fit, "draws": draws, **where}

@@ -56,6 +56,7 @@ def findings(fit: Fit, model: Model, tried: Mapping[str, Result]) -> Result:
 
 def results(fit: Fit, draws: int) -> dict[str, Result]:
     summary = fit.summary()
+    summary.title = "Prior and posterior"
     found = {"table_3": _table_3(summary.table), "prior_and_posterior": summary}
     for kind, shocks in _RESPONSES.items():
         responses = irf(fit, 20, shocks=shocks, variables=_RESPONDING, draws=draws)

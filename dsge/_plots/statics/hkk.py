@@ -1,6 +1,7 @@
 """The figures of Hara, Katayama and Kato (2014), ours beside the printed ones."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,7 +68,7 @@ def draw_sensitivity(
         if len(names) > 1 and (axes is grid[0] or names != layout[0][1]):
             axes.legend(frameon=True, framealpha=0.9, edgecolor="none")
     ours = (Patch(color="black", alpha=BAND_OPACITY, linewidth=0), Line2D([], [], color="black"))
-    keys = {
+    keys: dict[str, Any] = {
         "Our posterior: median and 90% band": ours,
         "At the paper's estimates": Line2D([], [], color="black", linestyle="--", linewidth=1.2),
         "Estimate or benchmark": Line2D(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,8 +17,8 @@ from dsge.errors import DsgeError
 from dsge.models.causes import Cause
 from dsge.models.statics.gaps import DETACHED, DYNAMICS, FOUND, STATUS
 
-_GAP = {"facecolor": "#DDDDDD", "linewidth": 0, "label": "No steady state"}
-_NOT_UNIQUE = {
+_GAP: dict[str, Any] = {"facecolor": "#DDDDDD", "linewidth": 0, "label": "No steady state"}
+_NOT_UNIQUE: dict[str, Any] = {
     "facecolor": "none",
     "edgecolor": "#E6B566",
     "hatch": "////",
@@ -117,7 +118,7 @@ def draw_grid(sweep: Sweep, asked: Sequence[str] | None) -> Figure:
     for name, axes in zip(names, grid, strict=True):
         surface = surfaces[name].unstack(0)
         axes.set(title=sweep.labels.get(name, name) + suffix, xlabel=across, ylabel=up)
-        axes.set_facecolor(str(_GAP["facecolor"]))
+        axes.set_facecolor(_GAP["facecolor"])
         axes.grid(False)
         if surface.notna().any(axis=None):
             filled = axes.contourf(surface.columns, surface.index, surface.round(12), levels=10)

@@ -6,7 +6,6 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -14,6 +13,7 @@ import pandas as pd
 
 from dsge._api.model import Model, as_model
 from dsge._api.selection import Names, chosen, count, one_of
+from dsge._api.study import checked_level
 from dsge.errors import DsgeError, listing, warn
 from dsge.estimation.workers import parallel_map
 from dsge.models.statics.experiment import Experiment, Spread
@@ -26,11 +26,9 @@ if TYPE_CHECKING:
 ModelLike: TypeAlias = Model | str | os.PathLike[str]
 RunLike: TypeAlias = "Fit | str | os.PathLike[str] | None"
 
-MOST_NUMBERS = 50_000_000  # held at once: draws times points times variables
-
 
 @dataclass(frozen=True)
-class Study:
+class Setting:
     """`matched` holds the model at each draw of a run, if there is one."""
 
     model: Model
@@ -50,15 +48,13 @@ class Study:
         level: float,
         jobs: int | None,
         scheduler: Any,
-    ) -> Study:
+    ) -> Setting:
         model, hold = as_model(model), one_of(hold, "hold", ("parameters", "targets"))
-        if not isinstance(level, Real) or not 0 < float(level) < 1:
-            raise DsgeError(f"level is a share between 0 and 1, such as 0.9, not {level!r}.")
-        spread = partial(parallel_map, jobs=jobs, scheduler=scheduler)
+        level, spread = checked_level(level), partial(parallel_map, jobs=jobs, scheduler=scheduler)
         if run is None:
             return cls(model, hold, level, spread)
         fit = _as_fit(run)
-        sample = fit.draws(count(draws, "draws", 2))
+        sample = fit.draws(count(draws, "draws", 2, 100_000))
         columns = {name: sample[name].to_numpy(float) for name in sample}
         matched = match(fit.model._baseline, columns, model._baseline)
         notes = _run_notes(matched, len(sample), fit.model.name, level)
