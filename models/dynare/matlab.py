@@ -55,8 +55,9 @@ class Matlab:
         found, rest = text.after(NAME)
         word = found[0].strip() if found else ""
         code = _code(text)
+        outside_brackets = {part.start - text.start - 1 for part in text.split("=")}
         signs = (sign.start() for sign in re.finditer(r"(?<![=~!<>])=(?!=)", code))
-        equals = next((at for at in signs if word in _OPENERS or _balanced(code[:at])), None)
+        equals = next((at for at in signs if word in _OPENERS or at in outside_brackets), None)
         if setting := _SET_PARAMETER.fullmatch(text.text):
             name = self.state.program.declared.require(setting[1], text, "parameter")
             self.scalars.parameters[name] = self._scalar(text.cut(*setting.span(2)), text)
@@ -115,7 +116,9 @@ class Matlab:
         plain = re.sub(r"\.([*/^])", r"\1", formula.text).replace("~=", "!=")
         plain = re.sub(rf"get_param_by_name\(\s*'({NAME})'\s*\)", r"M_params_\1", plain)
         try:
-            tree = respelt(parse(plain, whole.place, powers="left"), self.scalars.matlab)
+            tree = respelt(
+                parse(plain, whole.place, powers="left"), self.scalars.matlab, whole.place
+            )
         except ModelError:
             scalar = _not_run(whole)
         else:

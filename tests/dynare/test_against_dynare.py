@@ -111,7 +111,7 @@ def test_stoch_simul(folder, stem):
 def test_conditional_variance_decomposition(folder):
     shares = dsge.run_dynare(folder / "growing.mod")["conditional_variance"].table
     theirs = answer(folder, "growing")["conditional_variance_decomposition"]
-    assert_allclose(shares.loc[4], theirs[:, 1], atol=1e-8)
+    assert_allclose(shares.xs(4, level="horizon"), theirs[:, 1], atol=1e-8)
 
 
 @pytest.mark.parametrize("stem", ESTIMATIONS)

@@ -214,6 +214,7 @@ MODEL = "model; y = e; end;\n"
         ("model; y = e;", "has no 'end;'"),
         ("model; y = e^2^3; end;", "two ways"),
         ("model; y = diff(e, y); end;", "one argument"),
+        ("model; y = " + "diff(asinh(" * 9 + "e" + "))" * 9 + "; end;", "limit of 10,000"),
         ("model; # y = 1; y = e; end;", "already declared"),
         ("model; [static] y = 0; y = e; end;", "counterpart"),
         ("model(linear; y = e; end;", "never closed"),

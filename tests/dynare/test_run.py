@@ -93,6 +93,7 @@ def test_later_commands_that_hang_on_matlab_are_named(mod):
         ("stoch_simul(irf=2.5);", "one whole number"),
         ("stoch_simul(irf=-1);", "must lie between"),
         ("stoch_simul(conditional_variance_decomposition=0);", "from 1 to"),
+        ("stoch_simul(bandpass_filter=[8 4]);", "two lengths"),
         ("stoch_simul(hp_filter=1600, bandpass_filter);", "no hp_filter"),
         ("stoch_simul(one_sided_hp_filter=1600);", "changes the numbers"),
         ("options_.irf = f(1);\nstoch_simul;", "set by MATLAB code"),

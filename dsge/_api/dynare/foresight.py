@@ -18,6 +18,8 @@ from dsge.solvers.arrays import Floats
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_PANELS = 16
+
 
 def path(model: Model, state: State, set_up: State, model_set_up: Model, periods: int) -> Result:
     """`model` and `state` are as the solver meets them, the others as its setup did."""
@@ -79,8 +81,12 @@ def _history(state: State, names: list[str], last: Floats) -> Floats:
 def _result(model: Model, table: pd.DataFrame) -> Result:
     def draw() -> "Figure":
         from dsge._plots.responses import draw_paths
+        from dsge._plots.variables import Variables
 
-        figure = draw_paths(table, dict.fromkeys(table, "data"), model._baseline.source.labels)
+        labels = model._baseline.source.labels
+        figure = draw_paths(
+            Variables(dict.fromkeys(table, "data"), labels, list(table)[:_PANELS]), table
+        )
         figure.supxlabel("Period")
         for axes in figure.axes:
             axes.set_ylabel("Level")

@@ -39,11 +39,9 @@ def stoch_simul(
     if not options.flag("nomoments"):
         results["moments"] = _moments(solution, options, variables, units)
     if horizons := options.numbers("conditional_variance_decomposition"):
-        if min(horizons) < 1 or max(horizons) > 10_000:
-            raise options.fault(
-                "conditional_variance_decomposition", "needs periods from 1 to 10,000"
-            )
-        results["conditional_variance"] = _forecast_errors(solution, horizons, variables)
+        results["conditional_variance"] = solution.variance_decomposition(
+            horizons, variables=variables
+        )
     moving = [name for name in shocks if model.parameters[f"sd_{name}"]]
     if (periods := options.whole("irf", 40)) and moving:
         scaled = _per_unit(solution) if options.flag("relative_irf") else solution
@@ -80,9 +78,13 @@ def _per_unit(solution: Solution) -> Solution:
 
 def _moments(solution: Solution, options: Options, variables: list[str], units: str) -> Result:
     lags = options.whole("ar", 5)
-    result = _filtered(solution, options, variables, units, lags) or solution.moments(
-        lags=lags, variables=variables, units=units
-    )
+    smoothing = next(iter(options.numbers("hp_filter")), 0) or None
+    if not options.flag("bandpass_filter"):
+        result = solution.moments(lags=lags, variables=variables, units=units, hp_filter=smoothing)
+    elif smoothing:
+        raise options.fault("bandpass_filter", "takes no hp_filter with it")
+    else:
+        result = _in_band(solution, options, variables, units, lags)
     means = pd.Series(solution.model._baseline.steady_state)[variables]
     result.table.insert(1, "mean", np.log(means) if units == "log" else means)
     hidden = {"nocorr": "correlation", "nodecomposition": "variance_decomposition"}
@@ -93,59 +95,31 @@ def _moments(solution: Solution, options: Options, variables: list[str], units: 
     return result
 
 
-def _filtered(
+def _in_band(
     solution: Solution, options: Options, variables: list[str], units: str, lags: int
-) -> Result | None:
-    smoothing = (options.numbers("hp_filter") or [0])[0]
-    band = options.numbers("bandpass_filter") if options.flag("bandpass_filter") else []
-    band = [6, 32] if band == [1] else band
-    if band and (smoothing or len(band) != 2 or not 0 < band[0] < band[1]):
-        raise options.fault("bandpass_filter", "takes [shortest longest], and no hp_filter with it")
-    if not band and not smoothing:
-        return None
-    gain = spectra.band_pass(*band) if band else spectra.hodrick_prescott(smoothing)
+) -> Result:
+    """The moments of an ideal band-pass filter's output, on Dynare's grid of frequencies."""
+    band = (
+        [6.0, 32.0]
+        if options.text("bandpass_filter") == "1"
+        else options.numbers("bandpass_filter")
+    )
+    if len(band) != 2 or not 0 < band[0] < band[1]:
+        raise options.fault("bandpass_filter", "takes two lengths of cycle, as in [6 32]")
     points = options.whole("filtered_theoretical_moments_grid", options.whole("hp_ngrid", 512))
     space, unit_of = solution._space(variables, units)
+    gain = spectra.band_pass(*band)
     covariance, serial, by_shock = spectra.filtered_moments(space, gain, lags, points)
     names, std = pd.Index(variables, name="variable"), np.sqrt(np.diag(covariance))
-    moving = np.where(std > 1e-14 * std.max(), std, np.nan)
+    moving = np.where(std > 1e-14 * std.max(), std, np.nan)[:, None]
     tables = {
         "moments": pd.DataFrame({"unit": list(unit_of.values()), "std": std}, names),
         "autocorrelation": pd.DataFrame(
-            (serial / moving**2).T, names, [f"lag {lag + 1}" for lag in range(lags)]
+            serial.T / moving**2, names, [f"lag {lag + 1}" for lag in range(lags)]
         ),
-        "variance_decomposition": pd.DataFrame(
-            by_shock / moving[:, None] ** 2, names, solution.model.shocks
-        ),
-        "correlation": pd.DataFrame(covariance / np.outer(moving, moving), names, variables),
+        "variance_decomposition": pd.DataFrame(by_shock / moving**2, names, solution.model.shocks),
+        "correlation": pd.DataFrame(covariance / (moving * moving.T), names, variables),
     }
-    how = (
-        f"cycles of {band[0]:g} to {band[1]:g} periods" if band else f"HP filter, λ = {smoothing:g}"
-    )
-    return Result(
-        f"Moments ({how}): {solution.model.name}",
-        tables,
-        notes=[units_note(unit_of)],
-        record={
-            "std": tables["moments"]["std"],
-            "units": unit_of,
-            "autocorrelation": dict(zip(names, (serial / moving**2).T, strict=True)),
-            **{
-                key: tables[key].to_dict("index")
-                for key in ("variance_decomposition", "correlation")
-            },
-        },
-        shown=list(tables)[: 4 if len(names) <= 10 else 3],
-    )
-
-
-def _forecast_errors(solution: Solution, horizons: list[float], variables: list[str]) -> Result:
-    ahead = [int(horizon) for horizon in horizons]
-    space, _ = solution._space(variables, "level")
-    variances = np.cumsum(space.responses(max(ahead)) ** 2, axis=0)[np.array(ahead) - 1]
-    totals = variances.sum(axis=2, keepdims=True)
-    shares = variances / np.where(totals > 1e-28 * totals.max(), totals, np.nan)
-    index = pd.MultiIndex.from_product([ahead, variables], names=["horizon", "variable"])
-    table = pd.DataFrame(shares.reshape(len(index), -1), index, solution.model.shocks)
-    title = f"Shares of the forecast error's variance: {solution.model.name}"
-    return Result(title, {"shares": table}, notes=["Horizon 1 is the period of impact."])
+    title = f"Moments (cycles of {band[0]:g} to {band[1]:g} periods): {solution.model.name}"
+    record = {"std": tables["moments"]["std"], **tables}
+    return Result(title, tables, notes=[units_note(unit_of)], record=record)

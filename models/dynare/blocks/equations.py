@@ -131,7 +131,8 @@ class _Reader:
             case Call("diff", arguments) if "diff" not in self.known:
                 if len(arguments) != 1:
                     raise ModelError(f"{place}: diff() takes one argument.")
-                return binary(arguments[0], "-", expressions.shifted(arguments[0], self.timed, -1))
+                before = expressions.shifted(arguments[0], self.timed, -1)
+                return expressions.bounded(binary(arguments[0], "-", before), place)
             case Call("expectation", (date, formula)) if (lag := whole_number(date)) is not None:
                 name = expressions.unused_name("expectation", self.known.keys() | {"expectation"})
                 ahead = expressions.shifted(formula, self.timed, -lag)

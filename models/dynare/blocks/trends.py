@@ -10,11 +10,18 @@ import random
 from dsge.errors import ModelError
 from dsge.models.dynare.blocks.declarations import Declarations
 from dsge.models.dynare.blocks.equations import Equations
-from dsge.models.dynare.text.expressions import check_names, dated, expression, redated, shifted
+from dsge.models.dynare.text.expressions import (
+    bounded,
+    check_names,
+    dated,
+    expression,
+    redated,
+    shifted,
+)
 from dsge.models.language import limits
 from dsge.models.language.numbers import number
 from dsge.models.language.source import Equation
-from dsge.models.language.tree import Call, Chain, Expression, Number, binary, rewrite, walk
+from dsge.models.language.tree import Call, Chain, Expression, Number, binary, rewrite
 
 
 def detrended(model: Equations, declared: Declarations) -> Equations:
@@ -43,9 +50,7 @@ def detrended(model: Equations, declared: Declarations) -> Equations:
     for name, growth in declared.growth.items():
         formula = expression(growth.text, declared.kinds)
         check_names(formula, growth.text, declared.kinds)
-        formulas[name] = with_trends(formula)
-        if sum(1 for _ in walk(formulas[name])) > limits.NESTING * 10:
-            raise growth.text.fault("deflators are nested past the limit. Simplify them.")
+        formulas[name] = bounded(with_trends(formula), growth.text.place)
     growing = model.mapped(lambda part: with_trends(shifted(part, declared.predetermined, -1)))
     for equation in growing.dynamic.values():
         _check_balance(equation, growing, declared)

@@ -188,6 +188,7 @@ class Macros:
         if name not in self.functions:
             self.spend(sum(map(values.size, arguments)) // 4 if name.lower() == "sum" else 0)
             return values.call(name.lower(), arguments)
+        self.spend(20)
         formals, body = self.functions[name]
         if len(formals) != len(arguments):
             raise MacroFault(f"{name}() takes {len(formals)} arguments, not {len(arguments)}")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Container, Mapping
+from itertools import islice
 
 from dsge.errors import ModelError, suggestion
 from dsge.models.algebra.functions import FUNCTIONS
@@ -15,6 +16,7 @@ from dsge.models.language.tree import (
     Place,
     names_in,
     rewrite,
+    walk,
     whole_number,
 )
 
@@ -28,6 +30,7 @@ _FORMULAS = {
     ("logncdf", 3): "normcdf(log(x), mean, sd)",
     ("lognpdf", 3): "normpdf(log(x), mean, sd)/x",
 }
+_MOST_PARTS = 10_000
 _FORTRAN_EXPONENT = re.compile(r"(?<![\w.])(\d+\.?\d*|\.\d+)[dD](?=[+-]?\d)")
 _EXPECTATION = re.compile(r"\b(expectation\s*\(\s*[+-]?\s*\d+\s*)\)\s*\(", re.I)
 
@@ -43,10 +46,10 @@ def sides(
         if "\n" in plain.strip() and re.search("is missing before|too many", str(fault)):
             raise ModelError(f"{fault}\nIs a ';' missing at the end of a line?") from None
         raise
-    return respelt(left, declared), right and respelt(right, declared)
+    return respelt(left, declared, text.place), right and respelt(right, declared, text.place)
 
 
-def respelt(formula: Expression, declared: Container[str]) -> Expression:
+def respelt(formula: Expression, declared: Container[str], place: Place) -> Expression:
     """With Dynare's functions, which take any letter case, spelt as ours."""
 
     def respell(part: Expression) -> Expression:
@@ -55,7 +58,7 @@ def respelt(formula: Expression, declared: Container[str]) -> Expression:
         name = part.name.lower()
         if meaning := _FORMULAS.get((name, len(part.arguments))):
             arguments = dict(zip(("x", "mean", "sd"), part.arguments, strict=False))
-            return substituted(parse(meaning, Place(name)), arguments)
+            return bounded(substituted(parse(meaning, place), arguments), place)
         return Call(name, part.arguments, part.options) if name in BUILT_IN else part
 
     return rewrite(formula, respell)
@@ -83,6 +86,16 @@ def check_names(part: Expression, text: Fragment, known: Collection[str]) -> Non
         if re.search(rf"\b{name}\s*\(\s*[^\s\d+-]", text.text):
             advice = "An external function is not run: write out its formula, or solve without it."
         raise ModelError(f"{text.place_of(name)}: '{name}' is not declared. {advice}")
+
+
+def bounded(written_out: Expression, place: Place) -> Expression:
+    """A formula that repeats its argument doubles with each nesting, so its size is checked."""
+    if next(islice(walk(written_out), _MOST_PARTS, None), None):
+        raise ModelError(
+            f"{place}: written out, this passes the limit of {_MOST_PARTS:,} terms. "
+            "Give its inner parts names of their own."
+        )
+    return written_out
 
 
 def substituted(part: Expression, formulas: Mapping[str, Expression]) -> Expression:
