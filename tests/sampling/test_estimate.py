@@ -89,7 +89,7 @@ def test_simulation_based_calibration(files, simulated):
 
 def test_hkk_on_japan_matches_an_independent_sampler(reference):
     expected = json.loads((reference / "reference" / "hkk.json").read_text())["posterior"]
-    fit = dsge.estimate(dsge.load("hkk"), "japan", chains=2, r_hat=1.02, progress=False)
+    fit = dsge.estimate(dsge.load("hkk"), "japan", progress=False)
     table = fit.summary().table
     assert fit.converged and "sigma_n at 0" in fit.verdict
     assert set(table.index) == set(expected)
