@@ -58,7 +58,7 @@ def ending(experiment: Experiment, start: Floats, values: Floats) -> Ending:
     first = start[experiment.columns]
     moved = plain.move(start[None], values[None])
     share = float(moved.reached[0])
-    if share == 1:
+    if share == 1 and (plain.family.is_direct or not plain.family.locally_unique):
         return Ending(_fault_at(plain, start, values, Cause(moved.causes[0])), share, start)
     shares = share * (1 - np.array([[1e-1], [1e-3], [1e-5]]))
     approach = plain.move(np.tile(start, (3, 1)), first + shares * (values - first)).points

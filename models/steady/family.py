@@ -15,7 +15,7 @@ from dsge.models.system import System, build_system
 from dsge.solvers.arrays import Floats, Indices, Mask
 from dsge.solvers.continuation import follow
 from dsge.solvers.elimination import solve_each
-from dsge.solvers.roots import Part, regular_part, settle
+from dsge.solvers.roots import Part, settle
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class Family:
         return np.asarray(np.isclose(closed, unknowns, rtol=1e-8, atol=1e-11).all(axis=1))
 
     def _part(self, equations: StaticEquations) -> Part:
-        return regular_part(equations, self.origin[equations.columns], self.origin[self._count :])
+        return equations.determined_part(self.origin[equations.columns], self.origin[self._count :])
 
     def _equations(self, part: Part) -> StaticEquations:
         return self.statics.full if part is self._full else self.statics.reduced

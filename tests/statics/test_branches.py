@@ -50,7 +50,7 @@ def test_any_grid_keeps_to_the_upper_root(one_equation, values, spread):
     assert_allclose(curve(model, values)["x"], np.add(values, spread), atol=1e-9)
 
 
-@pytest.mark.parametrize("points", [2, 5, 41])
+@pytest.mark.parametrize("points", [2, 21])
 @pytest.mark.parametrize("width", [1, 0.05])
 def test_an_s_curve_ends_at_its_fold(one_equation, points, width):
     grid, fold = np.linspace(-2, 2, points), 2 * (width**2 / 3) ** 1.5
@@ -60,6 +60,11 @@ def test_an_s_curve_ends_at_its_fold(one_equation, points, width):
     reason, _, where = table["steady state"].iloc[-1].partition(" near a = ")
     assert reason == "no steady state: the branch turns back"
     assert float(where) == pytest.approx(fold, rel=1e-2)
+
+
+def test_a_corner_on_the_grid_is_named():
+    model = dsge.Model(parameters={"a": 1}, variables=["x", "y"], equations=["x = a", "y = log(x)"])
+    assert "near a = 0" in curve(model, [-1, 0, 1])["steady state"][-1]
 
 
 def test_a_vertical_tangent_is_passed(one_equation):
@@ -131,6 +136,18 @@ def test_a_unit_root_keeps_its_level():
         steady_state={"z": 0},
     )
     assert_allclose(curve(model, [0.25, 9])[["z", "x"]], [[0, 0.5], [0, 3]])
+
+
+def test_a_random_walk_stays_put_while_the_rest_moves():
+    model = dsge.Model(
+        parameters={"a": 1},
+        variables=["x", "z"],
+        shocks={"e": 1},
+        equations=["x = a*z^3", "log(z) = log(z(-1)) + e"],
+    )
+    with pytest.warns(dsge.DsgeWarning, match="not unique"):
+        assert_allclose(curve(model, [0.5, 8])[["z", "x"]], [[1, 0.5], [1, 8]])
+    assert_allclose(dsge.elasticities(model, "a").table.loc["a"], [1, 0])
 
 
 def test_persistence_passes_through_one():

@@ -14,7 +14,10 @@ from dsge._papers.hkk import printed
 def folder(tmp_path_factory):
     out = tmp_path_factory.mktemp("hkk")
     options = ["--max-draws", "2000", "--draws", "8", "--jobs", "1", "--no-progress"]
-    assert main(["replicate", "hkk", "--out", str(out), "--data", "japan-2023", *options]) == 0
+    with pytest.MonkeyPatch.context() as patch:
+        # On one core the figures are drawn in this process, where coverage sees them.
+        patch.setattr("dsge.estimation.workers.pool.available_cores", lambda: 1)
+        assert main(["replicate", "hkk", "--out", str(out), "--data", "japan-2023", *options]) == 0
     return out
 
 

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_POINTS = 250_000
-_POINTS_PER_TASK = 500
+_POINTS_PER_TASK = 100
 
 
 @takes_parameters
