@@ -144,18 +144,16 @@ def test_a_long_sample_takes_its_bands_from_random_histories(model, data, monkey
 
 
 def test_bands_over_a_run_mix_the_draws_own_distributions(fit):
-    result = dsge.smooth(fit, variables="a", draws=1000, paths=4)
+    result = dsge.smooth(fit, variables="a", draws=200, paths=4)
     each = [
-        dsge.smooth(fit.model.with_parameters(**draw), fit.data, variables="a")["a"]
-        for draw in fit.draws(30).to_dict("records")
+        by_statsmodels(fit.model.with_parameters(**draw), fit.data)
+        for draw in fit.draws(200).to_dict("records")
     ]
-    means = np.array([one["mean"] for one in each])
-    sizes = np.array([one["upper"] - one["mean"] for one in each]) / norm.ppf(0.95)
+    means, variances = (np.array([one[part]["a"] for one in each]) for part in (0, 1))
+    np.testing.assert_allclose(result["a"]["mean"], means.mean(axis=0), rtol=0, atol=1e-8)
     for column, share in (("lower", 0.05), ("upper", 0.95)):
-        reached = norm.cdf(result["a"][column].to_numpy(), means, sizes).mean()
+        reached = norm.cdf(result["a"][column].to_numpy(), means, np.sqrt(variances)).mean()
         assert reached == pytest.approx(share, abs=0.015)
-    exact = dsge.smooth(fit, variables="a", draws=30)["a"]["mean"]
-    np.testing.assert_allclose(exact, means.mean(axis=0), atol=1e-10)
     assert result.tables["paths"].shape == (4 * 60, 1)
     with pytest.raises(dsge.ModelError, match="a draw of its own"):
         dsge.smooth(fit, draws=60, paths=61)
