@@ -78,8 +78,11 @@ def _plans(source: ModelSource, found: Columns) -> dict[str, _Plan]:
         elif name in uses:
             recipe, needed = source.data[name], uses[name]
         else:
-            advice = _advice([name], found, behind) or "Add it, or a formula for it under 'data'."
-            raise DataError(f"{found.source} has no column for the observable '{name}'. {advice}")
+            raise DataError(
+                f"{found.source} has no column for the observable '{name}'. Give a column that "
+                f"name, or make it under the model's 'data', as in {name}: dlog(column(\"Real "
+                f'GDP")). {_advice([name], found, behind)}'.strip()
+            )
         if absent := [column for column in needed if column not in behind]:
             raise DataError(
                 f"{found.source} has no column for the observable '{name}', nor "

@@ -182,7 +182,10 @@ def _bound(call: Call, place: Place) -> tuple[tuple[Expression, ...], dict[str, 
         raise ModelError(f'{place}: column() takes one name in quotes, as in column("Real GDP").')
     if call.name not in _TRANSFORMS and call.name not in _ELEMENTWISE:
         advice = suggestion(call.name, sorted([*_TRANSFORMS, *_ELEMENTWISE, "column"]))
-        raise ModelError(f"{place}: '{call.name}' is not a function of data. {advice}")
+        raise ModelError(
+            f"{place}: '{call.name}' is not a function of data. {advice} "
+            f'For a column whose name has spaces or brackets, write column("Its name").'
+        )
     signature = inspect.signature(_TRANSFORMS.get(call.name, basic.log))
     parameters = {name: p for name, p in signature.parameters.items() if name not in _SAMPLE}
     given = dict(zip(parameters, call.arguments, strict=False)) | dict(call.options)

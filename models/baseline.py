@@ -11,6 +11,7 @@ from numbers import Real
 import numpy as np
 
 from dsge.errors import DsgeError, ModelError, SteadyStateError, listing, suggestion, warn
+from dsge.models.algebra.lowering import symbols_of
 from dsge.models.covariance import Covariance
 from dsge.models.language.numbers import number
 from dsge.models.language.source import Entry, ModelSource
@@ -36,7 +37,9 @@ class Baseline:
 
     @classmethod
     def of(cls, source: ModelSource) -> Baseline:
-        return cls(source, build_system(source))
+        system = build_system(source)
+        _warn_of_idle_shocks(system)
+        return cls(source, system)
 
     def with_parameters(self, values: Mapping[str, float]) -> Baseline:
         """Derived parameters follow and targets are met again, unless they are among `values`."""
@@ -138,3 +141,13 @@ class Baseline:
         if moved.causes[0] or not (dropped_target or family.obeys_closed_forms(moved.points)[0]):
             return None
         return moved.points[0, : len(self.system.unknowns)]
+
+
+def _warn_of_idle_shocks(system: System) -> None:
+    nodes = [*system.equations, *system.definitions.values(), *system.observables.values()]
+    used = {symbol.name for symbol in symbols_of(system.graph, nodes).values()}
+    if idle := [name for name in system.source.shocks if name not in used]:
+        warn(
+            f"{system.source.shocks[idle[0]].place}: no equation uses {listing(idle)}, so nothing "
+            "responds. Add each to an equation, or remove it from 'shocks'."
+        )

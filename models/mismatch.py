@@ -10,6 +10,8 @@ from dsge.models.algebra.lowering import symbols_of
 from dsge.models.language.source import ModelSource
 from dsge.solvers.arrays import Mask
 
+_FEW = 8
+
 
 def explain_mismatch(source: ModelSource, graph: Graph, equations: list[Node]) -> str:
     names, places = list(source.variables), [e.place for e in source.equations.values()]
@@ -19,10 +21,25 @@ def explain_mismatch(source: ModelSource, graph: Graph, equations: list[Node]) -
         symbols = symbols_of(graph, [equation]).values()
         uses[row, [column[s.name] for s in symbols if s.kind == "variable"]] = True
     if len(names) > len(equations):
-        spare = listing((names[index] for index in _spare_rows(uses.T)), 30)
-        return f"Add an equation that determines one of: {spare}."
+        return _missing_equation(names, uses)
     spare = listing((f"{places[i].subject} (line {places[i].line})" for i in _spare_rows(uses)), 30)
-    return f"Remove one that follows from the others, as by Walras's law. It is among: {spare}."
+    return (
+        "Remove one that follows from the others, as the budget constraint does by Walras's law "
+        f"if all markets clear, or declare the variable that it determines. It is among: {spare}."
+    )
+
+
+def _missing_equation(names: list[str], uses: Mask) -> str:
+    spare = _spare_rows(uses.T)
+    if len(spare) <= _FEW:
+        return f"Add an equation that determines one of: {listing(names[i] for i in spare)}."
+    counts = uses.sum(axis=0)
+    spare.sort(key=counts.__getitem__)
+    rarest = (names[i] for i in spare if counts[i] == counts[spare[0]])
+    return (
+        f"Add an equation that determines one of: {listing((names[i] for i in spare), 30)}. "
+        f"Look first at {listing(rarest)}, which the fewest equations use."
+    )
 
 
 def _spare_rows(uses: Mask) -> list[int]:

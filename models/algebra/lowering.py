@@ -10,6 +10,7 @@ from dsge.models.algebra.derivatives import gradient
 from dsge.models.algebra.functions import FUNCTIONS, OPERATORS, SYMPY_SPELLINGS
 from dsge.models.algebra.graph import ZERO, Graph, Node
 from dsge.models.language import limits
+from dsge.models.language.habits import advice_on_call, advice_on_name
 from dsge.models.language.printing import as_text
 from dsge.models.language.tree import (
     Call,
@@ -53,7 +54,7 @@ class Scope:
             case Name(name):
                 node = self.timed.get(name, self.fixed.get(name))
                 if node is None:
-                    raise self._unknown(name, place)
+                    raise self._unknown(name, place, advice_on_name(name, self.timed))
                 return node
             case Negate(operand):
                 return self.graph.negate(self.lower(operand, place))
@@ -103,7 +104,7 @@ class Scope:
             raise ModelError(
                 f"{place}: '{name}' takes no lead or lag here. For a product, write {name}*(...)."
             )
-        raise self._unknown(name, place, (*FUNCTIONS, "steady_state", "diff"))
+        raise self._unknown(name, place, advice_on_call(name), (*FUNCTIONS, "steady_state", "diff"))
 
     def _shifted(self, node: Node, shift: int, place: Place) -> Node:
         def move(symbol: Symbol) -> Node | None:
@@ -147,10 +148,14 @@ class Scope:
             )
         return nodes[0]
 
-    def _unknown(self, name: str, place: Place, more: tuple[str, ...] = ()) -> ModelError:
+    def _unknown(
+        self, name: str, place: Place, advice: str | None, more: tuple[str, ...] = ()
+    ) -> ModelError:
         if name in self.elsewhere:
             return ModelError(f"{place}: '{name}' {self.elsewhere[name]}")
-        advice = suggestion(name, [*self.timed, *self.fixed, *more])
+        advice = advice or suggestion(name, [*self.timed, *self.fixed, *more])
+        if name == "e" and not more:
+            advice += " For the exponential, write exp(x)."
         return ModelError(f"{place}: '{name}' is not declared. {advice}")
 
 

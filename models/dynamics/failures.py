@@ -1,5 +1,6 @@
 """Why a linearized model cannot be solved, in the user's own names."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -7,14 +8,15 @@ import numpy as np
 from dsge.errors import SolutionError, listing, warn
 from dsge.models.algebra.lowering import Symbol, symbols_of
 from dsge.models.dynamics.linearization import Linearization
-from dsge.models.language.source import ModelSource
-from dsge.models.language.tree import Call, Place, names_in, walk, whole_number
+from dsge.models.language.source import Equation, ModelSource
+from dsge.models.language.tree import Call, Name, Place, names_in, walk, whole_number
 from dsge.models.system import System
 from dsge.solvers import qz
 from dsge.solvers.arrays import Floats
 from dsge.solvers.tape import Op, Program
 
 _ROOTS_SHOWN = 6
+_EQUATIONS_SHOWN = 8
 
 
 def dated(symbol: Symbol) -> str:
@@ -92,13 +94,22 @@ def explain_failure(
     lines = [f"{source.file}: the model has {headline}.", counts, "The roots nearest to 1:"]
     lines += _describe_roots(linearization, system, outcome)
     lines.append(advice)
-    if outcome.verdict is qz.Verdict.INDETERMINATE and (stocks := _stocks_with_leads(source)):
-        lines.append(
+    return "\n".join([*lines, *_timing_advice(source, outcome.verdict)])
+
+
+def _timing_advice(source: ModelSource, verdict: qz.Verdict) -> Iterator[str]:
+    if verdict is qz.Verdict.INDETERMINATE and (stocks := _stocks_with_leads(source)):
+        yield (
             f"A variable is dated when it is chosen. Of {listing(stocks)}, list any that is known "
             "at the start of the period under 'predetermined', or write x(-1) and x for x and "
-            "x(+1)."
+            "x(+1). A process that a shock moves at once is written x = rho*x(-1) + e."
         )
-    return "\n".join(lines)
+    led = {name for equation in source.equations.values() for name in _leads(source, equation)}
+    if lagged_twice := [name for name in source.predetermined if name not in led]:
+        yield (
+            f"'predetermined' is for a stock written as x and x(+1), but no equation has a lead "
+            f"of {listing(lagged_twice)}. If you write x(-1) and x, remove it from that list."
+        )
 
 
 def _describe_roots(
@@ -107,31 +118,55 @@ def _describe_roots(
     roots = [root for root in outcome.roots if 1e-8 < abs(root) < 1e8 and root.imag >= 0]
     roots.sort(key=lambda root: abs(np.log(abs(root))))
     outside = [root for root in roots if abs(root) >= qz.STABLE_RADIUS]
-    lines = []
+    lines, described = [], []
     for root in sorted({*roots[:_ROOTS_SHOWN], *outside[:2]}, key=abs):
-        shares = qz.participation(system, root)
-        largest = (column for column in np.argsort(-shares)[:4] if shares[column] > 0.2)
+        if np.isclose(root, described, rtol=1e-7).any():
+            continue
+        described.append(root)
+        copies = int(np.isclose(root, roots, rtol=1e-7).sum())
+        shares = _shares(system, root, copies)
+        largest = (c for c in np.argsort(-shares)[: max(4, copies)] if shares[c] > 0.2)
         names = dict.fromkeys(linearization.names[linearization.owners[c]] for c in largest)
         kind = "unstable" if abs(root) >= qz.STABLE_RADIUS else "stable"
         pair = ", a complex pair" if root.imag > 1e-12 else ""
-        lines.append(f"  {abs(root):.6g} ({kind}{pair}): {listing(names)}")
+        times = f", {copies} times" if copies > 1 else ""
+        lines.append(f"  {abs(root):.6g} ({kind}{pair}{times}): {listing(names)}")
     return lines
 
 
+def _shares(system: qz.LinearSystem, root: complex, copies: int) -> Floats:
+    """Participation in a root. If several processes share it, each of them counts in full."""
+    shares = qz.participation(system, root)
+    if copies > 1:
+        terms = np.abs([system.lead, system.current, system.lag]).sum(axis=0)
+        vanishes = np.abs(system.at(root)).sum(axis=1) < 1e-7 * terms.sum(axis=1)
+        own = terms[vanishes].any(axis=0)
+        shares = own.astype(float) if own.sum() >= copies else np.maximum(shares, own)
+    return shares
+
+
 def _stocks_with_leads(source: ModelSource) -> list[str]:
-    """Variables whose lead opens an equation, as in k(+1) = ...: the mark of the other timing."""
+    """The only lead in an equation marks the other timing, unless it reads x = f(x(+1))."""
     stocks: dict[str, None] = {}
     for equation in source.equations.values():
-        leads = {
-            part.name
-            for side in (equation.left, equation.right)
-            for part in walk(side)
-            if isinstance(part, Call) and part.name in source.variables
-            if part.arguments and (whole_number(part.arguments[0]) or 0) > 0
-        }
-        if len(leads) == 1 and leads <= set(names_in(equation.left)) - set(source.predetermined):
-            stocks[leads.pop()] = None
+        leads = _leads(source, equation)
+        if len(leads) != 1:
+            continue
+        name = leads.pop()
+        accumulates = name in names_in(equation.left) or Name(name) in walk(equation.right)
+        if accumulates and equation.left != Name(name) and name not in source.predetermined:
+            stocks[name] = None
     return list(stocks)
+
+
+def _leads(source: ModelSource, equation: Equation) -> set[str]:
+    return {
+        part.name
+        for side in (equation.left, equation.right)
+        for part in walk(side)
+        if isinstance(part, Call) and part.name in source.variables
+        if part.arguments and (whole_number(part.arguments[0]) or 0) > 0
+    }
 
 
 def _explain_singularity(
@@ -150,9 +185,17 @@ def _explain_singularity(
     return "\n".join(
         [
             f"{source.file}: the linearized model is singular. {repeated}:",
-            *(f"  {linearization.places[row]}" for row in rows[:20]),
+            *_listed([linearization.places[row] for row in rows]),
             f"As a result, no equation determines {listing(free, 12)}.",
             "Replace one of them by the missing condition. By Walras's law, one market-clearing "
-            "condition follows from the others and the budget constraints.",
+            "condition follows from the others and the budget constraints. If only prices are left "
+            "open, the missing condition is a numeraire, such as p = 1.",
         ]
     )
+
+
+def _listed(places: list[Place]) -> list[str]:
+    """A line for each of a few equations, and one line for many."""
+    if len(places) <= _EQUATIONS_SHOWN:
+        return [f"  {place}" for place in places]
+    return [f"  {listing((f'{place.subject} (line {place.line})' for place in places), 40)}"]

@@ -6,6 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from dsge.errors import ModelError, listing, suggestion
 from dsge.models.language import limits
+from dsge.models.language.habits import advice_on_prior
 from dsge.models.language.source import Entry, ModelSource, correlation_name, sd_name
 from dsge.models.language.syntax import NAME
 from dsge.models.language.tree import Name, Place, names_in
@@ -17,6 +18,7 @@ def check_declarations(source: ModelSource) -> None:
         raise ModelError(f"{source.file} has no '{key}'. Add that key; 'dsge new rbc' shows how.")
     if len(source.variables) > limits.VARIABLES:
         raise ModelError(f"{source.file} is past the limit of {limits.VARIABLES:,} variables.")
+    _check_targets(source)
     _check_distinct(source)
     _check_references(source)
     _check_correlations(source)
@@ -43,6 +45,15 @@ def entries_in_order(entries: Mapping[str, Entry]) -> list[str]:
 
 def _places(entries: Mapping[str, Entry]) -> dict[str, Place]:
     return {name: entry.place for name, entry in entries.items()}
+
+
+def _check_targets(source: ModelSource) -> None:
+    for name, target in source.calibration.items():
+        if name in source.variables or name in source.definitions:
+            raise ModelError(
+                f"{target.place}: '{name}' is a variable. Before the colon goes the parameter "
+                "that is to meet the target, as in 'chi: h = 1/3'."
+            )
 
 
 def _check_distinct(source: ModelSource) -> None:
@@ -99,7 +110,8 @@ def _check_references(source: ModelSource) -> None:
     for places, known, kind in [*rules, (closed, unknowns, "a variable")]:
         for name, place in places.items():
             if name not in known:
-                raise ModelError(f"{place}: '{name}' is not {kind}. {suggestion(name, known)}")
+                advice = advice_on_prior(name, known) or suggestion(name, known)
+                raise ModelError(f"{place}: '{name}' is not {kind}. {advice}")
 
 
 def _check_correlations(source: ModelSource) -> None:

@@ -179,6 +179,10 @@ def _explain(text: str, fault: lark.UnexpectedInput) -> str:
         advice = f"'{found}' is not used: write round brackets, and leads and lags as x(+1), x(-1)"
     elif found == "=":
         advice = "there is an '=' too many, or one inside brackets"
+    elif found == "%" and re.search(r"\d ?$", text[:position]):
+        advice = "write a percentage as a fraction, such as 0.025 for 2.5%. Comments start with '#'"
+    elif found == "%" or text[max(position - 1, 0) : position + 1] in ("//", "/*"):
+        advice = "a comment starts with ' #'"
     elif found == ";":
         advice = "put each equation on a line of its own, with no ';'"
     elif found == "," and re.match(r"\d,\d", text[max(position - 1, 0) :]):

@@ -136,16 +136,28 @@ def _joined(items: list[Node]) -> list[Node]:
 
 
 def _syntax_error(fault: Exception, text: str, file: str) -> ModelError:
-    mark = getattr(fault, "problem_mark", None)
+    mark, lines = getattr(fault, "problem_mark", None), text.split("\n")
     position = getattr(fault, "position", 0)
     line = mark.line + 1 if mark else text.count("\n", 0, position) + 1
     problem = getattr(fault, "problem", None) or str(fault).partition("\n")[0]
+    if re.search("mapping (values|start)", problem) and (keyless := _keyless_before(lines, line)):
+        line, problem = keyless, "write each entry as 'name: value'"
     opened = getattr(fault, "context_mark", None)
     if opened and opened.line + 1 != line:
         problem += f", in what starts on line {opened.line + 1}"
-    shown = "".join(text.split("\n")[line - 1 : line]).strip()[:100]
+    shown = "".join(lines[line - 1 : line]).strip()[:100]
     return ModelError(
         f"{file}, line {line}: not valid YAML ({problem}).\n    {shown}\n"
         "Check the indentation and brackets, put a space after each colon, and quote any text "
         "that holds ': '."
     )
+
+
+def _keyless_before(lines: list[str], line: int) -> int | None:
+    """The line above, if it is an entry without ': '. YAML blames the next, which has one."""
+    texts = {number: text.partition("#")[0].rstrip() for number, text in enumerate(lines[:line], 1)}
+    filled = [number for number, text in texts.items() if text][-2:]
+    margins = {len(texts[number]) - len(texts[number].lstrip()) for number in filled}
+    if len(filled) < 2 or len(margins) > 1 or re.search(r":( |$)|^ *- ", texts[filled[0]]):
+        return None
+    return filled[0]

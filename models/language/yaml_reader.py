@@ -164,6 +164,11 @@ class _Reader:
                     f"{place}: no value is given. Write 'name: value', with a space after the "
                     "colon and a point for decimals."
                 )
+            elif key == "calibration" and "=" not in self.text(item, name):
+                raise ModelError(
+                    f"{place}: a target is a parameter and the steady-state equation that it is "
+                    "to meet, as in 'chi: h = 1/3'."
+                )
             elif key in EQUATION_KEYS:
                 entries[name] = equation(self.text(item, name), place)
             else:

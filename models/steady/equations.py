@@ -8,9 +8,10 @@ import numpy as np
 
 from dsge.models.algebra.derivatives import jacobian, magnitudes
 from dsge.models.algebra.graph import Graph, Node
-from dsge.models.algebra.lowering import at_rest
+from dsge.models.algebra.lowering import at_rest, symbols_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.roots import TOLERANCE, Part, regular_part
 from dsge.solvers.tape import Op, Program
 
 
@@ -33,6 +34,7 @@ class StaticEquations:
         )
         self.exponents: Mask = np.isin(unknowns, _under(graph, residuals, (Op.EXP,)))
         self.is_linear = set(unknowns).isdisjoint(graph.inputs_of(slopes.nodes))
+        self._backward = _backward(system)[:, self.columns]
         self._entries = slopes.rows, slopes.columns
         self._slopes = graph.program(slopes.nodes, inputs)
         self._residuals = graph.program([*residuals, *magnitudes(graph, residuals)], inputs)
@@ -50,6 +52,36 @@ class StaticEquations:
     def complete(self, u: Floats, p: Floats) -> Floats:
         """All the system's unknowns, those with closed forms included."""
         return self._complete(np.concatenate([u, p], axis=1))
+
+    def determined_part(self, u: Floats, p: Floats) -> Part:
+        """The largest regular part at the root u (n,). If it can, it leaves out random walks."""
+        part = regular_part(self, u, p)
+        walks = self._walks(part, u, p)
+        if not walks.any():
+            return part
+        others = Part(self, np.arange(len(self.uses)), np.flatnonzero(~walks), u)
+        inner = regular_part(others, u[others.columns], p)
+        if len(inner.columns) < len(part.columns):
+            return part
+        return Part(self, inner.rows, others.columns[inner.columns], u)
+
+    def random_walks(self, u: Floats, p: Floats) -> Mask:
+        """(n,): the unknowns whose own law of motion holds at any level, at the root u (n,)."""
+        return self._walks(regular_part(self, u, p), u, p)
+
+    @np.errstate(all="ignore")
+    def _walks(self, part: Part, u: Floats, p: Floats) -> Mask:
+        """They cancel from an equation that has their lag, and that repeats the others at rest."""
+        walks = np.zeros(len(u), dtype=bool)
+        if len(part.columns) == len(u):
+            return walks
+        effects = np.abs(self.jacobian(u[None], p[None])[0] * np.where(u == 0, 1.0, u))
+        cancels = self._backward & (effects <= TOLERANCE * self.residuals(u[None], p[None])[1].T)
+        for row in np.flatnonzero(cancels.any(axis=1)):
+            others = Part(self, np.delete(np.arange(len(self.uses)), row), np.arange(len(u)), u)
+            if row not in part.rows or len(regular_part(others, u, p).rows) == len(part.rows):
+                walks |= cancels[row]
+        return walks
 
 
 @dataclass(frozen=True)
@@ -82,6 +114,17 @@ def statics_of(system: System) -> Statics:
         parameters=system.program(list(system.parameters.values())),
         definitions=system.program([*definitions, *magnitudes(system.graph, definitions)]),
     )
+
+
+def _backward(system: System) -> Mask:
+    """(equations and targets, unknowns): where a variable has a lag and no lead."""
+    column = {name: position for position, name in enumerate(system.unknowns)}
+    lags, leads = np.zeros((2, len(system.static), len(column)), dtype=bool)
+    for row, equation in enumerate(system.equations):
+        for symbol in symbols_of(system.graph, [equation]).values():
+            if symbol.kind == "variable" and symbol.shift:
+                (leads if symbol.shift > 0 else lags)[row, column[symbol.name]] = True
+    return lags & ~leads
 
 
 def _under(graph: Graph, roots: list[Node], functions: tuple[Op, ...]) -> list[Node]:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from dsge.errors import ModelError, SteadyStateError, listing, warn
+from dsge.models.steady.diagnosis import explain_absence, worst_equations
 from dsge.models.steady.equations import StaticEquations, statics_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats
-from dsge.solvers.roots import TOLERANCE, newton, regular_part, relative_residuals, settle
+from dsge.solvers.roots import Part, newton, settle
 from dsge.solvers.search import find_root
 
 _ROUNDED = 1e-5  # a closed form this near the truth was typed with few digits
@@ -18,23 +19,21 @@ def find_steady_state(system: System, free: Floats) -> Floats:
     reduced, p = statics.reduced, free[None]
     start = _start(system, reduced, free)
     u, found = find_root(reduced, start, free, reduced.uses)
+    if found:
+        u = _with_walks_at_start(reduced, start, u, free)
     unknowns, is_root = settle(statics.full, reduced.complete(u[None], p), p)
     if found and is_root[0] and not _underflowed(reduced, start, u, free):
         return unknowns[0]
     if system.closed_forms:
         return _despite_closed_forms(system, unknowns[0], free)
-    raise SteadyStateError(
-        f"{system.source.file}: no steady state was found. "
-        f"{_worst_equations(system, unknowns[0], free)}\n"
-        "If these equations are right, give starting values under 'guess', or closed forms "
-        "under 'steady_state'. A variable that grows for ever has no steady state: detrend it."
-    )
+    cause = explain_absence(system, start, unknowns[0], free)
+    raise SteadyStateError(f"{system.source.file}: no steady state was found. {cause}")
 
 
 def undetermined(system: System, unknowns: Floats, free: Floats) -> list[str]:
     """Unknowns that neither the equations nor a closed form pin down."""
     reduced = statics_of(system).reduced
-    part = regular_part(reduced, unknowns[reduced.columns], free)
+    part = reduced.determined_part(unknowns[reduced.columns], free)
     return [name for column, name in enumerate(reduced.names) if column not in part.columns]
 
 
@@ -48,6 +47,19 @@ def check_parameters(system: System, unknowns: Floats, free: Floats) -> None:
             "(the limit is 1.8e308). Look for a division by zero, or a root or logarithm of a "
             "negative number."
         )
+
+
+def _with_walks_at_start(
+    equations: StaticEquations, start: Floats, root: Floats, free: Floats
+) -> Floats:
+    """The root at which each random walk has its starting value, which the search may have left."""
+    walks = equations.random_walks(root, free)
+    if np.array_equal(root[walks], start[walks]):
+        return root
+    rows, columns = np.arange(len(equations.uses)), np.flatnonzero(~walks)
+    rest = Part(equations, rows, columns, start)
+    u, found = find_root(rest, root[columns], free, equations.uses[:, columns])
+    return rest.expand(u[None])[0] if found else root
 
 
 def _underflowed(equations: StaticEquations, start: Floats, u: Floats, free: Floats) -> bool:
@@ -104,19 +116,5 @@ def _despite_closed_forms(system: System, unknowns: Floats, free: Floats) -> Flo
         advice = f"The equations hold with {listing(wrong)}. Correct or remove those closed forms."
     raise SteadyStateError(
         f"{system.source.file}: no steady state was found with the closed forms under "
-        f"'steady_state'. {_worst_equations(system, unknowns, free)}\n{advice}"
+        f"'steady_state'. {worst_equations(system, unknowns, free)}\n{advice}"
     )
-
-
-def _worst_equations(system: System, unknowns: Floats, free: Floats) -> str:
-    full = statics_of(system).full
-    relative = relative_residuals(full, unknowns[None], free[None])[0]
-    residuals = full.residuals(unknowns[None], free[None])[0][0]
-    order = np.argsort(-relative, kind="stable")
-    rows = [row for row in order[:6] if relative[row] > TOLERANCE] or order[:3]
-    lines = ["The largest residuals at the best point are in:"]
-    for row in rows:
-        values = (f"{full.names[c]} = {unknowns[c]:.6g}" for c in np.flatnonzero(full.uses[row]))
-        size = f"{residuals[row]:.3g}" if np.isfinite(residuals[row]) else "undefined"
-        lines.append(f"  {system.places[row]}: {size}, at {listing(values, 6) or 'any values'}")
-    return "\n".join(lines)
