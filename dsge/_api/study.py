@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dsge._api.selection import Names, chosen, one_of
+from dsge._plots import figure
 from dsge.errors import DsgeError
 from dsge.estimation.analysis.ensemble import Ensemble, Outputs
 from dsge.solvers.arrays import Floats
@@ -65,8 +65,7 @@ class Study:
 
             picked = chosen(variables, units, "a variable in this result") if variables else None
             shown = Variables(units, self.model._baseline.source.labels, picked)
-            plot = getattr(import_module(f"dsge._plots.{module}"), function)
-            return plot(shown, *values, **{**keys, **options})
+            return figure(f"{module}.{function}", shown, *values)(**{**keys, **options})
 
         return draw
 

@@ -47,6 +47,14 @@ OverwriteOption = Annotated[
     bool, Option("--overwrite", help="Replace what an earlier run wrote there.")
 ]
 SeedOption = Annotated[int, Option("--seed", min=0, help="The seed of all random numbers.")]
+LevelOption = Annotated[float, Option("--level", help="The mass of a band or interval.")]
+JobsOption = Annotated[
+    int | None, Option("--jobs", min=1, help="The number of cores. [default: all]")
+]
+SchedulerOption = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
+]
+ProgressOption = Annotated[bool, Option(help="Show progress on standard error.")]
 PeriodsOption = Annotated[int, Option("--periods", min=1, help="The number of periods.")]
 VariablesOption = Annotated[
     list[str] | None,

@@ -59,6 +59,18 @@ FirstOption = Annotated[
 LastOption = Annotated[
     str | None, Option("--last", metavar="PERIOD", help="End the sample here, as in 2019Q4.")
 ]
+FirstYearOption = Annotated[
+    int | None, Option("--first", metavar="YEAR", help="The first year to use.")
+]
+LastYearOption = Annotated[
+    int | None, Option("--last", metavar="YEAR", help="The last year to use.")
+]
+PresampleOption = Annotated[
+    int, Option("--presample", min=0, help="First periods to filter but leave out of the sum.")
+]
+DiffuseOption = Annotated[
+    bool, Option("--diffuse", help="Use an exact diffuse start, for observables with unit roots.")
+]
 
 
 def data_source(

@@ -19,7 +19,6 @@ SubjectArgument = Annotated[
     ),
 ]
 DrawsOption = Annotated[int, Option("--draws", help="How many of a run's draws to use.")]
-LevelOption = Annotated[float, Option("--level", help="The mass of a band.")]
 
 Inputs = dict[str, Any]
 

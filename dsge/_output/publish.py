@@ -9,6 +9,8 @@ from dsge._output.result import Result
 from dsge._output.tables import as_csv
 from dsge.errors import DsgeError
 
+_LATEX_ROWS = 120  # a longer table is data for a figure, not one for a paper
+
 
 def check_unused(folder: Path, overwrite: bool) -> None:
     """Refuse, before any work is done, to write over earlier results."""
@@ -19,11 +21,12 @@ def check_unused(folder: Path, overwrite: bool) -> None:
 
 
 def write_results(folder: Path, results: Mapping[str, Result]) -> list[Picture | None]:
-    """Each result's tables as CSV and LaTeX, and its figure as PNG and PDF, under its key."""
+    """Each result's tables as CSV, short ones as LaTeX too, and its figure as PNG and PDF."""
     for stem, result in results.items():
         for position, (name, table) in enumerate(result.tables.items()):
             write_atomically(folder / f"{stem}{f'_{name}' if position else ''}.csv", as_csv(table))
-        result.save(folder / f"{stem}.tex")
+        if len(result.table) <= _LATEX_ROWS:
+            result.save(folder / f"{stem}.tex")
     figures = pictures(list(results.values()), for_print=True)
     for stem, picture in zip(results, figures, strict=True):
         for ending, content in picture.files.items() if picture else ():

@@ -7,12 +7,12 @@ from dataclasses import replace
 import pandas as pd
 
 from dsge._api.production.korv.estimate import fit_katz_murphy, fit_korv
-from dsge._api.production.korv.figures import figure
 from dsge._api.production.korv.fit import KorvFit
 from dsge._api.production.korv.sensitivity import estimate_each, side_by_side
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
-from dsge.data.sources import OneSource
+from dsge._plots import figure
+from dsge.data.sources import DataFile, OneSource
 from dsge.errors import EstimationError
 from dsge.estimation.production.korv.estimator import FEWEST_YEARS
 
@@ -48,7 +48,7 @@ def results(
     draws: int | None = None,
     starts: int = 6,
     seed: int = 0,
-    progress: bool = False,
+    progress: bool = True,
 ) -> dict[str, Result]:
     """The options are those of `dsge.production.fit_korv`."""
     fit = fit_korv(data, first=first, last=last, draws=draws, starts=starts, seed=seed)
@@ -68,7 +68,7 @@ def results(
 
 
 def comparability(data: OneSource) -> str:
-    if isinstance(data, str) and data == SHIPPED:
+    if isinstance(data, str | DataFile) and str(data) == SHIPPED:
         return (
             "These data are simulated, so our figures say nothing of any economy. Give the "
             "authors' US series with --data to compare with the printed ones."
@@ -110,7 +110,7 @@ def _data(fit: KorvFit) -> Result:
     }
     table = pd.DataFrame(ratios)
     return Result(
-        "Prices and quantities of the inputs", {"data": table}, draw=figure("data", table)
+        "Prices and quantities of the inputs", {"data": table}, draw=figure("korv.data", table)
     )
 
 
@@ -163,7 +163,7 @@ def _variants(fit: KorvFit, progress: bool) -> Result:
         "Variants of the model and the method",
         {"estimates": table, "fit": pd.DataFrame(further).T[columns].rename_axis("variant")},
         notes=["A lower objective is a better fit. Least squares has its own scale.", *failures],
-        draw=figure("exponents", table),
+        draw=figure("korv.exponents", table),
     )
 
 

@@ -40,7 +40,7 @@ def results(
     draws: int | None = None,
     starts: int = 6,
     seed: int = 0,
-    progress: bool = False,
+    progress: bool = True,
 ) -> dict[str, Result]:
     """The options are those of `dsge.production.fit_korv` and of its `price_sensitivity`."""
     if prices is None and official is not None:

@@ -105,7 +105,7 @@ def test_the_preliminary_regression_recovers_its_slope(tables, fit_to):
     data, industries = (t.assign(l_mh=t["l_mu"], l_fh=t["l_fu"]) for t in tables)
     gap = data["l_fu"] / data["l_mu"] * np.exp(-0.03 * data["k_i"] / (2 * data["l_mu"]))
     data = data.assign(w_mh=gap, w_mu=gap, w_fh=1.0, w_fu=1.0)
-    table = fit_to(data, industries, fixed=dict.fromkeys(["xi", "eta", "rho", "sigma"], 0.5))
+    table = fit_to(data, industries, fix=dict.fromkeys(["xi", "eta", "rho", "sigma"], 0.5))
     table = table.preliminary().table.loc["beta_g"]
     assert list(table.index) == [5, 10]
     np.testing.assert_allclose(table["estimate"], -0.03)

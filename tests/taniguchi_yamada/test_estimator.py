@@ -45,7 +45,7 @@ def test_iv_recovers_the_parameters_where_least_squares_does_not(fit_to):
         ("fh,mh,fu,mu", {"difference": 1}),
         ("fh,mh,fu,mu", {"difference": 13, "weight": "efficient"}),
         ("mu,fu,mh,fh", {}),
-        ("mh,fh,mu,fu", {"fixed": {"eta": 0.0}}),
+        ("mh,fh,mu,fu", {"fix": {"eta": 0.0}}),
         ("fh,fu,mu,mh", {"method": "ols"}),
     ],
 )
@@ -161,11 +161,11 @@ def test_the_tests_reject_what_is_false(tables, fit_to):
     assert fit.tables["order"]["p_value"]["sigma > rho > eta > xi"] > 0.5
     differently_priced = data.assign(w_mh=data["w_mh"] * 3)
     held = {"gamma": TRUTH["gamma"]}
-    assert fit_to(differently_priced, industries, draws=40, fixed=held).to_dict()["wald_p"] < 0.001
+    assert fit_to(differently_priced, industries, draws=40, fix=held).to_dict()["wald_p"] < 0.001
 
 
 def test_a_fixed_parameter_has_no_error_and_no_test(tables, fit_to):
-    fit = fit_to(*tables, fixed={"sigma": 0.8}, draws=10)
+    fit = fit_to(*tables, fix={"sigma": 0.8}, draws=10)
     assert fit.estimates["sigma"] == 0.8
     assert fit.to_dict()["std_errors"]["sigma"] is fit.to_dict()["first_stage_f"][3] is None
     assert list(fit.tables["overidentification"].index) == ["lambda_eq9 = lambda_eq10"]

@@ -16,7 +16,7 @@ def real(real_files):
 
 @pytest.fixture(scope="module")
 def at_printed_parameters(real, answers, fit_to):
-    return fit_to(*real, fixed={name: answers["paper"]["diff_5"][name] for name in PARAMETERS})
+    return fit_to(*real, fix={name: answers["paper"]["diff_5"][name] for name in PARAMETERS})
 
 
 @pytest.mark.parametrize("length", [5, 10])

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dsge._api.assignment.study import Study, Year, figure
+from dsge._api.assignment.study import Study, Year
 from dsge._api.assignment.values import elasticities_note, number
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
+from dsge._plots import figure
 from dsge.data.inputs.assignment.cells import Cells
 from dsge.errors import DataError, EstimationError, ModelError, listing, suggestion, warn
 from dsge.estimation.assignment import bootstrap
@@ -59,7 +60,7 @@ def decomposition(
             "'bias' is the mean of the draws less the estimate."
         )
     title = f"Decomposition of wage changes, {study.between(span)}"
-    draw = figure("bars", main, title, study.unit, tables.get("intervals"))
+    draw = figure("assignment.bars", main, title, study.unit, tables.get("intervals"))
     return Result(title, tables, notes=notes, draw=draw, record=record, shown=list(tables)[:1])
 
 
@@ -126,7 +127,7 @@ def sensitivity(
     table = pd.concat(rows, names=[parameter])
     title = f"Sensitivity to {parameter}, {study.between(span)}"
     notes = [_meaning(shapley), *study.notes(span), f"Each row replaces {parameter} by its own."]
-    draw = figure("sensitivity", table, title, study.unit)
+    draw = figure("assignment.sensitivity", table, title, study.unit)
     return Result(title, {"sensitivity": table}, notes=notes, draw=draw)
 
 
@@ -164,7 +165,7 @@ def polarization(
         elasticities_note(estimates.structure),
         *study.choices,
     ]
-    draw = figure("polarization", table, curves, title, year)
+    draw = figure("assignment.polarization", table, curves, title, year)
     return Result(
         title, {"groups": table, "curves": curves}, notes=notes, draw=draw, shown=["groups"]
     )

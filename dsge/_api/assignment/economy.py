@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 
 from dsge._api.assignment import accounting, description, experiments
-from dsge._api.assignment.study import Study, Year, figure
+from dsge._api.assignment.study import Study, Year
 from dsge._output.result import Result
+from dsge._plots import figure
 from dsge.data.inputs.assignment.rows import Source
 from dsge.estimation.assignment.aggregates import Selection
 
@@ -29,7 +30,7 @@ class Economy(Result):
             "Fit of the assignment economy",
             tables,
             notes=description.estimate_notes(study),
-            draw=figure("fit", tables["shares"], tables["fit"]),
+            draw=figure("assignment.fit", tables["shares"], tables["fit"]),
             record=brief,
             shown=list(brief),
         )

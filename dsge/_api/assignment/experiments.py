@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from dsge._api.assignment.study import Study, Year, figure
+from dsge._api.assignment.study import Study, Year
 from dsge._api.assignment.values import positive
 from dsge._output.result import Result
+from dsge._plots import figure
 from dsge.data.inputs.assignment.cells import find
 from dsge.data.inputs.assignment.companions import read_trade
 from dsge.data.inputs.assignment.rows import Source
@@ -49,7 +50,9 @@ def counterfactual(study: Study, year: Year, factors: Factors) -> Result:
     ]
     title = f"Counterfactual in {cells.years[position]}"
     main = next(iter(tables.values()))[["log_change"]].set_axis([change], axis=1)
-    return Result(title, tables, notes=notes, draw=figure("bars", main, title, study.unit))
+    return Result(
+        title, tables, notes=notes, draw=figure("assignment.bars", main, title, study.unit)
+    )
 
 
 def _hours_shares(labor: Array, shares: Array) -> Array:
@@ -109,6 +112,6 @@ def trade(study: Study, imports: Source, first: Year, last: Year, elasticity: fl
         title,
         tables,
         notes=[*notes, *study.notes([start, end])],
-        draw=figure("bars", next(iter(tables.values())), title, study.unit),
+        draw=figure("assignment.bars", next(iter(tables.values())), title, study.unit),
         shown=list(tables)[:1],
     )

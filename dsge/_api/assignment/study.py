@@ -1,6 +1,6 @@
 """A fitted economy with what the user has said about its groups, as every result needs it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -112,14 +112,3 @@ class Study:
             when = listing(dict.fromkeys(self.cells.years[year] for year in years))
             notes.append(f"Aggregates weight groups by their mean share of hours in {when}.")
         return [*notes, elasticities_note(self.estimates.structure), *self.choices]
-
-
-def figure(name: str, *arguments: Any) -> Callable[..., Any]:
-    """A result's `draw`, which loads matplotlib only when it is called."""
-
-    def draw() -> Any:
-        from dsge._plots import assignment
-
-        return getattr(assignment, name)(*arguments)
-
-    return draw

@@ -11,6 +11,8 @@ from dsge._cli.commands.solution import Units, UnitsOption
 from dsge._cli.options import (
     Format,
     FormatOption,
+    JobsOption,
+    LevelOption,
     PeriodsOption,
     PlotOption,
     SeedOption,
@@ -19,7 +21,7 @@ from dsge._cli.options import (
     assignments,
     show,
 )
-from dsge._cli.subjects import DrawsOption, Inputs, LevelOption, takes_inputs
+from dsge._cli.subjects import DrawsOption, Inputs, takes_inputs
 
 GroupsOption = Annotated[
     list[str] | None,
@@ -205,9 +207,7 @@ def report(
     draws: DrawsOption = 1000,
     level: LevelOption = 0.9,
     seed: SeedOption = 0,
-    jobs: Annotated[
-        int | None, Option("--jobs", min=1, help="The number of cores. [default: all]")
-    ] = None,
+    jobs: JobsOption = None,
 ) -> None:
     """Write one HTML file with everything about a run."""
     options = {"variables": variables, "groups": assignments(groups, "--group"), "statics": statics}

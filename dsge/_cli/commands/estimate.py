@@ -12,16 +12,6 @@ from dsge._cli import reading
 from dsge._cli.app import app
 from dsge._cli.options import Format, load_model, show
 
-PresampleOption = Annotated[
-    int, Option("--presample", min=0, help="First periods to filter but leave out of the sum.")
-]
-DiffuseOption = Annotated[
-    bool, Option("--diffuse", help="Use an exact diffuse start, for observables with unit roots.")
-]
-JobsOption = Annotated[
-    int | None, Option("--jobs", min=1, help="The number of cores. [default: all]")
-]
-
 
 @app.command()
 def estimate(
@@ -44,15 +34,13 @@ def estimate(
     ] = None,
     first: reading.FirstOption = None,
     last: reading.LastOption = None,
-    presample: PresampleOption = 0,
-    diffuse: DiffuseOption = False,
+    presample: reading.PresampleOption = 0,
+    diffuse: reading.DiffuseOption = False,
     resume: Annotated[bool, Option("--resume", help="Continue the run in --out.")] = False,
     overwrite: shared.OverwriteOption = False,
-    jobs: JobsOption = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run the chains on this Dask cluster.")
-    ] = None,
-    progress: Annotated[bool, Option(help="Show progress on standard error.")] = True,
+    jobs: shared.JobsOption = None,
+    scheduler: shared.SchedulerOption = None,
+    progress: shared.ProgressOption = True,
     settings: shared.SetOption = None,
     defines: shared.DefineOption = None,
     join: reading.JoinOption = None,
@@ -107,9 +95,9 @@ def mode(
     seed: shared.SeedOption = 0,
     first: reading.FirstOption = None,
     last: reading.LastOption = None,
-    presample: PresampleOption = 0,
-    diffuse: DiffuseOption = False,
-    jobs: JobsOption = None,
+    presample: reading.PresampleOption = 0,
+    diffuse: reading.DiffuseOption = False,
+    jobs: shared.JobsOption = None,
     settings: shared.SetOption = None,
     defines: shared.DefineOption = None,
     join: reading.JoinOption = None,
@@ -139,7 +127,7 @@ def mode(
 @app.command()
 def summary(
     run: Annotated[Path, Argument(metavar="DIR", help="The --out of `dsge estimate`.")],
-    level: Annotated[float, Option(help="The mass of the credible intervals.")] = 0.9,
+    level: shared.LevelOption = 0.9,
     plot: shared.PlotOption = None,
     format: shared.FormatOption = Format.table,
 ) -> None:

@@ -10,8 +10,6 @@ import dsge
 from dsge._cli import options as shared
 from dsge._cli import reading
 from dsge._cli.app import replicate
-from dsge._cli.commands.estimate import JobsOption
-from dsge._cli.commands.statics import SchedulerOption
 from dsge._cli.subjects import DrawsOption
 
 
@@ -33,9 +31,9 @@ def hkk(
     last: reading.LastOption = None,
     resume: Annotated[bool, Option("--resume", help="Continue the run in DIR/run.")] = False,
     overwrite: shared.OverwriteOption = False,
-    jobs: JobsOption = None,
-    scheduler: SchedulerOption = None,
-    progress: Annotated[bool, Option(help="Show progress on standard error.")] = True,
+    jobs: shared.JobsOption = None,
+    scheduler: shared.SchedulerOption = None,
+    progress: shared.ProgressOption = True,
     join: reading.JoinOption = None,
     sheet: reading.SheetOption = None,
     frequency: reading.FrequencyOption = None,

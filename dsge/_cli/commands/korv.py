@@ -12,13 +12,23 @@ from dsge._cli.options import (
     DataArgument,
     Format,
     FormatOption,
+    LevelOption,
     OutOption,
     OverwriteOption,
     PlotOption,
+    ProgressOption,
     SeedOption,
     assignments,
     numbers,
     show,
+)
+from dsge._cli.reading import (
+    DecimalOption,
+    EncodingOption,
+    FirstYearOption,
+    LastYearOption,
+    SheetOption,
+    data_source,
 )
 from dsge.errors import DsgeError
 
@@ -42,8 +52,6 @@ class Trend(StrEnum):
     both = "both"
 
 
-First = Annotated[int | None, Option(metavar="YEAR", help="The first year to use.")]
-Last = Annotated[int | None, Option(metavar="YEAR", help="The last year to use.")]
 Starts = Annotated[int, Option(min=1, help="The number of starting values of the search.")]
 Draws = Annotated[
     int | None,
@@ -72,13 +80,17 @@ def fit_korv(
         list[str] | None,
         Option(metavar="NAME=MEAN,SD", help="Change a prior of gibbs. Repeatable."),
     ] = None,
-    first: First = None,
-    last: Last = None,
+    first: FirstYearOption = None,
+    last: LastYearOption = None,
     first_step: Annotated[bool, Option(help="Whether spml instruments hours.")] = True,
     draws: Draws = None,
     starts: Starts = 6,
-    level: Annotated[float, Option(help="The coverage of the intervals.")] = 0.9,
+    level: LevelOption = 0.9,
     seed: SeedOption = 0,
+    progress: ProgressOption = True,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
     out: Annotated[
         Path | None,
         Option(metavar="DIR", help="Also write tables, figures, equations, priors and draws."),
@@ -92,8 +104,9 @@ def fit_korv(
     DATA has the columns year, k_structures, k_equipment, rel_price_equipment, hours_skilled,
     hours_unskilled, wage_skilled, wage_unskilled, labor_share and output. Try korv-simulated.
     """
+    (file,) = data_source(data, sheet=sheet, decimal=decimal, encoding=encoding)
     fit = dsge.production.fit_korv(
-        data,
+        file,
         method=method.value,
         nesting=nesting.value,
         trend=trend.value,
@@ -108,33 +121,45 @@ def fit_korv(
         seed=seed,
         out=out,
         overwrite=overwrite,
-        progress=True,
+        progress=progress,
     )
     show(fit, format, plot)
 
 
 @production_fit.command("katz-murphy")
 def fit_katz_murphy(
-    data: DataArgument, first: First = None, last: Last = None, format: FormatOption = Format.table
+    data: DataArgument,
+    first: FirstYearOption = None,
+    last: LastYearOption = None,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    format: FormatOption = Format.table,
 ) -> None:
     """Regress the skill premium on relative hours and a trend."""
-    show(dsge.production.fit_katz_murphy(data, first=first, last=last), format)
+    (file,) = data_source(data, sheet=sheet, decimal=decimal, encoding=encoding)
+    show(dsge.production.fit_katz_murphy(file, first=first, last=last), format)
 
 
 @replicate.command("korv")
 def replicate_korv(
     out: OutOption,
     data: Data = "korv-simulated",
-    first: First = None,
-    last: Last = None,
+    first: FirstYearOption = None,
+    last: LastYearOption = None,
     draws: Draws = None,
     starts: Starts = 6,
     seed: SeedOption = 0,
+    progress: ProgressOption = True,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
     overwrite: OverwriteOption = False,
 ) -> None:
     """Krusell, Ohanian, Ríos-Rull and Violante (2000): capital-skill complementarity."""
     options = {"first": first, "last": last, "draws": draws, "starts": starts, "seed": seed}
-    print(dsge.replicate("korv", out, overwrite=overwrite, data=data, progress=True, **options))
+    (file,) = data_source(data, sheet=sheet, decimal=decimal, encoding=encoding)
+    print(dsge.replicate("korv", out, overwrite=overwrite, data=file, progress=progress, **options))
 
 
 @replicate.command("polgreen-silos")
@@ -149,19 +174,26 @@ def replicate_polgreen_silos(
         str | None,
         Option(metavar="COLUMN", help="The price that helps to project those that end early."),
     ] = None,
-    first: First = None,
-    last: Last = None,
+    first: FirstYearOption = None,
+    last: LastYearOption = None,
     draws: Draws = None,
     starts: Starts = 6,
     seed: SeedOption = 0,
+    progress: ProgressOption = True,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
     overwrite: OverwriteOption = False,
 ) -> None:
     """Polgreen and Silos (2005): KORV's model under other data and priors."""
-    files = {"data": data, "prices": prices, "official": official}
+    file, *more = data_source(
+        data, [prices] if prices else None, sheet, None, decimal, None, encoding
+    )
+    files = {"data": file, "prices": more[0] if more else None, "official": official}
     options = {"first": first, "last": last, "draws": draws, "starts": starts, "seed": seed}
     print(
         dsge.replicate(
-            "polgreen-silos", out, overwrite=overwrite, progress=True, **files, **options
+            "polgreen-silos", out, overwrite=overwrite, progress=progress, **files, **options
         )
     )
 

@@ -1,9 +1,5 @@
 """The command that evaluates the likelihood once."""
 
-from typing import Annotated
-
-from typer import Option
-
 from dsge._cli import reading
 from dsge._cli.app import app
 from dsge._cli.options import (
@@ -24,12 +20,8 @@ def loglik(
     data: DataArgument,
     first: reading.FirstOption = None,
     last: reading.LastOption = None,
-    presample: Annotated[
-        int, Option("--presample", min=0, help="Periods that are filtered but not counted.")
-    ] = 0,
-    diffuse: Annotated[
-        bool, Option("--diffuse", help="Start diffusely, for observables with unit roots.")
-    ] = False,
+    presample: reading.PresampleOption = 0,
+    diffuse: reading.DiffuseOption = False,
     settings: SetOption = None,
     defines: DefineOption = None,
     join: reading.JoinOption = None,

@@ -12,6 +12,7 @@ from dsge._cli.options import (
     DefineOption,
     Format,
     FormatOption,
+    LevelOption,
     ModelArgument,
     PeriodsOption,
     PlotOption,
@@ -22,7 +23,7 @@ from dsge._cli.options import (
     load_model,
     show,
 )
-from dsge._cli.subjects import DrawsOption, LevelOption, SubjectArgument, load_subject
+from dsge._cli.subjects import DrawsOption, SubjectArgument, load_subject
 
 
 class Units(StrEnum):

@@ -10,9 +10,8 @@ from typer import Argument, Option
 import dsge
 from dsge._cli import options as shared
 from dsge._cli.app import app
-from dsge._cli.commands.estimate import JobsOption
 from dsge._cli.options import Format, assignments, load_model, numbers, show
-from dsge._cli.subjects import DrawsOption, LevelOption
+from dsge._cli.subjects import DrawsOption
 from dsge.errors import DsgeError
 
 
@@ -31,9 +30,6 @@ HoldOption = Annotated[
 ]
 RunOption = Annotated[
     Path | None, Option(metavar="DIR", help="A saved run, whose draws give credible bands.")
-]
-SchedulerOption = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
 ]
 ByOption = Annotated[
     Texts, _repeated("--by", "NAME=CHANGE", "Change a parameter by 0.05, say, or by 5%.")
@@ -61,9 +57,9 @@ def sweep(
     dynamics: Annotated[bool, Option(help="Say where the stable solution is unique.")] = True,
     run: RunOption = None,
     draws: DrawsOption = 200,
-    level: LevelOption = 0.9,
-    jobs: JobsOption = None,
-    scheduler: SchedulerOption = None,
+    level: shared.LevelOption = 0.9,
+    jobs: shared.JobsOption = None,
+    scheduler: shared.SchedulerOption = None,
     settings: shared.SetOption = None,
     defines: shared.DefineOption = None,
     plot: shared.PlotOption = None,
@@ -94,9 +90,9 @@ def elasticities(
     variables: shared.VariablesOption = None,
     run: RunOption = None,
     draws: DrawsOption = 200,
-    level: LevelOption = 0.9,
-    jobs: JobsOption = None,
-    scheduler: SchedulerOption = None,
+    level: shared.LevelOption = 0.9,
+    jobs: shared.JobsOption = None,
+    scheduler: shared.SchedulerOption = None,
     settings: shared.SetOption = None,
     defines: shared.DefineOption = None,
     plot: shared.PlotOption = None,
@@ -122,9 +118,9 @@ def scenario(
     in_points: InPointsOption = None,
     run: RunOption = None,
     draws: DrawsOption = 200,
-    level: LevelOption = 0.9,
-    jobs: JobsOption = None,
-    scheduler: SchedulerOption = None,
+    level: shared.LevelOption = 0.9,
+    jobs: shared.JobsOption = None,
+    scheduler: shared.SchedulerOption = None,
     settings: shared.SetOption = None,
     defines: shared.DefineOption = None,
     plot: shared.PlotOption = None,
@@ -159,9 +155,9 @@ def invert(
     hold: HoldOption = Hold.parameters,
     run: RunOption = None,
     draws: DrawsOption = 200,
-    level: LevelOption = 0.9,
-    jobs: JobsOption = None,
-    scheduler: SchedulerOption = None,
+    level: shared.LevelOption = 0.9,
+    jobs: shared.JobsOption = None,
+    scheduler: shared.SchedulerOption = None,
     settings: shared.SetOption = None,
     defines: shared.DefineOption = None,
     plot: shared.PlotOption = None,
@@ -201,9 +197,9 @@ def transition(
     in_points: InPointsOption = None,
     run: RunOption = None,
     draws: DrawsOption = 200,
-    level: LevelOption = 0.9,
-    jobs: JobsOption = None,
-    scheduler: SchedulerOption = None,
+    level: shared.LevelOption = 0.9,
+    jobs: shared.JobsOption = None,
+    scheduler: shared.SchedulerOption = None,
     settings: shared.SetOption = None,
     defines: shared.DefineOption = None,
     plot: shared.PlotOption = None,

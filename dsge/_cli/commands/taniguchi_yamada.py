@@ -10,14 +10,23 @@ from dsge._cli.options import (
     DataArgument,
     Format,
     FormatOption,
+    LevelOption,
     OutOption,
     OverwriteOption,
     PlotOption,
+    ProgressOption,
     SeedOption,
     numbers,
     show,
 )
-from dsge._cli.reading import DecimalOption, EncodingOption, SheetOption, data_source
+from dsge._cli.reading import (
+    DecimalOption,
+    EncodingOption,
+    FirstYearOption,
+    LastYearOption,
+    SheetOption,
+    data_source,
+)
 from dsge.errors import DsgeError
 
 Industries = Annotated[
@@ -31,8 +40,6 @@ Countries = Annotated[
     list[str] | None,
     Option("--country", metavar="NAME", help="Use only these countries. Repeat it, or use commas."),
 ]
-First = Annotated[int | None, Option("--first", metavar="YEAR", help="The first year to use.")]
-Last = Annotated[int | None, Option("--last", metavar="YEAR", help="The last year to use.")]
 Weight = Annotated[
     str, Option("--weight", metavar="identity|efficient", help="The GMM weight of the last step.")
 ]
@@ -50,8 +57,8 @@ def fit(
     ] = "iv",
     difference: Difference = 5,
     countries: Countries = None,
-    first: First = None,
-    last: Last = None,
+    first: FirstYearOption = None,
+    last: LastYearOption = None,
     sector: Annotated[
         list[str] | None,
         Option(
@@ -74,8 +81,9 @@ def fit(
         bool, Option("--intercept", help="Add a constant, which often weakens the instruments.")
     ] = False,
     draws: Draws = 500,
-    level: Annotated[float, Option(metavar="MASS", help="The mass of the intervals.")] = 0.9,
+    level: LevelOption = 0.9,
     seed: SeedOption = 0,
+    progress: ProgressOption = True,
     sheet: SheetOption = None,
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
@@ -99,13 +107,13 @@ def fit(
         sector=sector,
         controls=control or (),
         nesting=nesting,
-        fixed=numbers(fix, "--fix") if fix else None,
+        fix=numbers(fix, "--fix") if fix else None,
         weight=weight,
         intercept=intercept,
         draws=draws,
         level=level,
         seed=seed,
-        progress=True,
+        progress=progress,
     )
     show(result, format, plot)
 
@@ -122,11 +130,12 @@ def replicate_paper(
     industries: Industries = None,
     difference: Difference = 5,
     countries: Countries = None,
-    first: First = None,
-    last: Last = None,
+    first: FirstYearOption = None,
+    last: LastYearOption = None,
     weight: Weight = "identity",
     draws: Draws = 500,
     seed: SeedOption = 0,
+    progress: ProgressOption = True,
     sheet: SheetOption = None,
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
@@ -150,7 +159,7 @@ def replicate_paper(
         weight=weight,
         draws=draws,
         seed=seed,
-        progress=True,
+        progress=progress,
     )
     print(report)
 

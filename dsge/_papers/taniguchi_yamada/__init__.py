@@ -33,7 +33,7 @@ def results(
     weight: str = "identity",
     draws: int = 500,
     seed: int = 0,
-    progress: bool = False,
+    progress: bool = True,
 ) -> dict[str, Result]:
     """Table 2 has 5- and 10-year differences; Tables 3 to 8 use `difference`."""
     fit_over = partial(

@@ -40,7 +40,7 @@ def fit_korv(
     seed: int = 0,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    progress: bool = False,
+    progress: bool = True,
 ) -> KorvFit:
     """Estimate the technology of Krusell, Ohanian, Ríos-Rull and Violante from annual data.
 

@@ -11,12 +11,12 @@ import pandas as pd
 
 from dsge._api.production.fit import TechnologyFit
 from dsge._api.production.korv import notes, sensitivity
-from dsge._api.production.korv.figures import figure
 from dsge._api.production.korv.regression import katz_murphy_result
 from dsge._files import write_atomically
 from dsge._output.progress import progress_bar
 from dsge._output.publish import publish
 from dsge._output.result import Result
+from dsge._plots import figure
 from dsge.data.sources import OneSource
 from dsge.errors import DataError, EstimationError, ModelError, warn
 from dsge.estimation.production.korv import accounting
@@ -57,7 +57,7 @@ class KorvFit(TechnologyFit):
             NestedCes(*self._model, base[list(INPUTS)].to_dict(), float(base["output"])),
             tables={**headline, "accuracy": accuracy, **outcome.details},
             notes=notes.describe(outcome, choices, first, accuracy),
-            draw=figure("fit", paths, last),
+            draw=figure("korv.fit", paths, last),
             shown=["estimates", *headline],
             record={
                 "elasticities": inference.elasticities["estimate"],
@@ -98,7 +98,7 @@ class KorvFit(TechnologyFit):
                 "Returns are net and ex post, as fractions. Errors are ln(data/model), and for "
                 "return_gap the return on structures less that on equipment."
             ],
-            draw=figure("fit", paths, last),
+            draw=figure("korv.fit", paths, last),
         )
 
     def decompose(self) -> Result:
@@ -108,7 +108,7 @@ class KorvFit(TechnologyFit):
             f"Parts of the change in the log skill premium since {parts.index[0]}",
             {"decomposition": parts},
             notes=["The three parts add up to model_total exactly. 0.1 is about 10%."],
-            draw=figure("decomposition", parts),
+            draw=figure("korv.decomposition", parts),
         )
 
     def counterfactual(self, *, after: int | None = None) -> Result:
@@ -134,7 +134,7 @@ class KorvFit(TechnologyFit):
                 f"earlier_equipment_growth lets equipment grow after {after} at its mean rate "
                 "until then. Hours are as observed.",
             ],
-            draw=figure("counterfactuals", changes, after),
+            draw=figure("korv.counterfactuals", changes, after),
         )
 
     def katz_murphy(self) -> Result:
@@ -143,7 +143,7 @@ class KorvFit(TechnologyFit):
         return katz_murphy_result(paths["skill_premium_model"], self._sample, "model's")
 
     def price_sensitivity(
-        self, prices: OneSource, *, official: str | None = None, progress: bool = False
+        self, prices: OneSource, *, official: str | None = None, progress: bool = True
     ) -> Result:
         """Rebuild the equipment stock under other price series, estimate again, and compare.
 
@@ -158,7 +158,7 @@ class KorvFit(TechnologyFit):
                 self._sample, self._choices, self._outcome, prices, official, advance
             )
 
-    def prior_sensitivity(self, *, progress: bool = False) -> Result:
+    def prior_sensitivity(self, *, progress: bool = True) -> Result:
         """σ and ρ under tighter and looser priors where Polgreen and Silos give no values."""
         self._posterior()
         with progress_bar("Sampling again", progress) as advance:

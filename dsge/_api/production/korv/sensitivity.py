@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.production.korv import notes
-from dsge._api.production.korv.figures import figure
 from dsge._output.result import Result
+from dsge._plots import figure
 from dsge.data.sources import OneSource
 from dsge.errors import EstimationError, listing, warn
 from dsge.estimation.production.korv import accounting, variants
@@ -109,7 +109,7 @@ def to_prices(
         "Estimates under other prices of equipment",
         {"estimates": table, "prices": price, "equipment": stock, "skill_premium": premia},
         notes=[*explained, *failures],
-        draw=figure("price_sensitivity", price, stock, premia, observed, draws),
+        draw=figure("korv.price_sensitivity", price, stock, premia, observed, draws),
         shown=["estimates"],
     )
 
@@ -130,7 +130,7 @@ def to_priors(
         "Estimates under other priors",
         {"estimates": table},
         notes=[explained, *failures],
-        draw=figure("exponents", table),
+        draw=figure("korv.exponents", table),
     )
 
 

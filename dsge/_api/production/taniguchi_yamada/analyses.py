@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from dsge._output.result import Result
+from dsge._plots import figure
 from dsge.errors import DataError, warn
 from dsge.estimation.production.taniguchi_yamada import decomposition as splits
 from dsge.estimation.production.taniguchi_yamada.bootstrap import Fitted
@@ -24,9 +24,6 @@ from dsge.estimation.production.taniguchi_yamada.span import SAMPLES, Span
 from dsge.estimation.production.taniguchi_yamada.technology import technology
 from dsge.estimation.production.taniguchi_yamada.trends import SUBJECTS, paths
 from dsge.models.technology.elasticities import KINDS
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _ELASTICITIES = {
     "mcfadden": "McFadden's shadow elasticities of substitution",
@@ -89,7 +86,7 @@ def decomposition(
         "standard_errors_by_country": parts.by_country_std_errors,
     }
     title = _labelled(f"{title}, {span.first}-{span.last}", fitted)
-    draw = _figure("decomposition", title, parts.overall, parts.by_country)
+    draw = figure("taniguchi_yamada.decomposition", title, parts.overall, parts.by_country)
     return Result(title, tables, notes=notes, draw=draw, shown=list(tables)[:2])
 
 
@@ -108,7 +105,9 @@ def trends(fitted: Fitted, subject: str, country: str | None, sample: str) -> Re
     over = "each year" if sample == "changing" else f"both the year and {base}"
     note = f"Changes in logs. The sample is {sample}: means over the countries observed in {over}."
     title = _labelled(_TRENDS[subject], fitted)
-    return Result(title, {"trends": table}, notes=[note], draw=_figure("trends", title, table))
+    return Result(
+        title, {"trends": table}, notes=[note], draw=figure("taniguchi_yamada.trends", title, table)
+    )
 
 
 def preliminary(fitted: Fitted, differences: Sequence[int] | None) -> Result:
@@ -151,12 +150,3 @@ def _concave_draws(fitted: Fitted) -> list[str]:
 
 def _labelled(title: str, fitted: Fitted) -> str:
     return f"{title} (simulated data)" if fitted.panel.simulated else title
-
-
-def _figure(name: str, *arguments: Any) -> Callable[[], Figure]:
-    def draw() -> Figure:
-        from dsge._plots import taniguchi_yamada
-
-        return getattr(taniguchi_yamada, name)(*arguments)
-
-    return draw

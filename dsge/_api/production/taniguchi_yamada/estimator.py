@@ -27,13 +27,13 @@ def fit_taniguchi_yamada(
     sector: str | Sequence[str] | None = None,
     controls: str | Sequence[str] = (),
     nesting: str | Sequence[str] = LABOUR,
-    fixed: Mapping[str, float] | None = None,
+    fix: Mapping[str, float] | None = None,
     weight: str = "identity",
     intercept: bool = False,
     draws: int = 500,
     level: float = 0.9,
     seed: int = 0,
-    progress: bool = False,
+    progress: bool = True,
 ) -> TaniguchiYamadaFit:
     """Estimate how ICT capital substitutes for skilled and unskilled men and women.
 
@@ -55,7 +55,7 @@ def fit_taniguchi_yamada(
             The industry file must have wages.
         controls: Columns of `data` whose log changes also move relative wages.
         nesting: The kinds of labour, from the nest with ICT capital outward.
-        fixed: Parameters to hold at given values, such as {"eta": 0}.
+        fix: Parameters to hold at given values, such as {"eta": 0}.
         weight: The GMM weight of the last step: "identity" or "efficient".
         intercept: Add a constant to the differences. This usually leaves the instruments weak.
         draws: Bootstrap draws of countries. With 0 there are no standard errors.
@@ -74,7 +74,7 @@ def fit_taniguchi_yamada(
         weight=weight,
         intercept=bool(intercept),
         controls=tuple(words(controls)),
-        fixed=dict(fixed or {}),
+        fixed=dict(fix or {}),
         draws=draws,
         seed=seed,
         level=level,

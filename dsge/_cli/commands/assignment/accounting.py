@@ -7,7 +7,7 @@ from typer import Option
 from dsge._cli.app import assignment
 from dsge._cli.commands.assignment import steps
 from dsge._cli.commands.assignment.steps import FirstOption, LastOption, after, cells_file, fitted
-from dsge._cli.options import Format, FormatOption, PlotOption, SeedOption, show
+from dsge._cli.options import Format, FormatOption, LevelOption, PlotOption, SeedOption, show
 from dsge._cli.reading import DecimalOption, EncodingOption
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def bootstrap(
     last: LastOption = None,
     shapley: ShapleyOption = False,
     draws: Annotated[int, Option(min=20, help="The number of bootstrap samples.")] = 200,
-    level: Annotated[float, Option(help="The mass of the intervals.")] = 0.9,
+    level: LevelOption = 0.9,
     seed: SeedOption = 0,
     format: FormatOption = Format.table,
     plot: PlotOption = None,
