@@ -52,7 +52,7 @@ def test_iv_recovers_the_parameters_where_least_squares_does_not(fit_to):
 @pytest.mark.filterwarnings("ignore:Weak instrument")
 def test_any_nesting_is_recovered_exactly_without_noise(tables, fit_to, nesting, options):
     data, industries = tables
-    truth = TRUTH | options.get("fixed", {})
+    truth = TRUTH | options.get("fix", {})
     products = technology(tuple(nesting.split(",")), truth, other_capital=True).marginal_products
     data = data.assign(**{PRICE_OF[name]: value for name, value in products(data).items()})
     fit = fit_to(data, industries, nesting=nesting, **options)
