@@ -118,7 +118,8 @@ def _describe_roots(
     roots = [root for root in outcome.roots if 1e-8 < abs(root) < 1e8 and root.imag >= 0]
     roots.sort(key=lambda root: abs(np.log(abs(root))))
     outside = [root for root in roots if abs(root) >= qz.STABLE_RADIUS]
-    lines, described = [], []
+    lines = []
+    described: list[complex] = []
     for root in sorted({*roots[:_ROOTS_SHOWN], *outside[:2]}, key=abs):
         if np.isclose(root, described, rtol=1e-7).any():
             continue

@@ -20,7 +20,9 @@ def number(expression: Expression, place: Place, known: Mapping[str, float] | No
     graph, used = Graph(place.file), names_in(expression)
     values = {**_INFINITY, **(known or {})}
     names = used if all(name in values for name in used) else values
-    scope = Scope(graph, {name: graph.constant(values[name]) for name in names})
+    advice = "is not a number. Write one such as 0.9 or 1/3."
+    barred = dict.fromkeys(used, advice) if known is None else {}
+    scope = Scope(graph, {name: graph.constant(values[name]) for name in names}, elsewhere=barred)
     node = scope.lower(expression, place)
     if node in graph.constants:
         value = graph.constants[node]

@@ -34,6 +34,7 @@ EQUATION_KEYS = {
 NAME_KEYS = ("variables", "predetermined", "levels")
 KEYS = (
     *("format", "name", "description", "extends", "linear", "correlations", "evaluated_once"),
+    "labels",
     *EXPRESSION_KEYS,
     *EQUATION_KEYS,
     *NAME_KEYS,
@@ -65,7 +66,8 @@ def read_model(
     changes: dict[str, Any] = {}
     for key, node in sections.items():
         changes.update(reader.section(key, node, base))
-    return replace(base, file=file, **changes)
+    source = replace(base, file=file, **changes)
+    return replace(source, labels=reader.labels(sections.get("labels"), source))
 
 
 def _making_room(base: ModelSource, values: Mapping[str, Node]) -> ModelSource:
@@ -118,9 +120,25 @@ class _Reader:
             return {key: {**base.evaluated_once, **{n: tuple(self._names(v, n)) for n, v in pairs}}}
         if key == "correlations":
             return {key: self._correlations(node, base)}
-        if key in ("format", "extends"):
+        if key in ("format", "extends", "labels"):
             return {}
         return {key: self._entries(key, node, getattr(base, key))}
+
+    def labels(self, node: Node | None, source: ModelSource) -> dict[str, str]:
+        """The labels of the names that `source` still has, with those under `node` on top."""
+        known = [*source.variables, *source.definitions, *source.shocks, *source.observables]
+        labels = {name: source.labels[name] for name in known if name in source.labels}
+        for name, item in self.mapping(node, "labels").items():
+            if name not in known:
+                raise ModelError(
+                    f"{self.place(item)}: '{name}' is not a variable, definition, shock or "
+                    f"observable, so it takes no label. {suggestion(name, known)}"
+                )
+            if item.value is None:
+                labels.pop(name, None)
+            else:
+                labels[name] = self.text(item, name)
+        return labels
 
     def text(self, node: Node, what: str) -> str:
         if not isinstance(node.value, str):

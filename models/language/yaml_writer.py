@@ -28,12 +28,14 @@ def to_yaml(source: ModelSource) -> str:
     for key in _ORDER:
         if getattr(source, key):
             lines += ["", *_section(source, key)]
+    if others := {n: text for n, text in source.labels.items() if n not in source.variables}:
+        lines += ["", "labels:", *(f"  {_quoted(n)}: {_quoted(others[n])}" for n in sorted(others))]
     return "\n".join(lines) + "\n"
 
 
 def _section(source: ModelSource, key: str) -> list[str]:
     entries: Mapping = getattr(source, key)
-    if key == "variables" and source.labels:
+    if key == "variables" and source.labels.keys() & entries.keys():
         rows = {
             name: _quoted(source.labels[name]) if name in source.labels else "" for name in entries
         }

@@ -136,3 +136,13 @@ steady_state: {a_m: 1, a_n: 1, psi_s: 1, psi_u: 1, r_m: 1/beta - 1 + delta, r_n:
 guess: {y_m: 0.4, y_n: 1.1, c: 0.6, p: 0.7, s: 1, u: 0.1, w_s: 0.85, w_u: 0.35, w_m: 0.8, w_n: 0.8,
         i_m: 0.02, i_n: 0.13, k_m: 0.7, k_n: 5, c_m: 0.2, c_n: 1.1, s_m: 0.36, s_n: 0.64,
         u_m: 0.03, u_n: 0.09}
+
+labels:
+  skill_premium: Skill premium
+  wage_gap: Sectoral wage gap
+  tau_m: Unskilled share, manufacturing
+  tau_n: Unskilled share, non-manufacturing
+  e_a_m: Productivity, manufacturing
+  e_a_n: Productivity, non-manufacturing
+  e_psi_s: Skilled efficiency
+  e_psi_u: Unskilled efficiency

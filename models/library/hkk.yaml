@@ -233,3 +233,23 @@ priors:                      # Table 2
   sd_e_xi_n: inv_gamma(mean=0.025, sd=inf)
   sd_e_m_s: inv_gamma(mean=0.025, sd=inf)
   sd_e_m_u: inv_gamma(mean=0.025, sd=inf)
+
+labels:
+  skill_premium: Skill premium
+  tau_m: Unskilled share, manufacturing
+  tau_n: Unskilled share, non-manufacturing
+  e_a_m: Productivity, manufacturing
+  e_a_n: Productivity, non-manufacturing
+  e_psi_s: Skilled efficiency
+  e_psi_u: Unskilled efficiency
+  e_xi_m: Investment efficiency, manufacturing
+  e_xi_n: Investment efficiency, non-manufacturing
+  e_m_s: Skilled wage markup
+  e_m_u: Unskilled wage markup
+  dy_m: Output growth, manufacturing
+  dy_n: Output growth, non-manufacturing
+  ds: Growth of skilled hours
+  du: Growth of unskilled hours
+  dw_m: Wage growth, manufacturing
+  dw_n: Wage growth, non-manufacturing
+  dp: Growth of the price of services

@@ -7,15 +7,18 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
+import dsge
 from dsge import ModelError
 from dsge.models.algebra.derivatives import gradient
 from dsge.models.algebra.graph import ZERO, Graph
 from dsge.models.algebra.lowering import Scope
+from dsge.models.dynamics.linearization import linearization_of
 from dsge.models.language.numbers import number_from_text
 from dsge.models.language.printing import as_text
 from dsge.models.language.syntax import parse
 from dsge.models.language.to_sympy import _built
 from dsge.models.language.tree import Name, Negate, Number, Place, binary
+from dsge.solvers.tape_kernel import run
 
 HERE = Place("test")
 
@@ -134,3 +137,13 @@ TREES = st.recursive(
 def test_printing_keeps_the_value(tree):
     printed = value_and_slopes(as_text(tree), x=0.7, y=1.3)
     np.testing.assert_array_equal(printed[0], value_and_slopes(tree, x=0.7, y=1.3)[0])
+
+
+@pytest.mark.parametrize("name", ["hkk", "hkk-statics", "nk"])
+def test_the_interpreter_and_the_kernel_agree_to_the_last_bit(name):
+    baseline = dsge.load(name)._baseline
+    program = linearization_of(baseline.system, "all").program
+    points = baseline.point * np.random.default_rng(0).normal(1, 0.01, (40, len(baseline.point)))
+    compiled = np.empty((len(points), len(program.outputs)))
+    run(program.steps, program.constants, program.outputs, points, compiled)
+    np.testing.assert_array_equal([program.interpret(point) for point in points.tolist()], compiled)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import dsge
+from dsge.models.language.numbers import number_from_text
 
 SECTORS = """\
 parameters:
@@ -117,6 +118,13 @@ def test_a_random_walk_stays_at_its_starting_value(changes, walks, model_from):
         assert steady[name] == pytest.approx(stationary[name], rel=1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:.*not unique")
+def test_a_sweep_leaves_random_walks_where_they_are(model_from):
+    model = model_from(SECTORS)
+    curves = (dsge.sweep(m, alpha=[0.3, 0.4]) for m in (model, model.with_parameters(rho=1)))
+    np.testing.assert_allclose(*(curve["k"] for curve in curves), rtol=1e-9)
+
+
 @pytest.mark.parametrize(
     ("block", "message"),
     [("", r"under the model's 'data'.*GDP \(real\)"), ("data: {dy: GDP (real)}", r'column\("Its')],
@@ -126,3 +134,8 @@ def test_a_column_under_another_name_leads_to_the_data_block(block, message, mod
     index = pd.period_range("2000Q1", periods=8, freq="Q")
     with pytest.raises(dsge.DsgeError, match=message):
         dsge.log_likelihood(model, pd.DataFrame({"GDP (real)": np.arange(8.0)}, index))
+
+
+def test_a_word_in_place_of_a_number_is_called_that():
+    with pytest.raises(dsge.ModelError, match="--set rho: 'abc' is not a number. Write one"):
+        number_from_text("abc", "--set rho")

@@ -67,6 +67,7 @@ def test_a_file_as_people_save_it_gives_the_same_model(resave, growth_text, mode
         ("shocks", "format: 2\nshocks", r"Upgrade"),
         ("shocks", "guess: {kk: 1}\nshocks", r"'kk' is not a variable"),
         ("shocks", "steady_state: {beta: 1}\nshocks", r"'beta' is not a variable"),
+        ("shocks", "labels: {C: Food}\nshocks", r"line 6.*no label. Did you mean 'c'"),
         ("shocks", "levels: [C]\nshocks", r"Did you mean 'c'"),
         ("shocks", "correlations: {'e, u': 0.1}\nshocks", r"'u' is not a shock"),
         ("shocks", "correlations: {e: 0.1}\nshocks", r"two shocks"),
@@ -121,6 +122,16 @@ def test_any_text_survives_saving(growth_text, write, tmp_path):
     model = dsge.Model(extends=str(write(growth_text)), name=name, variables={"y": "null"})
     again = dsge.load(model.save(tmp_path / "saved.yaml"))
     assert (again.name, again._baseline.source.labels) == (name, {"y": "null"})
+
+
+def test_labels_reach_all_that_is_plotted_and_survive_saving(write, tmp_path):
+    write("extends: rbc\ndefinitions: {s: i/y, t: c/y}\nlabels: {s: Saving, t: Rest}", "base.yaml")
+    model = dsge.load(write("extends: base.yaml\ndefinitions: {t: ~}\nlabels: {e: 'TFP: news'}"))
+    again = dsge.load(model.save(tmp_path / "saved.yaml"))
+    labels = again._baseline.source.labels
+    assert labels == model._baseline.source.labels and "t" not in labels
+    assert labels["e"] == "TFP: news"
+    assert again.solve().irf(3, variables="s").plot().axes[0].get_title() == "Saving"
 
 
 @pytest.mark.parametrize("style", ["function", "indexed"])
