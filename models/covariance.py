@@ -45,7 +45,7 @@ class Covariance:
             spent = rest[:, :1] < 1e-14
             valid &= ~spent[:, 0] | ((rest[:, 0] > -1e-12) & (np.abs(rest) < 1e-6).all(axis=1))
             lower[:, j:, j] = np.where(spent, 0.0, rest / np.sqrt(rest[:, :1]))
-        return sizes[:, :, None] * lower, valid
+        return sizes[:, :, None] * lower, np.asarray(valid)
 
     def check(self, parameters: Floats) -> None:
         """Refuse, by name, the parameters (m,) of a covariance that cannot exist."""

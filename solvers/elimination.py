@@ -1,7 +1,9 @@
 """Many small linear systems, each with the sign of its determinant."""
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
-from numba import njit
 
 from dsge.solvers.arrays import Floats
 
@@ -14,13 +16,19 @@ def solve_each(matrices: Floats, right: Floats) -> tuple[Floats, Floats]:
     """
     augmented = np.ascontiguousarray(np.concatenate([matrices, right[:, :, None]], axis=2))
     signs = np.zeros(len(right))
-    _eliminate(augmented, signs)
+    _compiled()(augmented, signs)
     solutions = augmented[:, :, -1]
     signs[~np.isfinite(solutions).all(axis=1)] = 0.0
     return np.where(signs[:, None] == 0, 0.0, solutions), signs
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cache
+def _compiled() -> Callable[[Floats, Floats], None]:
+    from numba import njit  # late, since most commands follow no steady state
+
+    return njit(cache=True, nogil=True, error_model="numpy")(_eliminate)
+
+
 def _eliminate(systems: Floats, signs: Floats) -> None:
     """Gaussian elimination with scaled partial pivoting. The last columns become the solutions."""
     size = systems.shape[1]

@@ -62,7 +62,9 @@ def log_likelihoods(
     waiting = np.ones(len(values), dtype=bool)
     if (doubtful := np.flatnonzero(~settled)).size:
         spaces = Spaces(spaces.moves.copy(), spaces.pushes.copy(), spaces.measures)
-        wandering = [draw for draw in doubtful if not _drop_unit_roots(spaces, draw, covariances)]
+        wandering = [
+            draw for draw in doubtful.tolist() if not _drop_unit_roots(spaces, draw, covariances)
+        ]
         waiting[wandering], refused[wandering] = False, not diffuse
         if diffuse and wandering:
             values[wandering] = _from_diffuse_start(spaces, np.array(wandering), data, presample)

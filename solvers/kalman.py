@@ -38,7 +38,7 @@ def initial_belief(space: StateSpace) -> Belief:
 def _compressed(factor: Floats) -> Floats:
     """A square factor of the same covariance."""
     padded = np.pad(factor, [(0, 0), (0, max(len(factor) - factor.shape[1], 0))])
-    return np.linalg.qr(padded.T, mode="r").T
+    return np.transpose(np.linalg.qr(padded.T, mode="r"))
 
 
 def log_densities(

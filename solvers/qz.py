@@ -75,7 +75,7 @@ def equilibrate(sizes: Floats) -> tuple[Floats, Floats]:
         scaled = sizes * rows[:, None] * columns
         for factors, largest in ((rows, scaled.max(axis=1)), (columns, scaled.max(axis=0))):
             factors /= np.sqrt(np.where(largest > 0, largest, 1.0))
-    return 2.0 ** np.round(np.log2(rows)), 2.0 ** np.round(np.log2(columns))
+    return np.exp2(np.round(np.log2(rows))), np.exp2(np.round(np.log2(columns)))
 
 
 def solve(system: LinearSystem) -> Outcome:

@@ -79,7 +79,7 @@ def settle(equations: Equations, u: Floats, p: Floats) -> tuple[Floats, Mask]:
             needed = (matters & failing[doubtful, :, None]).any(axis=1) & tiny[doubtful]
             tiny[doubtful] &= ~needed
         if not len(doubtful) or not needed.any():
-            return trial, ~failing.any(axis=1) & np.isfinite(trial).all(axis=1)
+            return trial, np.asarray(~failing.any(axis=1) & np.isfinite(trial).all(axis=1))
 
 
 def regular_part(equations: Equations, u: Floats, p: Floats) -> Part:

@@ -1,15 +1,22 @@
-"""Arithmetic programs, run on many points at once by one kernel that serves every model."""
+"""Arithmetic programs, which serve every model without generating code.
+
+A process interprets its first programs, and then turns to the compiled kernel for good. Both take
+the same steps with the same C library, so they agree to the last bit.
+"""
 
 import math
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum, auto
 
 import numpy as np
-from numba import njit
 
 from dsge.solvers.arrays import Floats, Indices
 
-_LANES = 32
+# Loading the compiled kernel takes longer than solving a typical model without it.
+_INTERPRETED_STEPS = 2_000_000
+_steps_taken = 0
 
 
 class Op(IntEnum):
@@ -45,6 +52,17 @@ class Op(IntEnum):
     LOG1P_SLOPE = auto()  # the derivative of log(1 + a) / a
 
 
+_LEAVES = (Op.CONSTANT, Op.INPUT)
+_ARITHMETIC: dict[int, Callable[[float, float], float]] = {
+    Op.ADD: operator.add,
+    Op.SUBTRACT: operator.sub,
+    Op.MULTIPLY: operator.mul,
+    Op.DIVIDE: lambda a, b: a / b if b else a * math.copysign(math.inf, b),
+    Op.ABS: lambda a, _: abs(a),
+    Op.TIMES_UNLESS_ZERO: lambda a, b: a * b if a else 0.0,
+}
+
+
 @dataclass(frozen=True)
 class Program:
     """Step i puts op(a, b) in register i, where `steps[i]` is (op, a, b).
@@ -58,62 +76,41 @@ class Program:
 
     def __call__(self, points: Floats) -> Floats:
         """(points, inputs) to (points, outputs). Values outside a function's domain give NaN."""
-        results = np.empty((len(points), len(self.outputs)))
+        global _steps_taken
         inputs = np.require(points, float, ["C", "W"])
-        _run(self.steps, self.constants, self.outputs, inputs, results)
+        results = np.empty((len(points), len(self.outputs)))
+        _steps_taken += len(points) * len(self.steps)
+        if _steps_taken < _INTERPRETED_STEPS:
+            try:
+                for row, point in enumerate(inputs.tolist()):
+                    results[row] = self.interpret(point)
+                return results
+            except (ValueError, ArithmeticError):
+                # Python raises where IEEE arithmetic, and so the kernel, gives NaN or infinity.
+                _steps_taken = _INTERPRETED_STEPS
+        from dsge.solvers.tape_kernel import run
+
+        run(self.steps, self.constants, self.outputs, inputs, results)
         return results
 
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _run(
-    steps: Indices, constants: Floats, outputs: Indices, points: Floats, results: Floats
-) -> None:
-    registers = np.empty((len(steps), min(len(points), _LANES)))
-    for first in range(0, len(points), _LANES):
-        lanes = min(len(points) - first, _LANES)
-        for step in range(len(steps)):
-            # Unsigned indices spare the test for negative ones, which lets the loops vectorize.
-            op, to = steps[step, 0], np.uint64(step)
-            a, b = np.uint64(steps[step, 1]), np.uint64(steps[step, 2])
-            if op == Op.MULTIPLY:
-                for lane in range(lanes):
-                    registers[to, lane] = registers[a, lane] * registers[b, lane]
-            elif op == Op.ADD:
-                for lane in range(lanes):
-                    registers[to, lane] = registers[a, lane] + registers[b, lane]
-            elif op == Op.SUBTRACT:
-                for lane in range(lanes):
-                    registers[to, lane] = registers[a, lane] - registers[b, lane]
-            elif op == Op.DIVIDE:
-                for lane in range(lanes):
-                    registers[to, lane] = registers[a, lane] / registers[b, lane]
-            elif op == Op.ABS:
-                for lane in range(lanes):
-                    registers[to, lane] = abs(registers[a, lane])
-            elif op == Op.TIMES_UNLESS_ZERO:
-                for lane in range(lanes):
-                    factor = registers[a, lane]
-                    registers[to, lane] = 0.0 if factor == 0 else factor * registers[b, lane]
-            elif op == Op.CONSTANT:
-                for lane in range(lanes):
-                    registers[to, lane] = constants[a]
-            elif op == Op.INPUT:
-                for lane in range(lanes):
-                    registers[to, lane] = points[first + lane, a]
+    def interpret(self, point: list[float]) -> list[float]:
+        constants, values = self.constants.tolist(), list[float]()
+        for op, a, b in self.steps.tolist():
+            if arithmetic := _ARITHMETIC.get(op):
+                values.append(arithmetic(values[a], values[b]))
+            elif op in _LEAVES:
+                values.append(constants[a] if op == Op.CONSTANT else point[a])
             else:
-                for lane in range(lanes):
-                    registers[to, lane] = _function(op, registers[a, lane], registers[b, lane])
-        for lane in range(lanes):
-            for column in range(len(outputs)):
-                results[first + lane, column] = registers[outputs[column], lane]
+                values.append(function(op, values[a], values[b]))
+        return [values[register] for register in self.outputs.tolist()]
 
 
-@njit(cache=True, error_model="numpy")
-def _function(op: int, a: float, b: float) -> float:
+def function(op: int, a: float, b: float) -> float:
+    """The steps that are not plain arithmetic."""
     if math.isnan(a) or math.isnan(b):
         return math.nan
     if op == Op.POWER:
-        return a**b
+        return math.pow(a, b)
     if op == Op.EXP:
         return math.exp(a)
     if op == Op.LOG:
@@ -135,7 +132,7 @@ def _function(op: int, a: float, b: float) -> float:
     if op == Op.SQRT:
         return math.sqrt(a)
     if op == Op.CBRT:
-        return math.copysign(abs(a) ** (1 / 3), a)
+        return math.copysign(math.pow(abs(a), 1 / 3), a)
     if op == Op.SIN:
         return math.sin(a)
     if op == Op.COS:
@@ -148,11 +145,10 @@ def _function(op: int, a: float, b: float) -> float:
         return math.tanh(a)
     if op == Op.ERFC:
         return math.erfc(a)
-    return _slope(op == Op.EXPM1_SLOPE, a)
+    return slope(op == Op.EXPM1_SLOPE, a)
 
 
-@njit(cache=True, error_model="numpy")
-def _slope(exponential: bool, a: float) -> float:
+def slope(exponential: bool, a: float) -> float:
     if abs(a) > 0.1:
         if exponential:
             return (math.exp(a) - math.expm1(a) / a) / a

@@ -1,10 +1,13 @@
 """Checks on the arguments that many functions share."""
 
-from collections.abc import Collection, Iterable
+import os
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral
+from typing import Any
 
 from dsge.errors import DsgeError, ModelError, suggestion
 from dsge.models.language import limits
+from dsge.models.loading import shipped_models
 
 Names = str | Iterable[str] | None
 
@@ -21,6 +24,22 @@ def chosen(names: Names, known: Collection[str], kind: str) -> list[str]:
     return picked
 
 
+def merged(*mappings: Mapping[str, Any] | None) -> dict[str, Any]:
+    """One mapping by name, in which each name must be new."""
+    whole: dict[str, Any] = {}
+    for mapping in mappings:
+        if mapping is not None and not hasattr(mapping, "items"):
+            raise DsgeError(
+                f"Give names with their values, as in {{'beta': 0.98}}, not {mapping!r}."
+            )
+        for key, value in () if mapping is None else mapping.items():
+            name = str(key)  # perhaps a SymPy symbol
+            if name in whole:
+                raise DsgeError(f"'{name}' is given twice. Keep one.")
+            whole[name] = value
+    return whole
+
+
 def count(value: int, name: str, least: int = 1, most: int = limits.PERIODS) -> int:
     if not isinstance(value, Integral) or not least <= value <= most:
         raise DsgeError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
@@ -31,3 +50,10 @@ def one_of(value: str, name: str, choices: Collection[str]) -> str:
     if value not in choices:
         raise DsgeError(f"'{value}' is not a choice of {name}. {suggestion(str(value), choices)}")
     return str(value)
+
+
+def is_run(name: str | os.PathLike[str]) -> bool:
+    """Whether a name given for a model means the folder of a run."""
+    folder = os.path.expanduser(name)
+    marked = os.path.isfile(os.path.join(folder, "run.json"))
+    return marked or (os.path.isdir(folder) and os.fspath(name) not in shipped_models())

@@ -25,7 +25,7 @@ Inputs = dict[str, Any]
 
 def load_subject(model: str, settings: list[str] | None, defines: list[str] | None) -> Any:
     """The model that MODEL, --set and --define describe, or else the name of a run's folder."""
-    from dsge._api.analysis.subjects import is_run
+    from dsge._api.selection import is_run
 
     if not is_run(model):
         return load_model(model, settings, defines)

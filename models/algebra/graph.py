@@ -132,7 +132,7 @@ class Graph:
         """The program that takes one column for each of `inputs`."""
         column = {node: position for position, node in enumerate(inputs)}
         register = {node: position for position, node in enumerate(self.below(outputs))}
-        steps, constants = [], list[float]()
+        steps, constants = list[tuple[Op, int, int]](), list[float]()
         for node in register:
             op, a, b = self.steps[node]
             if op is Op.CONSTANT:

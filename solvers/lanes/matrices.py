@@ -21,7 +21,8 @@ from dsge.solvers.lanes.vector import (
 
 kernel = njit(cache=True, nogil=True, error_model="numpy")
 # Helpers are compiled into the kernels, and never called from Python.
-helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+helper = njit(error_model="numpy", **_UNWRAPPED)
 
 
 @helper

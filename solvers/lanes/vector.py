@@ -9,11 +9,12 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 LANES = 8
+intrinsic: Any = extending.intrinsic  # callers leave out an intrinsic's first argument
 _REGISTER = ir.VectorType(ir.DoubleType(), LANES)
 
 

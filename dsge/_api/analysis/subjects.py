@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from dsge._api.model import Model, load
-from dsge._api.selection import count
+from dsge._api.selection import count, is_run
 from dsge._api.study import Study, check_size, checked_level
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
@@ -20,7 +20,6 @@ from dsge.estimation.observations import observations
 from dsge.models.causes import Cause
 from dsge.models.dynamics.linearization import linearization_of
 from dsge.models.dynamics.solution import FirstOrder
-from dsge.models.loading import shipped_models
 
 if TYPE_CHECKING:
     from dsge._api.estimation import Fit
@@ -47,12 +46,6 @@ def opened(subject: Subject) -> Model | Fit:
             f"Expected a model, a fit or the folder of a run, not a {type(subject).__name__}."
         )
     return subject
-
-
-def is_run(name: str | os.PathLike[str]) -> bool:
-    folder = os.path.expanduser(name)
-    marked = os.path.isfile(os.path.join(folder, "run.json"))
-    return marked or (os.path.isdir(folder) and os.fspath(name) not in shipped_models())
 
 
 def model_of(subject: Model | Fit) -> Model:
