@@ -1,10 +1,14 @@
 """One family of errors, one kind of warning, and the phrases that their messages share."""
 
 import difflib
+import linecache
 import os
+import re
 import sys
+import traceback
 import warnings
 from collections.abc import Iterable
+from types import FrameType
 
 __all__ = [
     "DataError",
@@ -16,9 +20,43 @@ __all__ = [
     "SteadyStateError",
 ]
 
+# How Python spells the flags that messages name, where `--a-b` is not simply `a_b=`.
+_SPELLINGS = {
+    **{f"--{name}": f"{name}=True" for name in ("diffuse", "intercept", "overwrite", "resume")},
+    **{f"--{name}": f"{name}s=" for name in ("condition", "define", "parameter", "shock")},
+    "--variable": "variables=",
+    "--country": "countries=",
+    "--no-first-step": "first_step=False",
+    "--to": "the mapping `to`",
+    "--format": ".to_text()",
+    "--set": "model.with_parameters()",
+    **{
+        f"--{name}": f"dsge.read_data(..., {name}=)"
+        for name in ("aggregate", "dates", "decimal", "encoding", "frequency", "sheet")
+    },
+}
+_FLAG = re.compile(r"(?<!\S)--[a-z]{2,}(?:-[a-z]+)*(?![\w(])")
+
 
 class DsgeError(Exception):
     """Input that cannot be used. The message names the cause and suggests a fix."""
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+        # A note shows in a traceback, but not in the message that the command prints.
+        if spelled := in_python(str(self)):
+            self.add_note(spelled)
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows: the user's own lines and the cause, without the library's frames."""
+        lines = [
+            f"{frame.f_code.co_name}, line {number}: "
+            + linecache.getline(frame.f_code.co_filename, number).strip()
+            for frame, number in traceback.walk_tb(self.__traceback__)
+            if _package(frame) not in ("dsge", "IPython", "contextlib", "functools")
+        ]
+        own = [line.removeprefix("<module>, ") for line in lines]
+        return [*own, f"{type(self).__name__}: {self}", *getattr(self, "__notes__", ())]
 
 
 class ModelError(DsgeError):
@@ -44,13 +82,26 @@ class EstimationError(DsgeError):
 class DsgeWarning(UserWarning):
     """A result was computed, but something about it deserves a look."""
 
+    def __str__(self) -> str:
+        message = super().__str__()
+        return f"{message} {in_python(message)}".rstrip()
+
 
 def warn(message: str) -> None:
     """Issue a `DsgeWarning` that points at the caller's own code."""
     level, frame = 2, sys._getframe(1)
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "dsge":
+    while frame.f_back and _package(frame) == "dsge":
         level, frame = level + 1, frame.f_back
     warnings.warn(message, DsgeWarning, stacklevel=level)
+
+
+def in_python(message: str) -> str:
+    """A sentence with the Python spelling of each flag in `message`, or nothing if it has none."""
+    spelled = [
+        f"{flag} is {_SPELLINGS.get(flag, flag[2:].replace('-', '_') + '=')}"
+        for flag in dict.fromkeys(_FLAG.findall(message))
+    ]
+    return f"(In Python, {listing(spelled)})" if spelled else ""
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:
@@ -74,3 +125,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 def reason(error: OSError) -> str:
     """The system's own words for a failed file operation."""
     return os.strerror(error.errno).lower() if error.errno else str(error)
+
+
+def _package(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__", "")).partition(".")[0]

@@ -51,6 +51,9 @@ class LinearEquations(Result):
         lines = (f"{e.name}: {_written(e, dated, '{:.6g}'.format, '*')}" for e in self._equations)
         return "\n\n".join([self.title, "\n".join(lines), *self.notes]) + "\n"
 
+    def __repr__(self) -> str:
+        return str(self)
+
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(self.to_text())}</pre>"
 

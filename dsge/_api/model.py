@@ -6,11 +6,12 @@ import html
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import pandas as pd
 
 from dsge._api.linear_equations import LinearEquations
+from dsge._api.selection import merged
 from dsge._api.solution import Solution
 from dsge._files import write_atomically
 from dsge._output.result import Result
@@ -22,6 +23,8 @@ from dsge.models.loading import load_source
 
 if TYPE_CHECKING:
     import sympy
+
+_NEVER_CHANGES = "A model never changes. Make a new one: model = model.with_parameters(name=value)."
 
 
 def load(model: str | os.PathLike[str], *, defines: Mapping[str, object] | None = None) -> Model:
@@ -43,6 +46,8 @@ class Model:
     The keyword arguments are the keys of a model file. Expressions and equations may be text or
     SymPy objects, with a dated variable written as `k(t - 1)`, `k(-1)` or `k[t - 1]`.
     """
+
+    _baseline: Baseline
 
     def __init__(self, **keys: Any) -> None:
         from dsge.models.language.from_python import as_nodes
@@ -75,8 +80,8 @@ class Model:
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Every parameter's value, derived and calibrated ones included. A copy."""
-        return dict(self._baseline.parameters)
+        """Every parameter's value, derived and calibrated ones included. Read-only."""
+        return _Values(self._baseline.parameters)
 
     @property
     def equations(self) -> dict[str, sympy.Eq]:
@@ -85,13 +90,15 @@ class Model:
 
         return sympy_equations(self._baseline.source)
 
-    def with_parameters(self, /, **values: float) -> Model:
+    def with_parameters(
+        self, values: Mapping[Any, float] | None = None, /, **parameters: float
+    ) -> Model:
         """A new baseline: derived parameters follow, and the calibration is solved again.
 
-        Setting a derived parameter drops its formula, and a calibrated one its target. For a
-        name that Python reserves, write `with_parameters(**{"lambda": 0.5})`.
+        Setting a derived parameter drops its formula, and a calibrated one its target. A mapping
+        takes SymPy symbols, and names that Python reserves: `with_parameters({"lambda": 0.5})`.
         """
-        return Model._of(self._baseline.with_parameters(values))
+        return Model._of(self._baseline.with_parameters(merged(values, parameters)))
 
     def steady_state(self) -> Result:
         """The steady state of every variable and definition, and the parameters' values."""
@@ -121,6 +128,20 @@ class Model:
         write_atomically(path, self._baseline.to_yaml())
         return path
 
+    if not TYPE_CHECKING:  # which would then accept any attribute
+
+        def __getattr__(self, name: str) -> Any:
+            if hasattr(type(self), name):  # a property has failed: let its own error through
+                return object.__getattribute__(self, name)
+            of_solution = not name.startswith("_") and hasattr(Solution, name)
+            advice = f" Its solution has: use .solve().{name}()." if of_solution else ""
+            raise AttributeError(f"A model has no attribute '{name}'.{advice}")
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if not name.startswith("_"):
+                raise AttributeError(_NEVER_CHANGES)
+            super().__setattr__(name, value)
+
     def __repr__(self) -> str:
         source = self._baseline.source
         parts = {
@@ -129,11 +150,25 @@ class Model:
             "observables": source.observables,
             "parameters": self._baseline.system.parameters,
         }
-        lines = (f"  {key} ({len(names)}): {listing(names, 12)}" for key, names in parts.items())
+        lines = (
+            f"  {key} ({len(names)}): {listing(names, 12)}" for key, names in parts.items() if names
+        )
         return "\n".join([f"Model: {self.name}", *lines])
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+class _Values(dict[str, float]):
+    """Refuses a change, which would seem to work and yet leave the model as it was."""
+
+    def _refuse(self, *arguments: Any, **keys: Any) -> NoReturn:
+        raise TypeError(_NEVER_CHANGES)
+
+    __setitem__ = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
 
 
 def _column(values: Mapping[str, float], index: str, name: str) -> pd.DataFrame:

@@ -44,4 +44,5 @@ def application() -> Any:
 
 
 def _show_warning(message: Warning | str, *origin: Any, **more: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    text = message.args[0] if isinstance(message, DsgeWarning) else message
+    print(f"warning: {text}", file=sys.stderr)

@@ -7,13 +7,13 @@ import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex
 
 import pandas as pd
 
 from dsge._files import write_atomically
 from dsge._output import tables as formats
-from dsge.errors import DsgeError, suggestion
+from dsge.errors import DsgeError, in_python, listing, suggestion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +26,8 @@ _TEXT_SUFFIXES = {
     ".md": "markdown",
 }
 _FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
-_NOTEBOOK_ROWS = 60
+# As in pandas, a table longer than this is displayed by its two ends.
+_MOST_ROWS, _END_ROWS = 60, 8
 
 
 class Result:
@@ -39,6 +40,7 @@ class Result:
         notes: Units, choices made and caveats, in words.
 
     `result[name]` looks a name up among the main table's columns, then among its row labels.
+    `name in result` tells whether it is there, and a list of names gives a table.
     """
 
     def __init__(
@@ -65,13 +67,34 @@ class Result:
 
     def __getitem__(self, name: Any) -> Any:
         table = self.table
+        if isinstance(name, list):
+            names = [_label(item) for item in name]
+            if missing := [item for item in names if item not in self]:
+                raise KeyError(self._absence(missing[0]))
+            return table[names] if set(names) <= set(table.columns) else table.loc[names]
+        name = _label(name)
         if name in table.columns:
             return table[name]
         if name in table.index:
             row = table.loc[name]
             return row.iloc[0] if isinstance(row, pd.Series) and len(row) == 1 else row
-        known = [*table.columns, *table.index.unique(level=0)]
-        raise KeyError(f"'{name}' is not in this result. {suggestion(str(name), map(str, known))}")
+        raise KeyError(self._absence(name))
+
+    def __contains__(self, name: Any) -> bool:
+        return _holds(self.table, _label(name))
+
+    def __iter__(self) -> NoReturn:
+        # Without this, Python would try result[0], result[1] and so on.
+        raise TypeError("A result is not a sequence. Use its DataFrame, .table, or its .tables.")
+
+    if not TYPE_CHECKING:  # which would then accept any attribute
+
+        def __getattr__(self, name: str) -> Any:
+            if hasattr(type(self), name):  # a property has failed: let its own error through
+                return object.__getattribute__(self, name)
+            of_table = not name.startswith("_") and hasattr(pd.DataFrame, name)
+            advice = f" Its DataFrame has: use .table.{name}." if of_table else ""
+            raise AttributeError(f"A result has no attribute '{name}'.{advice}")
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
@@ -95,13 +118,22 @@ class Result:
         return "\n\n".join(self._blocks(*writers[format])) + "\n"
 
     def plot(self, **options: Any) -> Figure:
-        """The result's figure. It is returned, never shown."""
+        """The result's figure. It is returned, never shown; in a notebook, call its `show()`."""
         if self._draw is None:
             raise DsgeError(f"'{self.title}' has no figure. Use its tables instead.")
         from dsge._output.style import house_style
 
         with house_style():
-            return self._draw(**options)
+            try:
+                return self._draw(**options)
+            except TypeError as error:
+                unknown = [name for name in options if f"keyword argument '{name}'" in str(error)]
+                if not unknown:
+                    raise
+        raise DsgeError(
+            f"This figure has no option {listing(unknown)}. Change the matplotlib figure that "
+            "plot() returns, as with figure.set_size_inches(8, 4) or figure.axes[0].plot(...)."
+        )
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write tables (.csv, .tex, .md, .json, .txt) or the figure (.png, .pdf, .svg)."""
@@ -118,16 +150,53 @@ class Result:
             raise DsgeError(f"Cannot tell what to write to {path}: end it in one of {endings}.")
         return path
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         return self.to_text().rstrip()
 
-    def _repr_html_(self) -> str:
-        def table(frame: pd.DataFrame) -> str:
-            cut = len(frame) - _NOTEBOOK_ROWS
-            rest = f"<p>{cut} more rows: see <code>.tables</code>.</p>" if cut > 0 else ""
-            return formats.as_html(frame.head(_NOTEBOOK_ROWS)) + rest
+    def __repr__(self) -> str:
+        return "\n\n".join(self._displayed(formats.as_text, str))
 
-        return "".join(self._blocks(table, lambda text: f"<p>{html.escape(text)}</p>"))
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        from dsge._output.pickling import reduced
+
+        return reduced(self, Result)
+
+    def _repr_html_(self) -> str:
+        blocks = self._displayed(formats.as_html, lambda text: f"<p>{html.escape(text)}</p>")
+        # These classes keep MathJax from reading the text between two dollar signs as a formula.
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">'
+            f"<strong>{blocks[0]}</strong>{''.join(blocks[1:])}</div>"
+        )
+
+    def _ipython_key_completions_(self) -> list[str]:
+        names = [*self.table.columns, *self.table.index.unique(level=0)]
+        return [name for name in names if isinstance(name, str)]
+
+    def _absence(self, name: Any) -> str:
+        for key, table in self.tables.items():
+            if _holds(table, name):
+                return f"'{name}' is not in the main table, but in .tables['{key}']."
+        if name in self.tables:
+            return f"'{name}' is a table: use .tables['{name}']."
+        known = [*self.table.columns, *self.table.index.unique(level=0)]
+        return f"'{name}' is not in this result. {suggestion(str(name), map(str, known))}"
+
+    def _displayed(
+        self, table: Callable[[pd.DataFrame], str], text: Callable[[str], str]
+    ) -> list[str]:
+        """The blocks for a Python prompt: long tables are cut, and flags are explained."""
+
+        def cut(frame: pd.DataFrame) -> str:
+            if len(frame) <= _MOST_ROWS:
+                return table(frame)
+            ends = frame.iloc[[*range(_END_ROWS), *range(-_END_ROWS, 0)]]
+            if isinstance(frame.index, pd.RangeIndex) and frame.index.name is None:
+                ends = ends.reset_index(drop=True)
+            rest = f"The first and last {_END_ROWS} of {len(frame):,} rows: .tables has them all."
+            return f"{table(ends)}\n{text(rest)}"
+
+        return self._blocks(cut, lambda words: text(f"{words} {in_python(words)}".rstrip()))
 
     def _blocks(
         self, table: Callable[[pd.DataFrame], str], text: Callable[[str], str]
@@ -138,3 +207,12 @@ class Result:
                 blocks.append(text(name.replace("_", " ").capitalize()))
             blocks.append(table(self.tables[name]))
         return blocks + [text(note) for note in self.notes]
+
+
+def _label(name: Any) -> Any:
+    """A SymPy symbol or function stands for its name."""
+    return str(name) if str(type(name).__module__).startswith("sympy.") else name
+
+
+def _holds(table: pd.DataFrame, name: Any) -> bool:
+    return name in table.columns or name in table.index

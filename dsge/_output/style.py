@@ -10,6 +10,9 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dsge._output.progress import notebook_display
+from dsge.errors import DsgeError
+
 # Okabe and Ito's palette, darkest first.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
 DASHES = ("-", "--", "-.", ":")
@@ -49,6 +52,13 @@ class _NotebookFigure(Figure):
     def _repr_png_(self) -> bytes:
         return figure_bytes(self, "png", dpi=110)
 
+    def show(self, warn: bool = True) -> None:
+        """Display it now, as a loop in a notebook must. matplotlib's own method needs pyplot."""
+        display = notebook_display()
+        if display is None:
+            raise DsgeError('Only a notebook can show this figure. Use its savefig("figure.png").')
+        display(self)
+
 
 def house_style() -> AbstractContextManager[Any]:
     """Apply the style while a figure is drawn, and leave the user's own settings alone."""
@@ -68,7 +78,7 @@ def panels(
 
 def shared_legend(figure: Figure, columns: int = 4) -> None:
     """One legend below the panels, with each label once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

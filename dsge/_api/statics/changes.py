@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from dsge._api.model import Model, as_model
-from dsge._api.selection import Names, chosen
+from dsge._api.selection import Names, chosen, merged
 from dsge.errors import DsgeError
 from dsge.models.language.numbers import number_from_text
 from dsge.models.statics.scenarios import Change
@@ -44,21 +44,6 @@ def takes_parameters(function: _Function) -> _Function:
         return function(model, values, **keywords)
 
     return cast(_Function, checked)
-
-
-def merged(*mappings: Mapping[str, Any] | None) -> dict[str, Any]:
-    """One mapping by name, in which each name must be new."""
-    whole: dict[str, Any] = {}
-    for mapping in mappings:
-        if mapping is not None and not hasattr(mapping, "items"):
-            raise DsgeError(
-                f"Give names with their values, as in {{'beta': 0.98}}, not {mapping!r}."
-            )
-        for name, value in () if mapping is None else mapping.items():
-            if name in whole:
-                raise DsgeError(f"'{name}' is given twice. Keep one.")
-            whole[name] = value
-    return whole
 
 
 def finite(value: Any, name: str) -> float:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from dsge._api.selection import Names, chosen
+from dsge._api.selection import Names, chosen, merged
 from dsge._api.statics.changes import (
     DIFFERENCE,
     PERCENT,
@@ -19,7 +19,6 @@ from dsge._api.statics.changes import (
     Steps,
     Units,
     finite,
-    merged,
     step,
     steps,
 )

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from dsge._api.selection import Names, chosen
-from dsge._api.statics.changes import Steps, Units, finite, merged, steps, takes_parameters
+from dsge._api.selection import Names, chosen, merged
+from dsge._api.statics.changes import Steps, Units, finite, steps, takes_parameters
 from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._api.study import check_size
 from dsge._output.result import Result

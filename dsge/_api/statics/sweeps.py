@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dsge._api.selection import Names, chosen
-from dsge._api.statics.changes import merged, series, takes_parameters
+from dsge._api.selection import Names, chosen, merged
+from dsge._api.statics.changes import series, takes_parameters
 from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._api.study import check_size
 from dsge._output.result import Result

@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from dsge._api.model import Model
-from dsge._api.selection import Names, chosen, count
-from dsge._api.statics.changes import Steps, Units, finite, merged, series, steps, takes_parameters
+from dsge._api.selection import Names, chosen, count, merged
+from dsge._api.statics.changes import Steps, Units, finite, series, steps, takes_parameters
 from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._api.study import check_size
 from dsge._output.result import Result
