@@ -10,7 +10,7 @@ from dsge.models.algebra.graph import Graph
 from dsge.models.algebra.lowering import Scope
 from dsge.models.language.printing import as_text
 from dsge.models.language.syntax import parse
-from dsge.models.language.tree import Expression, Place, names_in
+from dsge.models.language.tree import Expression, Name, Place, names_in, walk
 
 _INFINITY = dict.fromkeys(("inf", "Inf", "oo"), math.inf)
 
@@ -20,8 +20,8 @@ def number(expression: Expression, place: Place, known: Mapping[str, float] | No
     graph, used = Graph(place.file), names_in(expression)
     values = {**_INFINITY, **(known or {})}
     names = used if all(name in values for name in used) else values
-    advice = "is not a number. Write one such as 0.9 or 1/3."
-    barred = dict.fromkeys(used, advice) if known is None else {}
+    words = [part.name for part in walk(expression) if isinstance(part, Name) and known is None]
+    barred = dict.fromkeys(words, "is not a number. Write one such as 0.9 or 1/3.")
     scope = Scope(graph, {name: graph.constant(values[name]) for name in names}, elsewhere=barred)
     node = scope.lower(expression, place)
     if node in graph.constants:

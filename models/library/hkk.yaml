@@ -242,8 +242,8 @@ labels:
   e_a_n: Productivity, non-manufacturing
   e_psi_s: Skilled efficiency
   e_psi_u: Unskilled efficiency
-  e_xi_m: Investment efficiency, manufacturing
-  e_xi_n: Investment efficiency, non-manufacturing
+  e_xi_m: Investment, manufacturing
+  e_xi_n: Investment, non-manufacturing
   e_m_s: Skilled wage markup
   e_m_u: Unskilled wage markup
   dy_m: Output growth, manufacturing
