@@ -86,9 +86,10 @@ def described(part: OneSource, reading: Reading) -> DataFile | pd.DataFrame:
     if isinstance(part, str | os.PathLike):
         part = DataFile(os.fspath(part))
     if not isinstance(part, DataFile):
+        advice = " Give its .table." if hasattr(part, "tables") else ""
         raise DataError(
             f"Data must be a file's name, a pandas object or a list of these, not a "
-            f"{type(part).__name__}."
+            f"{type(part).__name__}.{advice}"
         )
     options = [field.name for field in fields(Reading) if field.name != "sheet"]
     settled = {name: getattr(part.reading, name) or getattr(reading, name) for name in options}

@@ -117,6 +117,8 @@ def test_a_verb_of_another_object_is_pointed_to(model, responses):
         responses.head()
     with pytest.raises(TypeError, match=r"\.table"):
         list(responses)
+    with pytest.raises(dsge.DataError, match=r"Give its \.table"):
+        dsge.read_data(responses)
 
 
 def test_names_can_be_tested_listed_and_completed(model, responses):
