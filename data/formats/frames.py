@@ -100,11 +100,15 @@ def read_parquet(raw: bytes, source: str) -> pd.DataFrame:
 
 
 def read_matlab(raw: bytes, source: str) -> pd.DataFrame:
-    """Vectors of one length as columns, dated by INIT__ where Dynare has saved it."""
     with reading_as("a MATLAB file", source):
         arrays = (
             _hdf5_arrays(raw, source) if raw.startswith(b"MATLAB 7.3") else _arrays(raw, source)
         )
+    return matlab_frame(arrays, source)
+
+
+def matlab_frame(arrays: dict[str, np.ndarray], source: str) -> pd.DataFrame:
+    """Vectors of one length as columns, dated by INIT__ where Dynare has saved it."""
     start = arrays.pop("INIT__", None)
     columns: dict[str, np.ndarray] = {}
     for name, array in arrays.items():

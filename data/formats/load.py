@@ -14,13 +14,14 @@ from dsge.data.formats import frames
 from dsge.data.formats.delimited import read_delimited
 from dsge.data.formats.grid import Grid
 from dsge.data.formats.libraries import reading_as
+from dsge.data.formats.scripts import script_arrays
 from dsge.data.formats.workbooks import choose, read_workbook
 from dsge.data.sources import DataFile, Reading, locate
 from dsge.errors import DataError, listing
 
 _ZIP, _GZIP, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".dta")
-_SCRIPTS = (".m", ".mod", ".yaml", ".yml", ".py", ".pkl", ".pickle", ".rds", ".rdata", ".sav")
+_SCRIPTS = (".mod", ".yaml", ".yml", ".py", ".pkl", ".pickle", ".rds", ".rdata", ".sav")
 
 
 def load_grid(source: DataFile | pd.DataFrame) -> Grid:
@@ -68,6 +69,9 @@ def _parsed(raw: bytes, name: str, member: PurePath, reading: Reading) -> Grid:
     text = decode(raw, name, error=DataError, encoding=reading.encoding)
     if not text.strip():
         raise DataError(f"{name} is empty.")
+    if suffix == ".m":
+        frame = frames.matlab_frame(script_arrays(text, name), name)
+        return frames.frame_grid(frame, name, member.stem)
     return read_delimited(text, name, member.stem)
 
 
