@@ -12,25 +12,22 @@ from dsge._api.selection import Names, count
 from dsge._api.study import Study, nested
 from dsge._output.result import Result
 from dsge.errors import DsgeError, ModelError, listing
-from dsge.estimation.analysis.moments import second_moments, variance_shares
+from dsge.estimation.analysis.moments import Band, second_moments, variance_shares
 
 HORIZONS = (1, 4, 8, 20, 40, math.inf)
 _FARTHEST = 10_000
 
 
 def moments(
-    study: Study, lags: int, variables: Names, units: str, hp_filter: float | None
+    study: Study, lags: int, variables: Names, units: str, cycle: float | Band | None
 ) -> Result:
-    if hp_filter is not None and not (isinstance(hp_filter, Real) and 1 <= hp_filter <= 1e9):
-        raise DsgeError(
-            "hp_filter is the smoothing parameter, from 1 to 1e9, such as 1600 for quarterly "
-            f"data, not {hp_filter!r}."
-        )
+    """`cycle` is the user's hp_filter, or a band."""
+    kind = _kind_of_moments(cycle)
     outputs, lags = study.outputs(variables, units), count(lags, "lags", 0, _FARTHEST)
     names = pd.Index(outputs.names, name="variable")
     study.check_size(len(names), len(names) + lags)
     found = [
-        second_moments(outputs.stack.space(draw), lags, hp_filter)
+        second_moments(outputs.stack.space(draw), lags, cycle)
         for draw in range(len(study.ensemble))
     ]
     parts = {
@@ -67,7 +64,6 @@ def moments(
         notes.append(f"Posterior means; lower and upper bound the {study.band}.")
     if (wandering := main["std"].isna()).any():
         notes.append(f"With a unit root, and so no moments: {listing(names[wandering], 30)}.")
-    kind = "Moments" if hp_filter is None else f"Moments (HP filter, λ = {hp_filter:g})"
     return Result(f"{kind}: {study.model.name}", tables, notes=notes, record=record, shown=shown)
 
 
@@ -109,6 +105,19 @@ def variance_decomposition(study: Study, horizons: Iterable[float], variables: N
             **{key: nested(part, outputs.names, ahead, shocks) for key, part in parts.items()},
         },
     )
+
+
+def _kind_of_moments(cycle: float | Band | None) -> str:
+    if cycle is None:
+        return "Moments"
+    if isinstance(cycle, Band):
+        return f"Moments (cycles of {cycle.shortest:g} to {cycle.longest:g} periods)"
+    if not (isinstance(cycle, Real) and 1 <= cycle <= 1e9):
+        raise DsgeError(
+            "hp_filter is the smoothing parameter, from 1 to 1e9, such as 1600 for quarterly "
+            f"data, not {cycle!r}."
+        )
+    return f"Moments (HP filter, λ = {cycle:g})"
 
 
 def _horizons(horizons: Iterable[float]) -> list[float]:

@@ -25,10 +25,19 @@ class Moments:
     correlation: Floats
 
 
-def second_moments(whole: StateSpace, lags: int, smoothing: float | None = None) -> Moments:
-    """Those of the outputs or, with `smoothing`, of their Hodrick-Prescott cycles."""
+@dataclass(frozen=True)
+class Band:
+    """An ideal filter that keeps cycles of these lengths, on a grid of `points` frequencies."""
+
+    shortest: float
+    longest: float
+    points: int
+
+
+def second_moments(whole: StateSpace, lags: int, cycle: float | Band | None = None) -> Moments:
+    """Those of the outputs, or of their cycles: in a band, or by this Hodrick-Prescott λ."""
     space, finite = whole.stationary_part()
-    if smoothing is None:
+    if cycle is None:
         covariance, serial = space.covariance(), space.autocovariances(lags)
         parts = space.variance_by_shock()
     else:
@@ -36,7 +45,10 @@ def second_moments(whole: StateSpace, lags: int, smoothing: float | None = None)
         # The filter removes unit roots at frequency zero, but not seasonal ones.
         if not ((np.abs(roots) > UNIT_RADIUS) & (np.abs(roots - 1) > 1e-3)).any():
             space, finite = whole, np.ones_like(finite)
-        gain, points = spectra.hodrick_prescott(smoothing), _grid(roots, smoothing, lags)
+        if isinstance(cycle, Band):
+            gain, points = spectra.band_pass(cycle.shortest, cycle.longest), cycle.points
+        else:
+            gain, points = spectra.hodrick_prescott(cycle), _grid(roots, cycle, lags)
         covariance, serial, parts = spectra.filtered_moments(space, gain, lags, points)
     std = np.where(finite, np.sqrt(np.maximum(np.diag(covariance), 0.0)), np.nan)
     moving = np.where(std > _STILL * np.nanmax(std, initial=0.0), std, np.nan)

@@ -195,3 +195,25 @@ def test_a_closed_form_gives_the_end_of_a_path(mod):
     text = "var y; varexo e; model; y = 0.5*y(+1) + e; end; steady_state_model; y = 2*e; end;"
     text += "initval; e = 1; end; steady; endval; e = 3; end; simul(periods=2);"
     assert_allclose(dsge.run_dynare(mod(text))["path"]["y"], [2, 6, 6])
+
+
+def test_each_command_heads_its_tables(mod):
+    printed = str(dsge.run_dynare(path := mod(AR1 + "stoch_simul(irf=0);\nstoch_simul;")))
+    headings = [line for line in printed.splitlines() if line.startswith("==")]
+    assert headings == [f"== stoch_simul ({path}, line {line}) ==" for line in (4, 5)]
+
+
+@pytest.mark.parametrize("option", ["ar=1", "hp_filter=1600", "bandpass_filter"])
+def test_moments_have_one_form_with_means_and_variances(mod, option):
+    text = OBSERVED + f"stoch_simul({option});"
+    record = dsge.run_dynare(mod(text), parameters={"mean": 3})["moments"].to_dict()
+    assert record["mean"] == {"y": 3}
+    assert record["variance"]["y"] == pytest.approx(record["std"]["y"] ** 2)
+    assert record["variance_decomposition"] == {"y": {"e": pytest.approx(1)}}
+
+
+def test_a_target_in_a_closed_form_keeps_its_one_name(mod):
+    text = "var l; varexo e; parameters l_ss psi; l_ss = 0.25; model; psi*l = 1 + e; end;"
+    text += "steady_state_model; l = l_ss; psi = 1/l; end; steady;"
+    steady = dsge.run_dynare(mod(text), parameters={"l_ss": 0.5})["steady"].to_dict()
+    assert steady["parameters"] == {"l_ss": 0.5, "psi": 2, "sd_e": 0}

@@ -36,6 +36,7 @@ class DynareRun(Result):
         notes: list[str],
     ) -> None:
         self.results = dict(results)
+        self._headings = {key: f"== {by.word} ({by.place}) ==" for key, by in lines.items()}
         rows = {key: (command.word, command.place.line) for key, command in lines.items()}
         table = pd.DataFrame.from_dict(rows, "index", columns=["command", "line"])
         record = {
@@ -54,8 +55,10 @@ class DynareRun(Result):
     def _blocks(
         self, table: Callable[[pd.DataFrame], str], text: Callable[[str], str]
     ) -> list[str]:
-        blocks = []
+        blocks, heading = [], ""
         for key, result in self.results.items():
+            if heading != self._headings[key]:
+                blocks.append(text(heading := self._headings[key]))
             if key.startswith(_LONG) and result.table.size > _PRINTED_CELLS:
                 where = "too long to print. See --out, or --format json."
                 blocks.append(text(f"{result.title}: {where}"))

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from dsge._api import variances
 from dsge._api.dynare.options import Options
-from dsge._api.linear_equations import units_note
 from dsge._api.model import Model
 from dsge._api.selection import chosen
 from dsge._api.solution import Solution
 from dsge._output.result import Result
 from dsge.errors import ModelError, listing
-from dsge.solvers import spectra
+from dsge.estimation.analysis.moments import Band
 
 
 def stoch_simul(
@@ -78,15 +78,11 @@ def _per_unit(solution: Solution) -> Solution:
 
 def _moments(solution: Solution, options: Options, variables: list[str], units: str) -> Result:
     lags = options.whole("ar", 5)
-    smoothing = next(iter(options.numbers("hp_filter")), 0) or None
-    if not options.flag("bandpass_filter"):
-        result = solution.moments(lags=lags, variables=variables, units=units, hp_filter=smoothing)
-    elif smoothing:
-        raise options.fault("bandpass_filter", "takes no hp_filter with it")
-    else:
-        result = _in_band(solution, options, variables, units, lags)
-    means = pd.Series(solution.model._baseline.steady_state)[variables]
-    result.table.insert(1, "mean", np.log(means) if units == "log" else means)
+    result = variances.moments(solution._study, lags, variables, units, _cycle(options))
+    levels = pd.Series(solution.model._baseline.steady_state)[variables]
+    result.table.insert(1, "mean", np.log(levels) if units == "log" else levels)
+    result.table["variance"] = result.table["std"] ** 2
+    result._record = {**(result._record or {}), **result.table[["mean", "variance"]]}
     hidden = {"nocorr": "correlation", "nodecomposition": "variance_decomposition"}
     left_out = [table for option, table in hidden.items() if options.flag(option)]
     result._shown = tuple(name for name in result._shown if name not in left_out)
@@ -95,31 +91,16 @@ def _moments(solution: Solution, options: Options, variables: list[str], units: 
     return result
 
 
-def _in_band(
-    solution: Solution, options: Options, variables: list[str], units: str, lags: int
-) -> Result:
-    """The moments of an ideal band-pass filter's output, on Dynare's grid of frequencies."""
-    band = (
-        [6.0, 32.0]
-        if options.text("bandpass_filter") == "1"
-        else options.numbers("bandpass_filter")
-    )
+def _cycle(options: Options) -> float | Band | None:
+    """The filter that the options ask for. A band is taken on Dynare's grid of frequencies."""
+    smoothing = next(iter(options.numbers("hp_filter")), 0) or None
+    if not options.flag("bandpass_filter"):
+        return smoothing
+    if smoothing:
+        raise options.fault("bandpass_filter", "takes no hp_filter with it")
+    is_bare = options.text("bandpass_filter") == "1"
+    band = [6.0, 32.0] if is_bare else options.numbers("bandpass_filter")
     if len(band) != 2 or not 0 < band[0] < band[1]:
         raise options.fault("bandpass_filter", "takes two lengths of cycle, as in [6 32]")
     points = options.whole("filtered_theoretical_moments_grid", options.whole("hp_ngrid", 512))
-    space, unit_of = solution._space(variables, units)
-    gain = spectra.band_pass(*band)
-    covariance, serial, by_shock = spectra.filtered_moments(space, gain, lags, points)
-    names, std = pd.Index(variables, name="variable"), np.sqrt(np.diag(covariance))
-    moving = np.where(std > 1e-14 * std.max(), std, np.nan)[:, None]
-    tables = {
-        "moments": pd.DataFrame({"unit": list(unit_of.values()), "std": std}, names),
-        "autocorrelation": pd.DataFrame(
-            serial.T / moving**2, names, [f"lag {lag + 1}" for lag in range(lags)]
-        ),
-        "variance_decomposition": pd.DataFrame(by_shock / moving**2, names, solution.model.shocks),
-        "correlation": pd.DataFrame(covariance / (moving * moving.T), names, variables),
-    }
-    title = f"Moments (cycles of {band[0]:g} to {band[1]:g} periods): {solution.model.name}"
-    record = {"std": tables["moments"]["std"], **tables}
-    return Result(title, tables, notes=[units_note(unit_of)], record=record)
+    return Band(band[0], band[1], points)

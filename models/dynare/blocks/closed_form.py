@@ -81,13 +81,15 @@ def as_formulas(
     result, twins = Formulas({}, {}), dict[str, Expression]()
     for name, entry in formulas.items():
         if name in for_parameters:
-            own = name
-            if declared.kinds.get(name) == "variable":
-                names.add(own := expressions.unused_name(f"{name}_ss", names))
-                twins[name] = Name(own)
-                result.steady_state[name] = Entry(Name(own), entry.place)
             formula = expressions.substituted(entry.expression, twins)
-            result.parameters[own] = Entry(formula, entry.place)
+            if declared.kinds.get(name) != "variable":
+                result.parameters[name] = Entry(formula, entry.place)
+                continue
+            if not isinstance(formula, Name):  # as `l = l_ss` has its parameter already
+                names.add(own := expressions.unused_name(f"{name}_ss", names))
+                result.parameters[own], formula = Entry(formula, entry.place), Name(own)
+            twins[name] = formula
+            result.steady_state[name] = Entry(formula, entry.place)
         elif name in for_variables:
             result.steady_state[name] = entry
     return result
