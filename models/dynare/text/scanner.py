@@ -9,7 +9,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 
 from dsge.models.dynare.text.fragment import NAME, Fragment
-from dsge.models.dynare.text.keywords import BLOCKS, KEYWORDS, UNSUPPORTED
+from dsge.models.dynare.text.keywords import BLOCKS, COMMANDS, KEYWORDS, UNSUPPORTED
 
 ASSIGNMENT, MATLAB = "=", "MATLAB"
 
@@ -25,6 +25,7 @@ _END = re.compile(rf"end(?:\s|{_COMMENT})*+;", re.I)
 _VERBATIM = re.compile(r"verbatim\s*;", re.I)
 _VERBATIM_END = re.compile(r"\bend\s*;", re.I)
 _MATLAB_BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*$(?s:.*?)(?:^[ \t]*%\}[ \t]*$|\Z)", re.M)
+_NEXT_WORD = re.compile(rf"(?:^|(?<=[\w.)\]]))\s++({NAME})")
 _ENDED_RESID = re.compile(r"resid[ \t]*(\([^\n)]*\))?[ \t]*;", re.I)
 
 
@@ -58,7 +59,7 @@ def statements(file: Fragment, declared: Container[str]) -> Iterator[Statement]:
             continue
         yield from _joined(matlab)
         matlab = []
-        statement, end = _statement(file, position, word)
+        statement, end = _statement(file, position, word, declared)
         yield statement
         position = _skip(file, end)
     yield from _joined(matlab)
@@ -78,10 +79,14 @@ def _first_word(text: str, position: int, declared: Container[str]) -> str:
     return word if _VERBATIM.match(text, position) else MATLAB
 
 
-def _statement(file: Fragment, position: int, word: str) -> tuple[Statement, int]:
+def _statement(
+    file: Fragment, position: int, word: str, declared: Container[str]
+) -> tuple[Statement, int]:
     text, position = _read(file, position if word == ASSIGNMENT else position + len(word))
     if word == "verbatim":
         return _verbatim(file, position)
+    if word in (ASSIGNMENT, *COMMANDS):
+        _require_one_statement(text, declared)
     entries = []
     while word in BLOCKS:
         position = _skip(file, position)
@@ -95,6 +100,16 @@ def _statement(file: Fragment, position: int, word: str) -> tuple[Statement, int
             raise entry.fault(f"a ';' is missing before the 'end;' of the {word} block.")
         entries.append(entry)
     return Statement(word, text, tuple(entries)), position
+
+
+def _require_one_statement(text: Fragment, declared: Container[str]) -> None:
+    """Without its `;`, a statement would swallow the next one."""
+    depth, position = 0, 0
+    for found in _NEXT_WORD.finditer(text.text):
+        passed, position = text.text[position : found.start()], found.start()
+        depth += passed.count("(") - passed.count(")")
+        if not depth and found[1].lower() in KEYWORDS and found[1] not in declared:
+            raise text.cut(found.start(1)).fault(f"a ';' is missing before '{found[1]}'.")
 
 
 def _verbatim(file: Fragment, position: int) -> tuple[Statement, int]:
