@@ -1,13 +1,11 @@
 """The arguments of commands that take a model with its data, or the folder of a run."""
 
-import inspect
-from collections.abc import Callable
-from functools import wraps
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from dsge._cli import reading
+from dsge._cli.chaining import after
 from dsge._cli.options import DefineOption, SetOption, load_model
 from dsge.errors import DsgeError
 
@@ -63,20 +61,5 @@ def _inputs(
     return {"model": subject, "data": source, "first": first, "last": last}
 
 
-def takes_inputs(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command MODEL, DATA and their options in place of its first parameter.
-
-    That parameter receives them as keywords for the public function.
-    """
-    shared = inspect.signature(_inputs).parameters
-    own = list(inspect.signature(command).parameters.values())[1:]
-    arguments, options = list(shared.values())[:2], list(shared.values())[2:]
-    parameters = [*arguments, *(each.replace(kind=each.KEYWORD_ONLY) for each in own), *options]
-
-    @wraps(command)
-    def run(**given: Any) -> None:
-        command(_inputs(**{name: given.pop(name) for name in shared}), **given)
-
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
-    return run
+# A command's first parameter receives MODEL, DATA and their options, as the public keywords.
+takes_inputs = after(_inputs)

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from dsge._cli.app import assignment
+from dsge._cli.chaining import after
 from dsge._cli.commands.assignment import steps
-from dsge._cli.commands.assignment.steps import FirstOption, LastOption, after, cells_file, fitted
+from dsge._cli.commands.assignment.steps import FirstOption, LastOption, cells_file, fitted
 from dsge._cli.options import Format, FormatOption, PlotOption, numbers, show
 from dsge._cli.reading import DecimalOption, EncodingOption
 

@@ -1,8 +1,5 @@
 """The steps that the commands share, each with its own options: reading, and fitting."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -55,35 +52,6 @@ MethodOption = Annotated[
     Method,
     Option("--method", help="Solve the averages over occupied cells together, or take each once."),
 ]
-
-
-def after(*steps: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Run `steps` before a command, and add their options to its own.
-
-    Each function but the first receives the result of the one before as its first argument.
-    """
-
-    def chain(command: Callable[..., None]) -> Callable[..., None]:
-        functions = [*steps, command]
-        wanted = [
-            list(inspect.signature(function).parameters.values())[min(place, 1) :]
-            for place, function in enumerate(functions)
-        ]
-
-        @functools.wraps(command)
-        def run(**given: Any) -> None:
-            result: tuple[Any, ...] = ()
-            for function, own in zip(functions, wanted, strict=True):
-                result = (function(*result, **{one.name: given[one.name] for one in own}),)
-
-        # The help lists the command's own options first.
-        merged = {one.name: one.replace(kind=one.KEYWORD_ONLY) for own in wanted for one in own}
-        merged = {one.name: merged[one.name] for one in wanted[0][:1] + wanted[-1]} | merged
-        run.__signature__ = inspect.Signature(list(merged.values()))  # type: ignore[attr-defined]
-        run.__annotations__ = {name: one.annotation for name, one in merged.items()}
-        return run
-
-    return chain
 
 
 def source(
