@@ -3,31 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from dsge.data.inputs.keyed import check_unique, with_keys
 from dsge.errors import DataError, listing
-
-
-def whole_years(table: pd.DataFrame) -> pd.Series:
-    """The column `year` of a table from `read_table`, as integers."""
-    source, years = table.attrs["source"], table["year"]
-    if table.empty:
-        raise DataError(f"{source} has no rows of data.")
-    if len(bad := years[~((years % 1 == 0) & (years.abs() < 1e6))]):
-        found = "missing" if np.isnan(bad.iloc[0]) else f"{bad.iloc[0]:g}"
-        raise DataError(f"{source}, line {bad.index[0]}: the year is {found}. Give a whole year.")
-    return years.astype(int)
 
 
 def annual(table: pd.DataFrame) -> pd.DataFrame:
     """A table from `read_table` with one row a year, indexed by year, oldest first."""
-    source, years = table.attrs["source"], whole_years(table)
-    if len(repeated := years[years.duplicated()]):
-        lines = years.index[years == repeated.iloc[0]]
-        raise DataError(
-            f"{source} has the year {repeated.iloc[0]} on lines {listing(lines)}. "
-            "Keep one row for each year."
-        )
-    series = table.drop(columns="year").set_axis(pd.Index(years, name="year")).sort_index()
-    series.attrs["source"] = source
+    table = with_keys(table, ["year"])
+    check_unique(table, ["year"])
+    series = table.set_index("year").sort_index()
+    series.attrs["source"] = table.attrs["source"]
     return series
 
 

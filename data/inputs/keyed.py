@@ -5,8 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from dsge.data.inputs.checks import whole_years
 from dsge.errors import DataError, listing
+
+
+def check_filled(table: pd.DataFrame) -> None:
+    if table.empty:
+        raise DataError(f"{table.attrs['source']} has a header but no rows of data.")
+
+
+def whole_years(table: pd.DataFrame) -> pd.Series:
+    """The column `year` of a table from `read_table`, as integers."""
+    source, years = table.attrs["source"], table["year"]
+    check_filled(table)
+    if len(bad := years[~((years % 1 == 0) & (years.abs() < 1e6))]):
+        found = "missing" if np.isnan(bad.iloc[0]) else f"{bad.iloc[0]:g}"
+        raise DataError(f"{source}, line {bad.index[0]}: the year is {found}. Give a whole year.")
+    return years.astype(int)
 
 
 def with_keys(table: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
@@ -21,10 +35,18 @@ def with_keys(table: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     return table
 
 
+def repeated_lines(table: pd.DataFrame, keys: Sequence[str]) -> list[int]:
+    """All lines that share the keys of the first row to repeat another; none if no row does."""
+    repeats = table.duplicated(list(keys))
+    if not repeats.any():
+        return []
+    kinds = table.groupby(list(keys), dropna=False).ngroup()
+    return list(table.index[kinds == kinds[repeats].iloc[0]])
+
+
 def check_unique(table: pd.DataFrame, keys: Sequence[str]) -> None:
-    labels = table[list(keys)]
-    if len(repeated := labels[labels.duplicated()]):
-        lines = labels.index[(labels == repeated.iloc[0]).all(axis=1)]
+    if lines := repeated_lines(table, keys):
+        repeated = table.loc[lines]
         raise DataError(
             f"{table.attrs['source']} has duplicate rows for {row_names(repeated, keys)[0]}, on "
             f"lines {listing(lines)}. Keep one row for each {listing(keys)}."

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dsge.data.inputs.checks import whole_years
+from dsge.data.inputs.keyed import whole_years
 from dsge.errors import DataError, suggestion
 
 NUMBERS = ("year", "age", "education", "weight", "weeks", "hours", "earnings")

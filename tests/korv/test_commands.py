@@ -39,7 +39,7 @@ def with_value(name, value, year=1970):
         (with_value("hours_skilled", 0), "hours_skilled is 0 in 1970"),
         (with_value("wage_skilled", np.nan), "wage_skilled has no value in 1970"),
         (with_value("labor_share", 70), "not in percent"),
-        (with_value("year", 1971), "the year 1971 on lines 9 and 10"),
+        (with_value("year", 1971), "duplicate rows for 1971, on lines 9 and 10"),
         (with_value("year", 1970.5), "line 9: the year is 1970.5"),
         (lambda data: data.drop(index=7), "no row for 1970"),
         (lambda data: data.head(5), "5 years, and this needs at least 12"),

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from dsge.data.inputs.assignment import rows
+from dsge.data.inputs.keyed import repeated_lines
 from dsge.errors import DataError, listing, suggestion, warn
 
 KEYS = ("year", "group", "equipment", "task")
@@ -93,11 +94,10 @@ def _check_repeats(table: pd.DataFrame) -> None:
     worked = table[table["hours"] > 0]
     advice = "Remove the copy or, if both count, add up their hours in one row."
     rows.refuse_repeats(worked, list(worked.columns), advice)
-    repeats = worked.index[worked.duplicated(list(KEYS))]
-    if len(repeats):
+    if lines := repeated_lines(worked, KEYS):
         warn(
-            f"{rows.place(table, repeats[0])} is the same cell as line "
-            f"{rows.earlier_line(worked, KEYS, repeats[0])}. The rows of each cell were added up."
+            f"{rows.place(table, lines[1])} is the same cell as line {lines[0]}. "
+            "The rows of each cell were added up."
         )
 
 

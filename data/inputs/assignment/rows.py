@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from dsge.data.inputs.keyed import check_filled, repeated_lines
 from dsge.data.sources import OneSource
 from dsge.data.table import read_table
 from dsge.errors import DataError, listing
@@ -20,8 +21,7 @@ def read_rows(
 ) -> pd.DataFrame:
     """A table with at least one row, whose labels are "" where missing."""
     table = read_table(source, text=text, numeric=numeric, optional=optional)
-    if table.empty:
-        raise DataError(f"{table.attrs['source']} has a header but no rows.")
+    check_filled(table)
     table[list(text)] = table[list(text)].astype(object).fillna("")
     if "year" in text:
         table["year"] = table["year"].map({year: year_label(year) for year in set(table["year"])})
@@ -59,16 +59,8 @@ def refuse_blank(table: pd.DataFrame, columns: Iterable[str]) -> None:
 
 
 def refuse_repeats(table: pd.DataFrame, keys: Sequence[str], advice: str = "Keep one.") -> None:
-    repeats = table.index[table.duplicated(list(keys))]
-    if len(repeats):
-        original = earlier_line(table, keys, repeats[0])
-        raise DataError(f"{place(table, repeats[0])} repeats line {original}. {advice}")
-
-
-def earlier_line(table: pd.DataFrame, keys: Sequence[str], line: int) -> int:
-    """The first line with the same values of `keys` as `line`."""
-    kinds = table.groupby(list(keys), dropna=False).ngroup()
-    return int((kinds == kinds[line]).idxmax())
+    if lines := repeated_lines(table, keys):
+        raise DataError(f"{place(table, lines[1])} repeats line {lines[0]}. {advice}")
 
 
 def place(table: pd.DataFrame, line: int) -> str:
