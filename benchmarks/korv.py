@@ -3,13 +3,16 @@
 import argparse
 import json
 import os
+import time
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 from measure import DSGE, print_table, run
 
 import dsge
+from dsge._output.progress import progress_bar
 from dsge.estimation.production.korv.simulate import TRUTH, simulate
 
 TARGETS = {"nls": "", "spml": "20 s, 1,000 MB", "gibbs": "60 s, 1,000 MB, converged"}
@@ -33,32 +36,34 @@ def timings() -> None:
     print_table(["KORV", "data", "seconds", "peak MB", "converged", "target"], rows)
 
 
-def coverage(samples: int, methods: list[str]) -> None:
+def coverage(samples: int, method: str) -> None:
     """How often the 90% intervals hold the truth, in simulated samples of 30 years."""
-    warnings.simplefilter("ignore", dsge.DsgeWarning)
-    truth = pd.Series(TRUTH)[PARAMETERS]
+    started = time.process_time()
+    tables = converged_fits(samples, method)
+    seconds = (time.process_time() - started) / samples
+    print(f"{method}: {len(tables)} of {samples} converged, {seconds:.1f} CPU-seconds a sample.\n")
     rows = []
-    for method in methods:
-        tables = {}
+    for name in PARAMETERS if tables else ():
+        found, truth = pd.DataFrame([table.loc[name] for table in tables]), TRUTH[name]
+        covered = (found["lower"] <= truth) & (truth <= found["upper"])
+        spread = found["estimate"].mean() - truth, found["estimate"].std()
+        figures = [f"{x:.4f}" for x in (*spread, found["std_error"].mean())]
+        rows.append([method, name, *figures, f"{covered.mean():.0%}"])
+    print_table(["method", "parameter", "bias", "sd", "mean std. error", "90% coverage"], rows)
+
+
+def converged_fits(samples: int, method: str) -> list[pd.DataFrame]:
+    warnings.simplefilter("ignore", dsge.DsgeWarning)
+    tables = []
+    with progress_bar(method, True) as advance:
         for seed in range(1, samples + 1):
-            try:
-                data = simulate(seed).reset_index()
-                fit = dsge.production.fit_korv(data, method=method, seed=seed)
-            except dsge.EstimationError:
-                continue
-            if fit.converged:
-                tables[seed] = fit.table
-        every = pd.concat(tables)
-        for name, value in truth.items():
-            found = every.xs(name, level="parameter")
-            covered = (found["lower"] <= value) & (value <= found["upper"])
-            spread = found["estimate"].mean() - value, found["estimate"].std()
-            figures = [f"{x:.4f}" for x in (*spread, found["std_error"].mean())]
-            rows.append(
-                [method, name, *figures, f"{covered.mean():.0%}", f"{len(found)}/{samples}"]
-            )
-    header = ["method", "parameter", "bias", "sd", "mean std. error", "90% coverage", "converged"]
-    print_table(header, rows)
+            data = simulate(seed).reset_index()
+            with suppress(dsge.EstimationError):
+                fit = dsge.production.fit_korv(data, method=method, seed=seed, progress=False)
+                if fit.converged:
+                    tables.append(fit.table)
+            advance(seed / samples, f"{seed} of {samples} samples")
+    return tables
 
 
 if __name__ == "__main__":
@@ -67,6 +72,7 @@ if __name__ == "__main__":
     parser.add_argument("--method", choices=list(TARGETS), action="append")
     arguments = parser.parse_args()
     if arguments.coverage:
-        coverage(arguments.coverage, arguments.method or list(TARGETS))
+        for chosen in arguments.method or TARGETS:
+            coverage(arguments.coverage, chosen)
     else:
         timings()
