@@ -9,10 +9,11 @@ import pandas as pd
 from dsge._api.production.korv.estimate import fit_katz_murphy, fit_korv
 from dsge._api.production.korv.fit import KorvFit
 from dsge._api.production.korv.sensitivity import estimate_each, side_by_side
+from dsge._api.simulated import is_simulated, label_all
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
 from dsge._plots import figure
-from dsge.data.sources import DataFile, OneSource
+from dsge.data.sources import OneSource
 from dsge.errors import EstimationError
 from dsge.estimation.production.korv.estimator import FEWEST_YEARS
 
@@ -53,7 +54,7 @@ def results(
     """The options are those of `dsge.production.fit_korv`."""
     fit = fit_korv(data, first=first, last=last, draws=draws, starts=starts, seed=seed)
     caveat = comparability(data)
-    return {
+    made = {
         "table_1": _table_1(fit, caveat),
         "table_2": _table_2(fit),
         "figures_1_to_4": _data(fit),
@@ -65,14 +66,12 @@ def results(
         "variants": _variants(fit, progress),
         "out_of_sample": _out_of_sample(fit, data),
     }
+    return label_all(made, data)
 
 
 def comparability(data: OneSource) -> str:
-    if isinstance(data, str | DataFile) and str(data) == SHIPPED:
-        return (
-            "These data are simulated, so our figures say nothing of any economy. Give the "
-            "authors' US series with --data to compare with the printed ones."
-        )
+    if is_simulated(data):
+        return "Give the authors' US series with --data to compare with the printed figures."
     return "The printed figures are for the authors' US series of 1963–92."
 
 

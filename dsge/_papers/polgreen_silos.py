@@ -7,6 +7,7 @@ import pandas as pd
 
 from dsge._api.production.korv.estimate import fit_korv
 from dsge._api.production.korv.fit import KorvFit
+from dsge._api.simulated import label_all
 from dsge._output.result import Result
 from dsge._papers.korv import LAST_YEAR, SHIPPED, comparability
 from dsge.data.sources import OneSource
@@ -60,12 +61,13 @@ def results(
 
     fit = sample(last)
     shorter = [sample(LAST_YEAR)] if LAST_YEAR in fit._sample.index[FEWEST_YEARS - 1 : -1] else []
-    return {
+    made = {
         "tables_1_and_2": _beside_printed([fit, *shorter], comparability(data)),
         "posterior": fit,
         "equipment_prices": _prices(fit, prices, official, progress),
         "priors": fit.prior_sensitivity(progress=progress),
     }
+    return label_all(made, data)
 
 
 def _beside_printed(fits: list[KorvFit], caveat: str) -> Result:

@@ -24,7 +24,7 @@ def test_the_parts_add_up(example, by, sample):
         parts = table.drop(columns=["data", "model"]).sum(axis=1)
         np.testing.assert_allclose(parts, table["model"], rtol=0, atol=1e-12)
     assert (result.tables["standard_errors"]["model"] > 0).all()
-    assert f"sample is {sample}" in result.notes[0]
+    assert f"sample is {sample}" in " ".join(result.notes)
 
 
 @pytest.mark.parametrize("by", SPLITS)

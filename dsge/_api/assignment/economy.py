@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from dsge._api.assignment import accounting, description, experiments
 from dsge._api.assignment.study import Study, Year
+from dsge._api.simulated import keeps_label, label
 from dsge._output.result import Result
 from dsge._plots import figure
 from dsge.data.inputs.assignment.rows import Source
@@ -35,7 +36,9 @@ class Economy(Result):
             shown=list(brief),
         )
         self._study = study
+        label(self, study.cells.source)
 
+    @keeps_label
     def decompose(
         self,
         *,
@@ -58,6 +61,7 @@ class Economy(Result):
         sampling = accounting.Sampling(draws, level, seed, progress) if draws else None
         return accounting.decomposition(self._study, first, last, shapley, sampling)
 
+    @keeps_label
     def sensitivity(
         self,
         parameter: str,
@@ -70,6 +74,7 @@ class Economy(Result):
         """The decomposition at each of several values of "theta" (2 to 4) or "rho" (0.5 to 2)."""
         return accounting.sensitivity(self._study, parameter, values, first, last, shapley)
 
+    @keeps_label
     def polarization(
         self,
         *,
@@ -85,6 +90,7 @@ class Economy(Result):
         """
         return accounting.polarization(self._study, first, last, among, degree)
 
+    @keeps_label
     def counterfactual(
         self,
         *,
@@ -113,6 +119,7 @@ class Economy(Result):
         given = {option: named for option, named in factors.items() if named is not None}
         return experiments.counterfactual(self._study, year, given)
 
+    @keeps_label
     def trade(
         self, shares: Source, *, first: Year = None, last: Year = None, elasticity: float = 4.5
     ) -> Result:
@@ -121,12 +128,16 @@ class Economy(Result):
         `shares` has the columns year, equipment and import_share, a fraction of domestic spending.
         An optional column "elasticity" overrides the trade `elasticity`, η - 1.
         """
-        return experiments.trade(self._study, shares, first, last, elasticity)
+        result = experiments.trade(self._study, shares, first, last, elasticity)
+        label(result, shares)
+        return result
 
+    @keeps_label
     def project(self) -> Result:
         """Regress comparative advantage on the numeric traits, with robust standard errors."""
         return description.projection(self._study)
 
+    @keeps_label
     def equipment_use(self, stocks: Source | None = None) -> Result:
         """How the value of each type of equipment is spread over tasks, or sectors.
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from dsge._api.production.technology import Technology
+from dsge._api.simulated import NOTE
 from dsge._output.result import Result
 from dsge.models.technology.ces import NestedCes
 from dsge.models.technology.export import priors_text
@@ -61,11 +62,15 @@ class TechnologyFit(Result):
         `names` renames inputs (perhaps with a date, as "k(-1)"), parameters, "output" and
         "productivity". Each input x gets the definition `mp_x`, its marginal product.
         """
-        return self.technology.equations(names=names)
+        return self._heading() + self.technology.equations(names=names)
 
     def priors(self, *, names: Mapping[str, str] | None = None) -> str:
         """The estimates and standard errors as the `priors` of a model file.
 
         Exponents get normals cut at 1 and weights get betas. Correlations are lost.
         """
-        return priors_text(self.technology._ces, self.std_errors.to_dict(), names or {})
+        priors = priors_text(self.technology._ces, self.std_errors.to_dict(), names or {})
+        return self._heading() + priors
+
+    def _heading(self) -> str:
+        return f"# {NOTE}\n" if NOTE in self.notes else ""

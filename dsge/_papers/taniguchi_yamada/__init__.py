@@ -7,6 +7,7 @@ import pandas as pd
 
 from dsge._api.production.taniguchi_yamada import fit_taniguchi_yamada
 from dsge._api.production.taniguchi_yamada.fit import TaniguchiYamadaFit
+from dsge._api.simulated import label_all
 from dsge._output.result import Result
 from dsge._papers.taniguchi_yamada import printed
 from dsge.data.sources import OneSource
@@ -19,7 +20,6 @@ from dsge.estimation.production.taniguchi_yamada.technology import PARAMETERS
 TITLE = "Taniguchi and Yamada (2020): ICT capital, skills and gender"
 
 _PRINTED = "The printed figures are for 11 OECD countries, 1980-2005."
-_SIMULATED = "Ours come from simulated data, and are not expected to match them."
 
 
 def results(
@@ -62,10 +62,9 @@ def results(
         **_analyses(fit),
         "table8_nestings": _beside("Table 8", fit.nestings(), printed.TABLE_8, unmatched=True),
     }
-    simulated = fit._fitted.panel.simulated
     for table in tables.values():
-        table.notes += (f"{_PRINTED} {_SIMULATED}" if simulated else _PRINTED,)
-    return {**_figures(fit), **dict(sorted(tables.items()))}
+        table.notes += (_PRINTED,)
+    return label_all({**_figures(fit), **dict(sorted(tables.items()))}, data)
 
 
 def _figures(fit: TaniguchiYamadaFit) -> dict[str, Result]:

@@ -8,7 +8,7 @@ import pandas as pd
 from dsge.data.inputs.checks import annual, check_positive
 from dsge.data.sources import OneSource
 from dsge.data.table import read_table
-from dsge.errors import DataError, warn
+from dsge.errors import DataError
 
 INPUTS = ("k_structures", "k_equipment", "hours_skilled", "hours_unskilled")
 HOURS = ("hours_skilled", "hours_unskilled")
@@ -19,6 +19,7 @@ CYCLE = "business_cycle"
 
 MOST_YEARS = 1000
 _PLAUSIBLE_CAPITAL_TO_OUTPUT = (0.05, 10.0)
+_PLAUSIBLE_WAGE_BILL_RATIO = (0.02, 20.0)
 
 
 def read_series(data: OneSource, columns: tuple[str, ...] = COLUMNS) -> pd.DataFrame:
@@ -58,8 +59,9 @@ def usable_from(series: pd.DataFrame, first: int) -> pd.DataFrame:
     return rest[np.logical_and.accumulate(complete & consecutive)]
 
 
-def check_units(sample: pd.DataFrame) -> None:
-    """Warn of the slips in units that the no-arbitrage equation would silently absorb."""
+def doubts(sample: pd.DataFrame) -> list[str]:
+    """A sentence for each likely slip in units, which the equations would silently absorb."""
+    found = []
     low, high = _PLAUSIBLE_CAPITAL_TO_OUTPUT
     values = {
         "k_structures": sample["k_structures"],
@@ -67,12 +69,22 @@ def check_units(sample: pd.DataFrame) -> None:
     }
     for name, value in values.items():
         if not low < (ratio := (value / sample["output"]).median()) < high:
-            warn(
+            found.append(
                 f"{name} is {ratio:.3g} times a year's output. The rates of return need both "
                 "in the same units: check their scale, and that the price is no index of base 100."
             )
     if np.log(sample[PRICE]).diff().mean() > 0.02:
-        warn(
+        found.append(
             f"{PRICE} rises by over 2% a year. It must be the price of equipment over that of "
             "consumption, the paper's 1/q: check that it is neither q nor a nominal price."
         )
+    low, high = _PLAUSIBLE_WAGE_BILL_RATIO
+    skilled, unskilled = (
+        sample[f"wage_{k}"] * sample[f"hours_{k}"] for k in ("skilled", "unskilled")
+    )
+    if not low < (ratio := (skilled / unskilled).median()) < high:
+        found.append(
+            f"The skilled wage bill is {ratio:.3g} times the unskilled one. Wage times hours must "
+            "be in the same money for both: check their scale, and that neither is an index."
+        )
+    return found

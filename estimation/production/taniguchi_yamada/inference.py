@@ -56,8 +56,8 @@ def order_tests(fitted: Fitted) -> pd.DataFrame:
     errors = std_error(gaps)
     z = gaps[0] / np.where(errors > 0, errors, np.nan)
     table = pd.DataFrame(
-        {"difference": gaps[0], "std_error": errors, "z": z, "p_value": ndtr(-z)},
-        index=pd.Index([f"{high} > {low}" for high, low in pairs], name="claim"),
+        {"estimate": gaps[0], "std_error": errors, "z": z, "p_value": ndtr(-z)},
+        index=pd.Index([f"{high} > {low}" for high, low in pairs], name="hypothesis"),
     )
     table.loc["sigma > rho > eta > xi", "p_value"] = np.max(ndtr(-z[: len(_CHAIN)]))
     return table

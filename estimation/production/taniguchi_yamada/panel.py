@@ -39,7 +39,7 @@ class Panel:
     industries: NDArray[np.str_]
     reported: NDArray[np.bool_]
     by_industry: Mapping[str, Array]
-    simulated: bool = False
+    source: str = ""
 
     @property
     def gaps(self) -> NDArray[np.bool_]:

@@ -65,7 +65,8 @@ def read_countries(
     _check_size(shape, table)
     series = {n: _spread(table[n], shape, (rows, columns), np.nan) for n in numeric if n in table}
     observed = np.isfinite(series["k_i"])
-    return Panel(names, years, observed, series, names[:0], np.zeros((*shape, 0), bool), {})
+    reported = np.zeros((*shape, 0), bool)
+    return Panel(names, years, observed, series, names[:0], reported, {}, table.attrs["source"])
 
 
 def add_industries(panel: Panel, source: OneSource) -> Panel:

@@ -28,7 +28,11 @@ class Settings:
     level: float = 0.9
 
     def __post_init__(self) -> None:
-        check_choice(self.method, METHODS, "a method for this technology")
+        if self.method not in METHODS:  # no nearest spelling: 'ols' is no stand-in for 'nls'
+            raise EstimationError(
+                f"'{self.method}' is not a method for this technology. "
+                f"Choose from {listing(METHODS)}."
+            )
         check_choice(self.weight, GMM_WEIGHTS, "a GMM weight")
         check_whole(self.difference, "difference", 1, 1000)
         check_whole(self.draws, "draws", 0, MOST_DRAWS)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from dsge._api.production.korv.fit import OWN_FILES, KorvFit
 from dsge._api.production.korv.regression import katz_murphy_result
+from dsge._api.simulated import label
 from dsge._output.progress import progress_bar
 from dsge._output.publish import check_unused
 from dsge._output.result import Result
@@ -17,7 +18,7 @@ from dsge.estimation.production.korv import katz_murphy
 from dsge.estimation.production.korv.estimator import FEWEST_YEARS, Choices, estimate
 from dsge.estimation.production.korv.sample import (
     LABOUR,
-    check_units,
+    doubts,
     read_series,
     select,
 )
@@ -76,7 +77,8 @@ def fit_korv(
         _check_folder(Path(out), overwrite)
     series = read_series(data)
     sample = select(series, first, last, FEWEST_YEARS)
-    check_units(sample)
+    for doubt in doubts(sample):
+        warn(doubt)
     choices = Choices(
         method=method,
         nesting=nesting,
@@ -106,7 +108,10 @@ def fit_katz_murphy(
     `data` needs `year`, `hours_skilled`, `hours_unskilled`, `wage_skilled` and `wage_unskilled`.
     """
     sample = select(read_series(data, LABOUR), first, last, katz_murphy.FEWEST_YEARS)
-    return katz_murphy_result(sample["wage_skilled"] / sample["wage_unskilled"], sample, "observed")
+    premium = sample["wage_skilled"] / sample["wage_unskilled"]
+    result = katz_murphy_result(premium, sample, "observed")
+    label(result, data)
+    return result
 
 
 def _check_folder(folder: Path, overwrite: bool) -> None:

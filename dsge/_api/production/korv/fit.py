@@ -12,6 +12,7 @@ import pandas as pd
 from dsge._api.production.fit import TechnologyFit
 from dsge._api.production.korv import notes, sensitivity
 from dsge._api.production.korv.regression import katz_murphy_result
+from dsge._api.simulated import keeps_label, label
 from dsge._files import write_atomically
 from dsge._output.progress import progress_bar
 from dsge._output.publish import publish
@@ -22,7 +23,7 @@ from dsge.errors import DataError, EstimationError, ModelError, warn
 from dsge.estimation.production.korv import accounting
 from dsge.estimation.production.korv.estimator import Choices, Outcome
 from dsge.estimation.production.korv.gibbs import Posterior
-from dsge.estimation.production.korv.sample import INPUTS, read_series, select, usable_from
+from dsge.estimation.production.korv.sample import INPUTS, doubts, read_series, select, usable_from
 from dsge.models.technology.ces import NestedCes
 
 OWN_FILES = ("technology.yaml", "priors.yaml", "posterior.nc")  # what `out` gets beside the report
@@ -49,6 +50,7 @@ class KorvFit(TechnologyFit):
         paths = accounting.paths(*self._model, sample, base)
         inference, accuracy = outcome.inference, accounting.accuracy(paths)
         test = {} if inference.test is None else {"test": inference.test}
+        cautions = doubts(sample)
         headline = {"elasticities": inference.elasticities, **test}
         super().__init__(
             f"KORV's technology by {notes.TITLES[choices.method]}: "
@@ -56,7 +58,7 @@ class KorvFit(TechnologyFit):
             inference.estimates,
             NestedCes(*self._model, base[list(INPUTS)].to_dict(), float(base["output"])),
             tables={**headline, "accuracy": accuracy, **outcome.details},
-            notes=notes.describe(outcome, choices, first, accuracy),
+            notes=[*notes.describe(outcome, choices, first, accuracy), *cautions],
             draw=figure("korv.fit", paths, last),
             shown=["estimates", *headline],
             record={
@@ -70,9 +72,12 @@ class KorvFit(TechnologyFit):
                 "objective": outcome.objective,
                 "converged": self.converged,
                 "verdict": self.verdict,
+                "warnings": cautions,
             },
         )
+        label(self, sample.attrs["source"])
 
+    @keeps_label
     def fitted(self, data: OneSource | None = None) -> Result:
         """Data and model by year, with shocks at zero, also for the years after the sample.
 
@@ -101,6 +106,7 @@ class KorvFit(TechnologyFit):
             draw=figure("korv.fit", paths, last),
         )
 
+    @keeps_label
     def decompose(self) -> Result:
         """The log skill premium's change split into quantity, efficiency and complementarity."""
         parts = accounting.decompose(*self._model, self._sample)
@@ -111,6 +117,7 @@ class KorvFit(TechnologyFit):
             draw=figure("korv.decomposition", parts),
         )
 
+    @keeps_label
     def counterfactual(self, *, after: int | None = None) -> Result:
         """The premium without complementarity, and had equipment kept its earlier growth.
 
@@ -137,11 +144,13 @@ class KorvFit(TechnologyFit):
             draw=figure("korv.counterfactuals", changes, after),
         )
 
+    @keeps_label
     def katz_murphy(self) -> Result:
         """The Katz-Murphy regression on the model's premium: does it mimic their trend?"""
         paths = accounting.paths(*self._model, self._sample, self._sample.iloc[0])
         return katz_murphy_result(paths["skill_premium_model"], self._sample, "model's")
 
+    @keeps_label
     def price_sensitivity(
         self, prices: OneSource, *, official: str | None = None, progress: bool = True
     ) -> Result:
@@ -158,6 +167,7 @@ class KorvFit(TechnologyFit):
                 self._sample, self._choices, self._outcome, prices, official, advance
             )
 
+    @keeps_label
     def prior_sensitivity(self, *, progress: bool = True) -> Result:
         """σ and ρ under tighter and looser priors where Polgreen and Silos give no values."""
         self._posterior()

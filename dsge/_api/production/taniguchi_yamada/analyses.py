@@ -85,7 +85,7 @@ def decomposition(
         "by_country": parts.by_country,
         "standard_errors_by_country": parts.by_country_std_errors,
     }
-    title = _labelled(f"{title}, {span.first}-{span.last}", fitted)
+    title = f"{title}, {span.first}-{span.last}"
     draw = figure("taniguchi_yamada.decomposition", title, parts.overall, parts.by_country)
     return Result(title, tables, notes=notes, draw=draw, shown=list(tables)[:2])
 
@@ -104,7 +104,7 @@ def trends(fitted: Fitted, subject: str, country: str | None, sample: str) -> Re
     table = pd.concat(tables, names=["path"])
     over = "each year" if sample == "changing" else f"both the year and {base}"
     note = f"Changes in logs. The sample is {sample}: means over the countries observed in {over}."
-    title = _labelled(_TRENDS[subject], fitted)
+    title = _TRENDS[subject]
     return Result(
         title, {"trends": table}, notes=[note], draw=figure("taniguchi_yamada.trends", title, table)
     )
@@ -146,7 +146,3 @@ def _concave_draws(fitted: Fitted) -> list[str]:
         "Draws with an exponent just below 1 inflate the standard errors."
     )
     return [note] if lost else []
-
-
-def _labelled(title: str, fitted: Fitted) -> str:
-    return f"{title} (simulated data)" if fitted.panel.simulated else title

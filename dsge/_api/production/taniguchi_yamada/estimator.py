@@ -1,7 +1,6 @@
 """From a user's files and choices to a fit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from dsge._api.production.taniguchi_yamada.fit import TaniguchiYamadaFit
 from dsge._output.progress import progress_bar
@@ -13,6 +12,7 @@ from dsge.estimation.production.taniguchi_yamada.panel import LABOUR, words
 from dsge.estimation.production.taniguchi_yamada.sectors import sector_panel
 from dsge.estimation.production.taniguchi_yamada.settings import Settings
 from dsge.estimation.production.taniguchi_yamada.simulation import SHIPPED_INDUSTRIES, is_shipped
+from dsge.estimation.production.taniguchi_yamada.units import doubts
 
 
 def fit_taniguchi_yamada(
@@ -79,24 +79,24 @@ def fit_taniguchi_yamada(
         seed=seed,
         level=level,
     )
-    simulated = is_shipped(data)
-    if industries is None and simulated:
+    if industries is None and is_shipped(data):
         industries = SHIPPED_INDUSTRIES
     if industries is None and (settings.instrumented or sector is not None):
         raise DataError(
-            "Instruments and sectors are built from industries: name their file with --industries "
-            "(in Python, industries=). Only least squares, --method ols, can do without."
+            "Instruments and sectors are built from industries: name their file with "
+            "--industries. Only least squares, --method ols, can do without."
         )
     panel = reading.read_countries(
         data, controls=settings.controls, countries=countries, first=first, last=last
     )
     if industries is not None:
         panel = reading.add_industries(panel, industries)
-    panel = replace(panel, simulated=simulated)
-    notes = ["The data are simulated."] if simulated else []
+    notes = []
     if sector is not None:
         panel = sector_panel(panel, sector)
         notes.append(f"Each country is the sum of its industries in: {listing(words(sector), 40)}.")
+    for doubt in doubts(panel):
+        warn(doubt)
     with progress_bar("Bootstrap", progress) as advance:
         fitted = bootstrap.fit(panel, settings, advance)
     for caution in cautions(fitted):

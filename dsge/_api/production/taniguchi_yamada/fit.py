@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import pandas as pd
 
 from dsge._api.production.fit import TechnologyFit
 from dsge._api.production.taniguchi_yamada import analyses, variants
+from dsge._api.simulated import keeps_label, label
 from dsge._output.result import Result
 from dsge.errors import listing
 from dsge.estimation.production.taniguchi_yamada import inference
 from dsge.estimation.production.taniguchi_yamada.bootstrap import Fitted
 from dsge.estimation.production.taniguchi_yamada.settings import check_choice
 from dsge.estimation.production.taniguchi_yamada.technology import PARAMETERS, technology
+from dsge.estimation.production.taniguchi_yamada.units import doubts, in_money
 
 
 class TaniguchiYamadaFit(TechnologyFit):
@@ -32,11 +35,15 @@ class TaniguchiYamadaFit(TechnologyFit):
             "overidentification": inference.overidentification(fitted),
             "order": inference.order_tests(fitted),
         }
-        cautions = inference.cautions(fitted)
+        panel, settings = fitted.panel, fitted.settings
+        cautions = [*doubts(panel), *inference.cautions(fitted)]
+        first, last = panel.years[panel.observed.any(axis=0)][[0, -1]]
+        model = technology(settings.nesting, parameters, other_capital="alpha" in values)
         super().__init__(
-            "Taniguchi and Yamada's technology",
+            f"Taniguchi and Yamada's technology by {_METHODS[settings.method]}: "
+            f"{Path(panel.source).name}, {first}–{last}",
             estimates,
-            technology(fitted.settings.nesting, parameters, other_capital="alpha" in values),
+            in_money(model, panel),
             tables=tables,
             notes=[*notes, *_method(fitted), *cautions],
             draw=lambda: self.trends().plot(),
@@ -45,11 +52,17 @@ class TaniguchiYamadaFit(TechnologyFit):
                 "n_differences": len(fitted.estimate.differences.country),
                 "n_countries": fitted.countries_used,
                 **tables["overidentification"].iloc[0][["wald", "p_value"]].set_axis(_WALD),
+                "held": dict(settings.fixed),
+                "method": settings.method,
+                "first": first,
+                "last": last,
                 "warnings": cautions,
             },
         )
         self.tables["draws"] = fitted.values.loc[1:, estimates.index].rename_axis("draw")
+        label(self, panel.source)
 
+    @keeps_label
     def elasticities(self, *, kind: str = "mcfadden") -> Result:
         """Elasticities between all pairs of inputs at the sample's mean log prices (Table 4).
 
@@ -57,6 +70,7 @@ class TaniguchiYamadaFit(TechnologyFit):
         """
         return analyses.elasticities(self._fitted, kind)
 
+    @keeps_label
     def decompose_wages(
         self,
         *,
@@ -78,6 +92,7 @@ class TaniguchiYamadaFit(TechnologyFit):
         check_choice(by, ("effect", "input"), "a way to split wages")
         return analyses.decomposition(self._fitted, by, first, last, sample)
 
+    @keeps_label
     def decompose_demand(
         self, *, first: int | None = None, last: int | None = None, sample: str = "fixed"
     ) -> Result:
@@ -87,6 +102,7 @@ class TaniguchiYamadaFit(TechnologyFit):
         """
         return analyses.decomposition(self._fitted, "price", first, last, sample)
 
+    @keeps_label
     def trends(
         self, *, of: str = "wages", country: str | None = None, sample: str = "fixed"
     ) -> Result:
@@ -96,6 +112,7 @@ class TaniguchiYamadaFit(TechnologyFit):
         """
         return analyses.trends(self._fitted, of, country, sample)
 
+    @keeps_label
     def preliminary(self, *, differences: Sequence[int] | None = None) -> Result:
         """Regress one gender gap and one skill premium on ICT capital (equations 1-2, Table 1).
 
@@ -103,6 +120,7 @@ class TaniguchiYamadaFit(TechnologyFit):
         """
         return analyses.preliminary(self._fitted, differences)
 
+    @keeps_label
     def robustness(self, *, sectors: Mapping[str, Sequence[str]] | None = None) -> Result:
         """Fit again by sector, and with bargaining coverage as a control (Table 3).
 
@@ -111,11 +129,13 @@ class TaniguchiYamadaFit(TechnologyFit):
         """
         return variants.robustness(self._fitted, sectors, self._progress)
 
+    @keeps_label
     def nestings(self) -> Result:
         """Fit again with the labour inputs in the paper's three other orders (Table 8)."""
         return variants.nestings(self._fitted, self._progress)
 
 
+_METHODS = {"iv": "shift-share IV", "ols": "least squares"}
 _WALD = ["wald", "wald_p"]
 
 
@@ -147,7 +167,7 @@ def _method(fitted: Fitted) -> list[str]:
         notes.append(
             f"Standard errors, {settings.level * 100:g}% percentile intervals and tests come from "
             f"{len(fitted.values) - 1} bootstrap draws of countries (seed {settings.seed}). In "
-            "the tests of order, a small p-value supports the claim."
+            "the tests of order, a small p-value supports the hypothesis."
         )
     if settings.instrumented and not settings.intercept:
         notes.append(
@@ -155,5 +175,5 @@ def _method(fitted: Fitted) -> list[str]:
             "come from a trend common to all countries: --intercept shows how much."
         )
     if settings.fixed:
-        notes.append(f"Fixed, not estimated: {listing(settings.fixed)}.")
+        notes.append(f"Held: {listing(f'{n} = {x:g}' for n, x in settings.fixed.items())}.")
     return notes
