@@ -93,8 +93,9 @@ def _columns(grid: Grid, header: int, wanted: list[str], optional: Sequence[str]
     matched = match_names(wanted, places, grid.source)
     for name in wanted:
         if name not in matched and name not in optional:
-            others = [other for other in places if other not in matched.values()] or places
-            raise DataError(f"{grid.source} has no column '{name}'. {suggestion(name, others)}")
+            others = [other for other in places if other not in matched.values()]
+            advice = suggestion(name, others) if others else "Add it: the others are all in use."
+            raise DataError(f"{grid.source} has no column '{name}'. {advice}")
     spelling = {column: name for name, column in matched.items()}
     return {spelling.get(name, name): column for name, column in places.items()}
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from dsge.errors import EstimationError, warn
 from dsge.estimation.estimability import check_estimable
+from dsge.estimation.plausibility import implied_moments
 from dsge.models.baseline import Baseline
 from dsge.models.causes import Cause
 from dsge.models.covariance import Covariance
@@ -38,10 +39,10 @@ class Likelihood:
                 f"presample must be from 0 to {len(observed) - 1}, since the sample has "
                 f"{len(observed)} periods, not {presample}."
             )
-        for name in filter(baseline.source.calibration.__contains__, names):
-            warn(
-                f"{baseline.source.calibration[name].place}: it is dropped, as {name} is estimated."
-            )
+        for name in names:
+            if name not in baseline.system.free and name in baseline.system.parameters:
+                rule = "target" if name in baseline.source.calibration else "formula"
+                warn(f"{baseline.source.file}: {name} is estimated, so its {rule} is dropped.")
         self._solved = check_estimable(baseline, diffuse)
         self.names, self._presample, self._diffuse = tuple(names), int(presample), diffuse
         self._data = np.array(observed[list(baseline.source.observables)], dtype=float, order="C")
@@ -64,12 +65,7 @@ class Likelihood:
 
     def implied_moments(self) -> tuple[Floats, Floats]:
         """Each observable's mean and standard deviation at the baseline; NaN with a unit root."""
-        solved = self._solved
-        space, stationary = solved.space.outputs(solved.observed).stationary_part()
-        dates = np.arange(1, len(self._data) + 1)
-        mean = solved.steady[solved.observed] + solved.trend * dates.mean()
-        variance = np.diag(space.covariance()) + solved.noise**2 + solved.trend**2 * dates.var()
-        return np.where(stationary, mean, np.nan), np.where(stationary, np.sqrt(variance), np.nan)
+        return implied_moments(self._solved, len(self._data))
 
     @np.errstate(all="ignore")
     def _fill(self, values: Floats, causes: Indices, draws: Floats, plain: bool) -> None:

@@ -4,12 +4,22 @@ import numpy as np
 import pandas as pd
 
 from dsge.errors import listing
+from dsge.models.dynamics.solution import FirstOrder
 
 # Percent against fractions is a factor of 100. Rough starting values are often off by 5 or 10.
 _SCALE_FACTOR = 20
 _MEAN_GAP_IN_SDS = 3
 _MEAN_GAP_IN_STANDARD_ERRORS = 6
 _FEWEST_VALUES = 8
+
+
+def implied_moments(solved: FirstOrder, periods: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each observable's mean and standard deviation over a sample; NaN with a unit root."""
+    space, stationary = solved.space.outputs(solved.observed).stationary_part()
+    dates = np.arange(1, periods + 1)
+    mean = solved.steady[solved.observed] + solved.trend * dates.mean()
+    variance = np.diag(space.covariance()) + solved.noise**2 + solved.trend**2 * dates.var()
+    return np.where(stationary, mean, np.nan), np.where(stationary, np.sqrt(variance), np.nan)
 
 
 def disagreements(observed: pd.DataFrame, means: np.ndarray, sds: np.ndarray) -> list[str]:

@@ -27,7 +27,7 @@ class LinearSystem:
     """lead E x(t+1) + current x(t) + lag x(t-1) + impact e(t) = 0.
 
     The first three are (n, n) and `impact` is (n, shocks). `forward` lists the variables with a
-    lead, and `states` those with a lag.
+    lead, and `states` those with a lag. `magnitudes` (n,) are the variables' rough sizes, if known.
     """
 
     lead: Floats
@@ -36,6 +36,7 @@ class LinearSystem:
     impact: Floats
     forward: Indices
     states: Indices
+    magnitudes: Floats | float = 1.0
 
     def at(self, root: complex) -> NDArray[np.inexact]:
         """lead z^2 + current z + lag, which is singular where z is a root."""
@@ -43,7 +44,13 @@ class LinearSystem:
 
     def scales(self) -> tuple[Floats, Floats]:
         """The factors for the equations (n,) and variables (n,) that make them of like size."""
-        return equilibrate(np.abs(self.lead) + np.abs(self.current) + np.abs(self.lag))
+        # Many scalings balance a matrix, and from raw levels the one found may be near singular.
+        units = 2.0 ** np.round(np.log2(self.magnitudes))
+        sizes = (np.abs(self.lead) + np.abs(self.current) + np.abs(self.lag)) * units
+        largest = sizes.max(axis=1)
+        first = 2.0 ** -np.round(np.log2(np.where(largest > 0, largest, 1.0)))
+        rows, columns = equilibrate(sizes * first[:, None])
+        return rows * first, columns * units
 
     def scaled(self) -> tuple["LinearSystem", Floats]:
         """The system with rows and columns of like size, and the unit (n,) of each variable."""

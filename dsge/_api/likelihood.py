@@ -9,9 +9,10 @@ from dsge._api.model import Model, as_model
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
-from dsge.errors import EstimationError
+from dsge.errors import EstimationError, listing, warn
 from dsge.estimation.likelihood import Likelihood
 from dsge.estimation.observations import observations
+from dsge.estimation.plausibility import disagreements
 from dsge.estimation.priors import read_priors
 from dsge.models.causes import Cause
 
@@ -36,6 +37,8 @@ def log_likelihood(
     priors = read_priors(baseline.source) if baseline.source.priors else None
     observed = observations(baseline.source, data, first=first, last=last)
     likelihood = Likelihood(baseline, observed, (), presample=presample, diffuse=diffuse)
+    for message in disagreements(observed, *likelihood.implied_moments()):
+        warn(message)
     # One evaluation does not repay compiling or loading the fast kernels.
     (value,), (cause,) = likelihood(np.empty((1, 0)), plain=True)
     if cause:
@@ -55,6 +58,8 @@ def log_likelihood(
     if priors is None:
         notes.append("The model has no priors.")
     elif not np.isfinite(log_prior):
-        notes.append("A parameter lies outside its prior's support.")
+        pairs = zip(priors.marginals, point.T, strict=True)
+        outside = (prior.name for prior, x in pairs if not np.isfinite(prior.log_density(x)).all())
+        notes.append(f"Outside the support of their priors: {listing(outside)}.")
     table = pd.Series(record, name="value").rename_axis("quantity").to_frame()
     return Result(f"Log likelihood: {model.name}", {"values": table}, notes=notes, record=record)

@@ -41,7 +41,7 @@ class Solution:
         """The finite, nonzero roots of the linearized model, and the Blanchard-Kahn counts."""
         solved = self._first_order
         unstable = int((np.abs(solved.roots) >= STABLE_RADIUS).sum())
-        roots = solved.roots[(np.abs(solved.roots) > 1e-8) & (np.abs(solved.roots) < 1e8)]
+        roots = solved.roots[(np.abs(solved.roots) > 1e-8) & (np.abs(solved.roots) < 1e6)]
         table = pd.DataFrame(
             {"modulus": np.abs(roots), "real": roots.real, "imaginary": roots.imag}
         )

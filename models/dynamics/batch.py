@@ -21,7 +21,7 @@ class BatchSolver:
         size, states, forward = len(layout.names), layout.states, layout.forward
         blocks, rows, columns = layout.entries.T
         at_origin = np.nan_to_num(layout.program(origin[None])[0], posinf=0.0, neginf=0.0)
-        row_scale, self._units = layout.matrices(at_origin).scales()
+        row_scale, self._units = layout.matrices(at_origin, origin).scales()
         is_shock = blocks == Block.SHOCK
         self._scale = row_scale[rows] * np.where(is_shock, 1.0, self._units[columns * ~is_shock])
         place = {

@@ -51,6 +51,7 @@ class Linearization:
         self.owners = list(range(len(self.names)))  # the variable that each carrier carries
         self.shocks = list(source.shocks)
         self._columns = {(name, 0): column for column, name in enumerate(source.variables)}
+        self._variables = len(source.variables)
         self._fixed: list[tuple[Block, int, int, Node]] = []
         self._minus_one = graph.constant(-1.0)
         self.terms: list[tuple[int, Symbol]] = []
@@ -81,14 +82,27 @@ class Linearization:
         self.states: Indices = np.unique(table[table[:, 0] == Block.LAG, 2])
         self.forward: Indices = np.unique(table[table[:, 0] == Block.LEAD, 2])
 
-    def matrices(self, slopes: Floats) -> LinearSystem:
-        """The dense system for one row of `program`'s results."""
+    def matrices(self, slopes: Floats, point: Floats | None = None) -> LinearSystem:
+        """The dense system for one row of `program`'s results, taken at the system's `point`."""
         size = len(self.names)
         dense = np.zeros((len(Block), size, max(size, len(self.shocks))))
         dense[tuple(self.entries.T)] = slopes
         lag, current, lead = dense[: Block.SHOCK, :, :size]
         impact = dense[Block.SHOCK, :, : len(self.shocks)]
-        return LinearSystem(lead, current, lag, impact, self.forward, self.states)
+        magnitudes = 1.0 if point is None else self._magnitudes(dense[: Block.SHOCK], point)
+        return LinearSystem(lead, current, lag, impact, self.forward, self.states, magnitudes)
+
+    def _magnitudes(self, blocks: Floats, point: Floats) -> Floats:
+        """A variable's size is its steady state, and an output's that of its largest term."""
+        count, sizes = self._variables, np.ones(len(self.names))
+        sizes[:count] = np.where(point[:count] == 0, 1.0, np.abs(point[:count]))
+        sizes = sizes[self.owners]
+        outputs = np.arange(count, len(self.places))
+        terms = np.abs(blocks[:, outputs, : len(sizes)]).max(axis=0) * sizes
+        terms[:, outputs] = 0.0
+        largest = terms.max(axis=1, initial=0.0)
+        sizes[outputs] = np.where(largest > 0, largest, 1.0)
+        return sizes
 
     def lag_label(self, column: int) -> str:
         """What the lag of a state is called, such as "k(-1)"."""

@@ -72,7 +72,7 @@ def solve(baseline: Baseline) -> FirstOrder:
     slopes = linearization.program(baseline.point[None])[0]
     check_derivatives(linearization, slopes)
     warn_of_kinks(baseline.system, baseline.point)
-    matrices = linearization.matrices(slopes)
+    matrices = linearization.matrices(slopes, baseline.point)
     outcome = qz.solve(matrices)
     if outcome.verdict is not qz.Verdict.UNIQUE:
         raise SolutionError(explain_failure(baseline.source, linearization, matrices, outcome))
@@ -92,7 +92,7 @@ def solve_each(family: Family, points: Floats) -> Iterator[FirstOrder | Cause]:
         elif not np.isfinite(slopes).all():
             yield Cause.NO_DERIVATIVE
         else:
-            outcome = qz.solve(linearization.matrices(slopes))
+            outcome = qz.solve(linearization.matrices(slopes, point))
             yield CAUSES[outcome.verdict] or assembler.first_order(point, outcome)
 
 

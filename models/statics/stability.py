@@ -16,5 +16,7 @@ def verdicts(experiment: Experiment) -> Indices:
     slopes = linearization.program(experiment.starts)
     causes = np.where(found(experiment.starts), Cause.NO_DERIVATIVE, Cause.NO_STEADY_STATE)
     for row in np.flatnonzero(found(experiment.starts) & found(slopes)):
-        causes[row] = CAUSES[qz.solve(linearization.matrices(slopes[row])).verdict]
+        causes[row] = CAUSES[
+            qz.solve(linearization.matrices(slopes[row], experiment.starts[row])).verdict
+        ]
     return causes

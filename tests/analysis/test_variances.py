@@ -82,7 +82,7 @@ def test_many_shocks_get_a_row_each_and_few_share_a_panel():
     solution = dsge.load("hkk").solve()
     with pytest.warns(dsge.DsgeWarning, match="first 6 variables"):
         figure = solution.irf().plot()
-    assert len(figure.axes) == 48 and figure.axes[6].get_ylabel() == "e_a_n"
+    assert len(figure.axes) == 48 and figure.axes[6].get_ylabel().startswith("Productivity,\nnon-")
     result = solution.irf(shocks="e_a_m,e_a_n")
     (axes,) = result.plot(variables="c").axes
     np.testing.assert_allclose(axes.lines[-1].get_ydata(), 100 * result["c"]["e_a_n"])

@@ -221,3 +221,18 @@ def test_smets_wouters_matches_dynare(reference):
             assert found == pytest.approx([sample["value"]] * 2, abs=1e-6, rel=0)
         prior = dsge.log_likelihood(model, data)["log_prior"]
         assert prior == pytest.approx(point["log_prior"], abs=1e-6, rel=0)
+
+
+def test_one_evaluation_points_out_wrong_units_and_values_outside_the_prior():
+    model = dsge.load("rbc")
+    percent = 100 * model.solve().simulate(40).table[["dy"]]
+    with pytest.warns(dsge.DsgeWarning, match="dy.*percent"):
+        result = dsge.log_likelihood(model.with_parameters(rho=-0.5), percent)
+    assert result.to_dict()["log_prior"] is None
+    assert result.notes[-1] == "Outside the support of their priors: rho."
+
+
+@pytest.mark.parametrize(("name", "rule"), [("chi", "target"), ("r", "formula")])
+def test_estimating_a_parameter_that_has_a_rule_is_pointed_out(name, rule):
+    with pytest.warns(dsge.DsgeWarning, match=f"{name} is estimated, so its {rule} is dropped"):
+        Likelihood(dsge.load("rbc")._baseline, quarterly(dy=[0.01, 0.0]), [name])

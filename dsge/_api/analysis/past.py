@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from dsge._api.analysis.subjects import Subject, data_of, opened, study_of
@@ -113,12 +112,8 @@ def dated_record(
 
 def _check_units(study: Study, observed: pd.DataFrame) -> None:
     """The warnings that an estimation gives where data and model plainly disagree."""
-    from dsge.estimation.plausibility import disagreements
+    from dsge.estimation.plausibility import disagreements, implied_moments
 
-    solved, dates = study.ensemble.first, np.arange(1, len(observed) + 1)
-    space, stationary = solved.space.outputs(solved.observed).stationary_part()
-    means = study.ensemble.observed_means(len(observed))[0].mean(axis=0)
-    variances = np.diag(space.covariance()) + solved.noise**2 + solved.trend**2 * dates.var()
-    moments = (np.where(stationary, part, np.nan) for part in (means, np.sqrt(variances)))
+    moments = implied_moments(study.ensemble.first, len(observed))
     for message in disagreements(observed, *moments):
         warn(message)
