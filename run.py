@@ -32,6 +32,8 @@ def main(arguments: list[str]) -> int:
         venv.create(folder, with_pip=True)
     print(f"Installing into {folder}", file=sys.stderr)
     install = [python, "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
+    if arguments[0] == "test":  # The tests already take every core.
+        os.environ.setdefault("OMP_NUM_THREADS", "1")
     run = [python, "-m", *command, *arguments[1:]]
     return subprocess.call(install, cwd=ROOT) or subprocess.call(run, cwd=ROOT)
 
