@@ -2,7 +2,8 @@
 
 A block with title="NAME" is saved as that file. Python blocks share one namespace. Each line of a
 bash block is a `dsge` command, which must succeed unless it ends in "# refused". Text blocks show
-output, and `sh` blocks hold the set-up and benchmark commands, which .ci/run covers.
+output, and `sh` blocks hold what needs set-up, minutes or the reader's own files: .ci/run and the
+tests of each paper and of the cluster run those commands.
 """
 
 import re
