@@ -24,9 +24,9 @@ def solve_each(matrices: Floats, right: Floats) -> tuple[Floats, Floats]:
 
 @cache
 def _compiled() -> Callable[[Floats, Floats], None]:
-    from numba import njit  # late, since most commands follow no steady state
+    from dsge.solvers.compiling import kernel  # late, since most commands follow no steady state
 
-    return njit(cache=True, nogil=True, error_model="numpy")(_eliminate)
+    return kernel(_eliminate)
 
 
 def _eliminate(systems: Floats, signs: Floats) -> None:

@@ -9,6 +9,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum, auto
+from functools import cache
 
 import numpy as np
 
@@ -77,7 +78,7 @@ class Program:
     def __call__(self, points: Floats) -> Floats:
         """(points, inputs) to (points, outputs). Values outside a function's domain give NaN."""
         global _steps_taken
-        inputs = np.require(points, float, ["C", "W"])
+        inputs = np.array(points, dtype=float, order="C")  # one array type, so one compilation
         results = np.empty((len(points), len(self.outputs)))
         _steps_taken += len(points) * len(self.steps)
         if _steps_taken < _INTERPRETED_STEPS:
@@ -87,10 +88,8 @@ class Program:
                 return results
             except (ValueError, ArithmeticError):
                 # Python raises where IEEE arithmetic, and so the kernel, gives NaN or infinity.
-                _steps_taken = _INTERPRETED_STEPS
-        from dsge.solvers.tape_kernel import run
-
-        run(self.steps, self.constants, self.outputs, inputs, results)
+                stop_interpreting()
+        _kernel()(self.steps, self.constants, self.outputs, inputs, results)
         return results
 
     def interpret(self, point: list[float]) -> list[float]:
@@ -103,6 +102,19 @@ class Program:
             else:
                 values.append(function(op, values[a], values[b]))
         return [values[register] for register in self.outputs.tolist()]
+
+
+def stop_interpreting() -> None:
+    """Turn to the kernel now: for a caller that needs compiled code anyway."""
+    global _steps_taken
+    _steps_taken = _INTERPRETED_STEPS
+
+
+@cache
+def _kernel() -> Callable[[Indices, Floats, Indices, Floats, Floats], None]:
+    from dsge.solvers.tape_kernel import run
+
+    return run
 
 
 def function(op: int, a: float, b: float) -> float:

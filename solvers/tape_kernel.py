@@ -1,10 +1,10 @@
 """The compiled kernel that runs any program of `dsge.solvers.tape` on many points at once."""
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
 from dsge.solvers.arrays import Floats, Indices
+from dsge.solvers.compiling import kernel
 from dsge.solvers.tape import Op, function, slope
 
 _LANES = 32
@@ -13,7 +13,7 @@ register_jitable(error_model="numpy")(function)
 register_jitable(error_model="numpy")(slope)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def run(
     steps: Indices, constants: Floats, outputs: Indices, points: Floats, results: Floats
 ) -> None:

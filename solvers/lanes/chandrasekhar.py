@@ -15,7 +15,8 @@ import math
 import numpy as np
 
 from dsge.solvers.arrays import Floats, Mask
-from dsge.solvers.lanes.matrices import copy, gather, helper, kernel, product, set_identity, zeros
+from dsge.solvers.compiling import helper, kernel
+from dsge.solvers.lanes.matrices import copy, gather, product, set_identity, used_columns, zeros
 from dsge.solvers.lanes.square_root import LOG_TWO_PI, datum
 from dsge.solvers.lanes.vector import LANES, fma, load, pick, root_of, size_of, spread, store
 
@@ -54,8 +55,10 @@ def chandrasekhar(
         copy(carried[:n, :p], factor[:n, :], 1.0)
         for lane in range(LANES):
             total[lane] = 0.0
+        m = used_columns(g[:n, :])
         for t in range(len(data)):
-            product(moved, 0.0, 1.0, g, carried[:n, :])
+            product(moved[:n, :], 0.0, 1.0, g[:n, :m], carried[:m, :])
+            product(moved[n:, :], 0.0, 1.0, g[n:, :], carried[:n, :])
             squares, determinant = spread(p * LOG_TWO_PI), spread(1.0)
             for i in range(p - 1, -1, -1):
                 size = load(factor, n + i, i)
@@ -106,22 +109,35 @@ def _rotate(factor: Floats, moved: Floats, direction: Floats, pivot: int, i: int
     shrink = root_of((one - ratio) * (one + ratio))
     grow = one / shrink
     store(factor, pivot, i, size * shrink)
-    for upper in range(0, pivot, 2):
-        lower = min(upper + 1, pivot - 1)  # Two rows at a time hide the latency of each sum.
-        along0 = along1 = spread(0.0)
+    for r0 in range(pivot - 1, -1, -4):
+        # Four rows at a time hide the latency of each sum. Row 0 may be worked out repeatedly.
+        r1, r2, r3 = max(r0 - 1, 0), max(r0 - 2, 0), max(r0 - 3, 0)
+        along0 = along1 = along2 = along3 = spread(0.0)
         for j in range(p):
-            along0 = fma(load(moved, upper, j), load(direction, 0, j), along0)
-            along1 = fma(load(moved, lower, j), load(direction, 0, j), along1)
-        new0 = (load(factor, upper, i) - ratio * along0) * grow
-        new1 = (load(factor, lower, i) - ratio * along1) * grow
-        store(factor, upper, i, new0)
-        store(factor, lower, i, new1)
+            step = load(direction, 0, j)
+            along0 = fma(load(moved, r0, j), step, along0)
+            along1 = fma(load(moved, r1, j), step, along1)
+            along2 = fma(load(moved, r2, j), step, along2)
+            along3 = fma(load(moved, r3, j), step, along3)
+        new0 = (load(factor, r0, i) - ratio * along0) * grow
+        new1 = (load(factor, r1, i) - ratio * along1) * grow
+        new2 = (load(factor, r2, i) - ratio * along2) * grow
+        new3 = (load(factor, r3, i) - ratio * along3) * grow
+        for row, value in ((r0, new0), (r1, new1), (r2, new2), (r3, new3)):
+            store(factor, row, i, value)
         change0 = (shrink - one) * along0 - ratio * new0
         change1 = (shrink - one) * along1 - ratio * new1
+        change2 = (shrink - one) * along2 - ratio * new2
+        change3 = (shrink - one) * along3 - ratio * new3
         for j in range(p):
-            old0, old1, step = load(moved, upper, j), load(moved, lower, j), load(direction, 0, j)
-            store(moved, upper, j, fma(change0, step, old0))
-            store(moved, lower, j, fma(change1, step, old1))
+            step = load(direction, 0, j)
+            for row, value in (
+                (r0, fma(change0, step, load(moved, r0, j))),
+                (r1, fma(change1, step, load(moved, r1, j))),
+                (r2, fma(change2, step, load(moved, r2, j))),
+                (r3, fma(change3, step, load(moved, r3, j))),
+            ):
+                store(moved, row, j, value)
 
 
 @helper

@@ -14,13 +14,12 @@ from enum import IntEnum
 import numpy as np
 
 from dsge.solvers.arrays import Floats, Indices
+from dsge.solvers.compiling import helper, kernel
 from dsge.solvers.lanes.matrices import (
     clear_lane,
     copy,
     eliminate,
     gather,
-    helper,
-    kernel,
     product,
     set_identity,
     total_size,

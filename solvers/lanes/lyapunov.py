@@ -3,7 +3,8 @@
 import numpy as np
 
 from dsge.solvers.arrays import Floats, Mask
-from dsge.solvers.lanes.matrices import clear_lane, gather, kernel, product, total_size, zeros
+from dsge.solvers.compiling import kernel
+from dsge.solvers.lanes.matrices import clear_lane, gather, product, total_size, used_columns, zeros
 from dsge.solvers.lanes.vector import LANES, load, pick
 
 _DOUBLINGS = 22  # A root still alive after 2^21 periods is too near 1 to judge here.
@@ -24,17 +25,18 @@ def stationary_covariances(moves: Floats, pushes: Floats) -> tuple[Floats, Mask]
         gather(power, moves, first)
         gather(impact, pushes, first)
         product(covariance, 0.0, 1.0, impact, impact.T)
+        m = used_columns(power)
         for _ in range(_DOUBLINGS):
-            remainder = total_size(power)
+            remainder = total_size(power[:, :m])
             for lane in range(lanes):
                 if not settled[first + lane] and pick(remainder, lane) < 1e-9:
                     settled[first + lane], running = True, running - 1
                     clear_lane(power, lane)
             if not running:
                 break
-            product(spare, 0.0, 1.0, power, covariance)
-            product(covariance, 1.0, 1.0, spare, power.T)
-            product(spare, 0.0, 1.0, power, power)
+            product(spare[:, :m], 0.0, 1.0, power[:, :m], covariance[:m, :m])
+            product(covariance, 1.0, 1.0, spare[:, :m], power[:, :m].T)
+            product(spare[:, :m], 0.0, 1.0, power[:, :m], power[:m, :m])
             power, spare = spare, power
         for lane in range(lanes):
             for i in range(n):

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from dsge.solvers.arrays import Floats
+from dsge.solvers.compiling import helper
 from dsge.solvers.lanes.vector import (
     LANES,
     any_nonzero,
@@ -19,15 +19,10 @@ from dsge.solvers.lanes.vector import (
     store,
 )
 
-kernel = njit(cache=True, nogil=True, error_model="numpy")
-# Helpers are compiled into the kernels, and never called from Python.
-_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-helper = njit(error_model="numpy", **_UNWRAPPED)
-
 
 @helper
 def zeros(rows: int, columns: int) -> Floats:
-    """A lane matrix whose elements start on cache lines."""
+    """A lane matrix whose elements are aligned, so that none lies across two cache lines."""
     memory = np.zeros((rows * columns + 1) * LANES)
     start = -(np.int64(memory.ctypes.data) // 8) % LANES
     return memory[start : start + rows * columns * LANES].reshape((rows, columns, LANES))[:, :, 0]
@@ -91,6 +86,15 @@ def total_size(a: Floats) -> Any:
             row = row + size_of(load(a, i, j))
         total = total + row
     return total
+
+
+@helper
+def used_columns(a: Floats) -> int:
+    """The number of columns before those that are zero in every lane, which a product may skip."""
+    count = a.shape[1]
+    while count and not any_nonzero(total_size(a[:, count - 1 : count])):
+        count -= 1
+    return count
 
 
 @helper

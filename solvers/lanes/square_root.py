@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from dsge.solvers.arrays import Floats
+from dsge.solvers.compiling import helper, kernel
 from dsge.solvers.kalman import SINGULAR_SPREAD
 from dsge.solvers.lanes.matrices import (
     clear_lane,
     copy,
     gather,
-    helper,
-    kernel,
     product,
     set_identity,
     total_size,

@@ -1,6 +1,6 @@
-"""A numba type for eight doubles, which LLVM maps to the widest registers of any processor.
+"""A numba type for four doubles, which LLVM maps to the registers of any processor.
 
-A lane matrix is a 2-D array whose every element is followed in memory by seven more: the same
+A lane matrix is a 2-D array whose every element is followed in memory by three more: the same
 element in the other lanes. Slices and transposes of one are lane matrices too.
 """
 
@@ -13,7 +13,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-LANES = 8
+LANES = 4  # More would spill from the registers of AVX2, and a single draw pays for them all.
 intrinsic: Any = extending.intrinsic  # callers leave out an intrinsic's first argument
 _REGISTER = ir.VectorType(ir.DoubleType(), LANES)
 
@@ -53,6 +53,8 @@ def _llvm(builder: Any, name: str, *values: Any) -> Any:
 def load(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _element(context, builder, signature, arguments)
+        # LLVM does not unroll a loop that holds assembly, even none. Ours are too short to gain.
+        builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
         return builder.load(builder.bitcast(address, _REGISTER.as_pointer()), align=8)
 
     return _VECTOR(matrix, types.intp, types.intp), build
