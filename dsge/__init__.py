@@ -8,7 +8,7 @@ import os as _os
 from importlib import import_module as _import_module
 from typing import Any as _Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # In a checkout, the layers sit beside this folder instead of inside it.
 _root = _os.path.dirname(_os.path.dirname(__file__))
@@ -33,7 +33,7 @@ _HOMES = {
     "_api.solution": ("Solution",),
     "_api.data": ("read_data",),
     "_api.likelihood": ("log_likelihood",),
-    "_api.estimation": ("estimate", "find_mode", "load_run", "compare", "Fit"),
+    "_api.estimation": ("log_posterior", "estimate", "find_mode", "load_run", "compare", "Fit"),
     "_api.statics": ("sweep", "elasticities", "scenario", "invert", "transition"),
     "_api.analysis": (
         "identify",

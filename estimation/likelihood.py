@@ -14,6 +14,7 @@ from dsge.models.covariance import Covariance
 from dsge.models.dynamics.batch import BatchSolver
 from dsge.solvers.arrays import Floats, Indices
 from dsge.solvers.filtering import Spaces, log_likelihoods, plain_log_likelihoods
+from dsge.solvers.tape import stop_interpreting
 
 _BATCH_NUMBERS = 4_000_000  # bounds the memory of one batch
 
@@ -56,11 +57,14 @@ class Likelihood:
 
         `plain` takes the slow way, by QZ and the plain filter, against which the fast is tested.
         """
-        values, causes = np.full(len(draws), -np.inf), np.zeros(len(draws), dtype=np.int64)
+        if not plain:
+            stop_interpreting()
+        draws = np.asarray(draws, dtype=float)
+        values, causes = np.empty(len(draws)), np.empty(len(draws), dtype=np.int64)
         step = max(8, _BATCH_NUMBERS // len(self._solved.names) ** 2)
         for first in range(0, len(draws), step):
             batch = slice(first, first + step)
-            self._fill(values[batch], causes[batch], np.asarray(draws[batch], dtype=float), plain)
+            values[batch], causes[batch] = self._evaluate(draws[batch], plain)
         return values, causes
 
     def implied_moments(self) -> tuple[Floats, Floats]:
@@ -68,25 +72,32 @@ class Likelihood:
         return implied_moments(self._solved, len(self._data))
 
     @np.errstate(all="ignore")
-    def _fill(self, values: Floats, causes: Indices, draws: Floats, plain: bool) -> None:
-        steady = self._family.steady_states(draws)
+    def _evaluate(self, draws: Floats, plain: bool) -> tuple[Floats, Indices]:
+        """For one draw, NumPy's overhead is a third of the time, so calls are few and plain."""
+        steady, observables = self._family.steady_states(draws), self._data.shape[1]
+        values, causes = np.full(len(draws), -np.inf), steady.causes
         parameters = self._family.parameters(steady.points)
         factors, valid = self._covariance.factor(parameters)
-        means, trends = np.split(self._measurement(steady.points), 2, axis=1)
-        measures = np.stack([means, trends, self._covariance.noise(parameters)], axis=2)
-        valid &= np.isfinite(measures).all(axis=(1, 2))
-        causes[:] = np.where(
-            (steady.causes == Cause.NONE) & ~valid, Cause.INVALID_PARAMETER, steady.causes
-        )
-        live = np.flatnonzero(causes == Cause.NONE)
+        parts = self._measurement(steady.points), self._covariance.noise(parameters)
+        measures = np.concatenate(parts, axis=1)
+        valid &= np.isfinite(measures).all(axis=1)
+        causes[(causes == 0) & ~valid] = Cause.INVALID_PARAMETER
+        (live,) = (causes == 0).nonzero()
         solutions, causes[live] = self._solver.solve(steady.points[live], plain=plain)
-        solutions, live = solutions[causes[live] == Cause.NONE], live[causes[live] == Cause.NONE]
+        if causes.any():
+            solutions, live = solutions[causes[live] == 0], live[causes[live] == 0]
         if not len(live):
-            return
-        moves, responses = np.split(solutions, [solutions.shape[1] - self._data.shape[1]], axis=2)
-        spaces = Spaces(np.ascontiguousarray(moves), responses @ factors[live], measures[live])
+            return values, causes
+        states = solutions.shape[1] - observables
+        spaces = Spaces(
+            solutions[:, :, :states].copy(),
+            solutions[:, :, states:] @ factors[live],
+            measures[live].reshape(-1, 3, observables).transpose(0, 2, 1).copy(),
+        )
         evaluate = plain_log_likelihoods if plain else log_likelihoods
-        found, wandering = evaluate(spaces, self._data, self._presample, self._diffuse)
-        failures = np.where(wandering, Cause.UNIT_ROOT, Cause.SINGULAR_FORECAST)
-        causes[live] = np.where(np.isfinite(found), Cause.NONE, failures)
-        values[live] = np.where(np.isfinite(found), found, -np.inf)
+        values[live], wandering = evaluate(spaces, self._data, self._presample, self._diffuse)
+        if (failed := ~np.isfinite(values[live])).any():
+            values[live[failed]] = -np.inf
+            causes[live[failed]] = Cause.SINGULAR_FORECAST
+            causes[live[wandering]] = Cause.UNIT_ROOT
+        return values, causes

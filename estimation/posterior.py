@@ -56,8 +56,8 @@ class Posterior:
             tally.rejections[OUTSIDE_PRIOR] += len(x) - calls
         if calls:
             log_likelihood[inside], causes = self.likelihood(x[inside])
-            for cause, count in Counter(causes[causes != 0].tolist()).items():
-                tally.rejections[Cause(cause).words] += count
+            for cause in filter(None, causes.tolist()):
+                tally.rejections[Cause(cause).words] += 1
         return log_likelihood, log_prior
 
     def log_density(self, z: np.ndarray, tally: Tally, power: float = 1.0) -> np.ndarray:

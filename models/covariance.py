@@ -14,9 +14,12 @@ class Covariance:
         self._source = source
         column = {name: position for position, name in enumerate(source.all_parameters())}
         shocks, observables = list(source.shocks), list(source.observables)
-        self._shocks = [column[sd_name(name)] for name in shocks]
-        self._errors = [column[sd_name(name)] for name in source.measurement_errors]
-        self._noisy = [observables.index(name) for name in source.measurement_errors]
+        self._sizes = np.array(
+            [column[sd_name(name)] for name in (*shocks, *source.measurement_errors)], dtype=int
+        )
+        self._errors = self._sizes[len(shocks) :]
+        self._noisy = np.array([*map(observables.index, source.measurement_errors)], dtype=int)
+        self._identity = np.eye(len(shocks))[None]
         self._pairs = [
             (*sorted(map(shocks.index, pair), reverse=True), column[correlation_name(pair)])
             for pair in source.correlations
@@ -34,13 +37,14 @@ class Covariance:
 
         Written out because LAPACK refuses the semidefinite case: a correlation of 1.
         """
-        sizes, all_sizes = parameters[:, self._shocks], parameters[:, self._shocks + self._errors]
+        all_sizes, count = parameters[:, self._sizes], len(self._source.shocks)
+        sizes = all_sizes[:, :count]
         valid = (np.isfinite(all_sizes) & (all_sizes >= 0)).all(axis=1)
-        lower = np.tile(np.eye(len(self._shocks)), (len(parameters), 1, 1))
+        lower = self._identity.repeat(len(parameters), axis=0)
         for row, column, position in self._pairs:
             valid &= np.abs(parameters[:, position]) <= 1
             lower[:, row, column] = parameters[:, position] * (sizes[:, [row, column]] > 0).all(1)
-        for j in range(len(self._shocks) if self._pairs else 0):
+        for j in range(count if self._pairs else 0):
             rest = lower[:, j:, j] - np.einsum("bik,bk->bi", lower[:, j:, :j], lower[:, j, :j])
             spent = rest[:, :1] < 1e-14
             valid &= ~spent[:, 0] | ((rest[:, 0] > -1e-12) & (np.abs(rest) < 1e-6).all(axis=1))
@@ -52,7 +56,7 @@ class Covariance:
         if self.factor(parameters[None])[1][0]:
             return
         entries = list(self._source.all_parameters().items())
-        for column in self._shocks + self._errors:
+        for column in self._sizes:
             if parameters[column] < 0:
                 name, entry = entries[column]
                 raise ModelError(

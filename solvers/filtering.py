@@ -60,7 +60,8 @@ def log_likelihoods(
     values, refused = np.full(len(spaces.moves), -np.inf), np.zeros(len(spaces.moves), dtype=bool)
     covariances, settled = stationary_covariances(spaces.moves, spaces.pushes)
     waiting = np.ones(len(values), dtype=bool)
-    if (doubtful := np.flatnonzero(~settled)).size:
+    if not settled.all():
+        doubtful = np.flatnonzero(~settled)
         spaces = Spaces(spaces.moves.copy(), spaces.pushes.copy(), spaces.measures)
         wandering = [
             draw for draw in doubtful.tolist() if not _drop_unit_roots(spaces, draw, covariances)
@@ -69,7 +70,7 @@ def log_likelihoods(
         if diffuse and wandering:
             values[wandering] = _from_diffuse_start(spaces, np.array(wandering), data, presample)
     if waiting.any() and not np.isnan(data).any():
-        draws = np.flatnonzero(waiting)
+        (draws,) = waiting.nonzero()
         found, safe = chandrasekhar(*spaces.arrays(draws), covariances[draws], data, presample)
         values[draws], waiting[draws] = found, ~safe
     if waiting.any():

@@ -40,7 +40,7 @@ class Part:
         return self.whole.positive[self.columns]
 
     def expand(self, u: Floats) -> Floats:
-        full = np.tile(self.held, (len(u), 1))
+        full = self.held[None].repeat(len(u), axis=0)
         full[:, self.columns] = u
         return full
 
@@ -56,8 +56,10 @@ class Part:
 def relative_residuals(equations: Equations, u: Floats, p: Floats) -> Floats:
     """|f| / size, (B, m): free of units, and infinite where f is undefined."""
     residuals, sizes = equations.residuals(u, p)
-    relative = np.where(np.isfinite(sizes), np.abs(residuals) / sizes, np.inf)
-    return np.where(residuals == 0, 0.0, np.where(np.isnan(relative), np.inf, relative))
+    relative = np.abs(residuals) / sizes
+    relative[np.isnan(relative) | np.isinf(sizes)] = np.inf
+    relative[residuals == 0] = 0.0
+    return relative
 
 
 @np.errstate(all="ignore")
@@ -66,12 +68,13 @@ def settle(equations: Equations, u: Floats, p: Floats) -> tuple[Floats, Mask]:
 
     A tiny value is kept if an equation fails without it, so tiny units survive.
     """
-    largest = np.abs(u).max(axis=1, initial=0.0, keepdims=True)
-    tiny = (u != 0) & (np.abs(u) < np.maximum(1e-9, 1e-12 * largest))
+    size = np.abs(u)
+    tiny = (u != 0) & (size < 1e-12 * size.max(axis=1, initial=1e3, keepdims=True))
     while True:
         trial = np.where(tiny, 0.0, u)
         failing = relative_residuals(equations, trial, p) > TOLERANCE
-        doubtful = np.flatnonzero(failing.any(axis=1) & tiny.any(axis=1))
+        fails = failing.any(axis=1)
+        (doubtful,) = (fails & tiny.any(axis=1)).nonzero()
         if len(doubtful):
             at = u[doubtful], p[doubtful]
             shares = np.abs(equations.jacobian(*at) * at[0][:, None, :])
@@ -79,7 +82,7 @@ def settle(equations: Equations, u: Floats, p: Floats) -> tuple[Floats, Mask]:
             needed = (matters & failing[doubtful, :, None]).any(axis=1) & tiny[doubtful]
             tiny[doubtful] &= ~needed
         if not len(doubtful) or not needed.any():
-            return trial, np.asarray(~failing.any(axis=1) & np.isfinite(trial).all(axis=1))
+            return trial, np.asarray(~fails & np.isfinite(trial).all(axis=1))
 
 
 def regular_part(equations: Equations, u: Floats, p: Floats) -> Part:

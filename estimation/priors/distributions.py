@@ -6,6 +6,7 @@ inside the support.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -21,7 +22,11 @@ class Normal:
         return -np.inf, np.inf
 
     def log_density(self, x: np.ndarray) -> np.ndarray:
-        return -0.5 * ((x - self.mean) / self.sd) ** 2 - np.log(self.sd * np.sqrt(2 * np.pi))
+        return self._constant - 0.5 * ((x - self.mean) / self.sd) ** 2
+
+    @cached_property
+    def _constant(self) -> float:
+        return -np.log(self.sd * np.sqrt(2 * np.pi))
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
         return special.ndtr((x - self.mean) / self.sd)
@@ -44,13 +49,13 @@ class Beta:
         return self.start, self.end
 
     def log_density(self, x: np.ndarray) -> np.ndarray:
-        width = self.end - self.start
-        return (
-            special.xlogy(self.a - 1, (x - self.start) / width)
-            + special.xlogy(self.b - 1, (self.end - x) / width)
-            - special.betaln(self.a, self.b)
-            - np.log(width)
-        )
+        rising = special.xlogy(self.a - 1, x - self.start)
+        return self._constant + rising + special.xlogy(self.b - 1, self.end - x)
+
+    @cached_property
+    def _constant(self) -> float:
+        stretch = (self.a + self.b - 1) * np.log(self.end - self.start)
+        return -special.betaln(self.a, self.b) - stretch
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
         return special.betainc(self.a, self.b, (x - self.start) / (self.end - self.start))
@@ -78,8 +83,11 @@ class PowerGamma:
 
     def log_density(self, x: np.ndarray) -> np.ndarray:
         y = (x - self.shift) / self.scale
-        constant = np.log(np.abs(self.power) / self.scale) - special.gammaln(self.shape)
-        return constant + special.xlogy(self.shape * self.power - 1, y) - y**self.power
+        return self._constant + special.xlogy(self.shape * self.power - 1, y) - y**self.power
+
+    @cached_property
+    def _constant(self) -> float:
+        return np.log(np.abs(self.power) / self.scale) - special.gammaln(self.shape)
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
         tail = special.gammainc if self.power > 0 else special.gammaincc

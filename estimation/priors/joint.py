@@ -31,7 +31,8 @@ class Prior:
         return float(up_to - below)
 
     def log_density(self, x: np.ndarray) -> np.ndarray:
-        return _cut_log_density(self.distribution, x, self.lower, self.upper)
+        with np.errstate(all="ignore"):
+            return _masked(self.distribution.log_density(x), (x >= self.lower) & (x <= self.upper))
 
     def quantile(self, p: np.ndarray) -> np.ndarray:
         """Quantiles of the cut distribution, strictly inside the bounds."""
@@ -78,11 +79,10 @@ class Priors:
     def log_density(self, draws: np.ndarray) -> np.ndarray:
         """(B, k) to (B,); -inf outside the support."""
         draws = np.asarray(draws, dtype=float)
-        total = np.zeros(len(draws))
-        for columns, stacked in self._by_shape:
-            bounds = self.lower[columns], self.upper[columns]
-            total += _cut_log_density(stacked, draws[:, columns], *bounds).sum(axis=1)
-        return total
+        with np.errstate(all="ignore"):
+            terms = [shape.log_density(draws.take(columns, 1)) for columns, shape in self._by_shape]
+            total = np.concatenate(terms, axis=1).sum(axis=1)
+        return _masked(total, ((draws >= self.lower) & (draws <= self.upper)).all(axis=1))
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
         """(size, k) independent draws inside the bounds."""
@@ -105,13 +105,9 @@ class Priors:
         return groups
 
 
-def _cut_log_density(
-    distribution: Distribution, x: np.ndarray, lower: np.ndarray | float, upper: np.ndarray | float
-) -> np.ndarray:
-    with np.errstate(all="ignore"):
-        values = distribution.log_density(x)
+def _masked(values: np.ndarray, inside: np.ndarray) -> np.ndarray:
     # On the edge of the support the formula may give a pole or inf − inf: a point of no mass.
-    return np.where((x >= lower) & (x <= upper) & np.isfinite(values), values, -np.inf)
+    return np.where(inside & np.isfinite(values), values, -np.inf)
 
 
 def _no_prior(names: list[str]) -> EstimationError:

@@ -54,7 +54,7 @@ def settings_for(
         if not (isinstance(value, Real) and least < value < math.inf):
             raise EstimationError(f"{name} must be a number above {least}, not {value!r}.")
     if walkers is None:
-        # Each half of an ensemble fills whole blocks of the likelihood's 8 lanes.
+        # Each half of an ensemble fills whole blocks of the likelihood's lanes.
         walkers = 16 * max(2, parameters // 8 + 1)
     if max_draws is None:
         max_draws = 25_000 * (parameters + 4) * whole("chains", chains, 2, _MOST_CHAINS)

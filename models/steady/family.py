@@ -84,13 +84,15 @@ class Family:
     @np.errstate(all="ignore")
     def steady_states(self, values: Floats, start: Floats | None = None) -> SteadyStates:
         """At `values` (B, names), followed from the points `start` or else from the baseline."""
-        start = np.broadcast_to(
-            self.origin if start is None else start, (len(values), len(self.origin))
-        )
-        points = start.copy()
+        points = np.empty((len(values), len(self.origin)))
+        points[:] = self.origin if start is None else start
+        start = points.copy()
         points[:, self.columns] = values
         free = points[:, self._count :]
         unknowns, reached, good = self._along(self._route, start, free)
+        if good.all():
+            points[:, : self._count] = unknowns
+            return SteadyStates(points, np.zeros(len(points), dtype=np.int64), reached)
         wrong = ~good & (reached == 1) & np.isfinite(unknowns).all(axis=1)
         wrong &= self._route is not self._full
         if wrong.any() and self.locally_unique:

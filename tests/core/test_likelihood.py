@@ -52,7 +52,9 @@ def joint_density(values):
     mean = np.concatenate([2 + 0.1 * np.arange(1, periods + 1), np.zeros(periods)])
     flat = values.T.ravel()
     seen = ~np.isnan(flat)
-    return scipy.stats.multivariate_normal(mean[seen], covariance[seen][:, seen]).logpdf(flat[seen])
+    # Cholesky's errors do not grow with the series' unlike scales, as an eigensolver's do.
+    factor = scipy.stats.Covariance.from_cholesky(np.linalg.cholesky(covariance[seen][:, seen]))
+    return scipy.stats.multivariate_normal(mean[seen], factor).logpdf(flat[seen])
 
 
 @pytest.mark.parametrize("gaps", [[], [(0, 0), (3, 0), (3, 1), (7, 1)]])
@@ -64,6 +66,23 @@ def test_the_filters_give_the_joint_normal_density(gaps, model_from):
     assert both_ways(model, frame) == pytest.approx([joint_density(values)] * 2, abs=1e-9)
     later = joint_density(values) - joint_density(values[:4])
     assert both_ways(model, frame, presample=4) == pytest.approx([later] * 2, abs=1e-9)
+
+
+def test_a_lag_that_only_observables_use_is_filtered_like_any_state(model_from):
+    text = """
+        linear: true
+        variables: [p, w, x]
+        shocks: {e: 0.5, u: 0.3}
+        equations: [p = 0.9*p(+1) + x + u, w = 2*p - x, x = 0.8*x(-1) + e]
+        observables: {a: p - 0.5*p(-1), b: w(+1) + 3*w(-2) + x(-1)}
+        """
+    as_variables = text.replace("[p, w, x]", "[p, w, x, a, b]").replace(
+        "e]\n        observables: {a: p - 0.5*p(-1), b: w(+1) + 3*w(-2) + x(-1)}",
+        "e, a = p - 0.5*p(-1), b = w(+1) + 3*w(-2) + x(-1)]\n        observables: [a, b]",
+    )
+    frame = quarterly(**dict(zip("ab", np.random.default_rng(0).normal(size=(2, 15)), strict=True)))
+    expected = both_ways(model_from(as_variables), frame)[0]
+    assert both_ways(model_from(text), frame) == pytest.approx([expected] * 2, rel=1e-9)
 
 
 def test_a_model_without_states(model_from):
