@@ -37,6 +37,23 @@ def find_root(equations: Equations, start: Floats, p: Floats, uses: Mask) -> tup
     return (root, True) if found else (_best(equations, [*candidates, root], p), False)
 
 
+def other_roots(
+    equations: Equations, start: Floats, p: Floats, most: int, logs: Mask
+) -> Iterator[Floats]:
+    """Where Newton's method leads from up to `most` other starts.
+
+    The unknowns `logs` (n,) stay positive, but from every fourth start, whose signs are turned.
+    """
+    for attempt, other in enumerate(_scattered(start, most)):
+        if attempt % 4 == 3:
+            other = np.where(equations.positive, other, -other)
+        stay_positive = (logs | equations.positive) & (other > 0)
+        end, at_rest = newton(equations, other, p, stay_positive)
+        (settled,), (is_root,) = settle(equations, end[None], p[None])
+        if at_rest and is_root and settled[stay_positive].all():
+            yield settled
+
+
 def ordered_blocks(uses: Mask) -> list[tuple[Indices, Indices]]:
     """(rows, columns) of the smallest square blocks, each needing only those before it."""
     from scipy.sparse import csr_array
@@ -82,8 +99,12 @@ def _starts(equations: Equations, start: Floats, p: Floats) -> Iterator[Floats]:
     if np.isfinite(relative_residuals(equations, start[None], p[None])).all():
         yield _by_homotopy(equations, start, p)
         yield _by_trust_region(equations, start, p)
+    yield from _scattered(start, 30)
+
+
+def _scattered(start: Floats, most: int) -> Iterator[Floats]:
     random = np.random.default_rng(0)
-    for attempt in range(min(max(_RESTART_BUDGET // len(start), 3), 30)):
+    for attempt in range(min(max(_RESTART_BUDGET // len(start), 3), most)):
         if attempt % 2 == 0 and attempt // 2 < len(_RESCALINGS):
             yield np.where(start == 0, 1.0, start) * _RESCALINGS[attempt // 2]
         else:

@@ -12,6 +12,7 @@ from dsge.models.causes import Cause
 from dsge.models.covariance import Covariance
 from dsge.models.dynamics.failures import check_derivatives, explain_failure, warn_of_kinks
 from dsge.models.dynamics.linearization import Linearization, linearization_of
+from dsge.models.steady.choice import stable_elsewhere
 from dsge.models.steady.equations import statics_of
 from dsge.models.steady.family import Family
 from dsge.models.system import System
@@ -75,7 +76,9 @@ def solve(baseline: Baseline) -> FirstOrder:
     matrices = linearization.matrices(slopes, baseline.point)
     outcome = qz.solve(matrices)
     if outcome.verdict is not qz.Verdict.UNIQUE:
-        raise SolutionError(explain_failure(baseline.source, linearization, matrices, outcome))
+        cause = explain_failure(baseline.source, linearization, matrices, outcome)
+        unknowns = baseline.point[: len(baseline.system.unknowns)]
+        raise SolutionError(cause + stable_elsewhere(baseline.system, unknowns, baseline.free))
     return _Assembler(baseline.system).first_order(baseline.point, outcome)
 
 

@@ -1,9 +1,10 @@
-"""Why no steady state was found: the target or the process at fault, else the worst equations."""
+"""Why no steady state was found: a target, trend or process, else the worst equations."""
 
 import numpy as np
 
 from dsge.errors import listing
 from dsge.models.steady.equations import StaticEquations, statics_of
+from dsge.models.steady.growth import ADVICE, described, find_trends
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Indices
 from dsge.solvers.roots import TOLERANCE, Part, relative_residuals
@@ -15,12 +16,24 @@ _TARGETS_TRIED = 4  # each costs a search
 def explain_absence(system: System, start: Floats, best: Floats, free: Floats) -> str:
     """The cause and a fix, given the search's start (n,) and the best point that it saw."""
     return (
-        _process_at_zero(system, start, free)
-        or _targets_out_of_reach(system, start, free)
+        _targets_out_of_reach(system, start, free)
+        or endless_growth(system, start, free)
+        or _process_at_zero(system, start, free)
         or f"{worst_equations(system, best, free)}\n"
         "If these equations are right, give starting values under 'guess', or closed forms "
         "under 'steady_state'. A variable that grows for ever has no steady state: detrend it."
     )
+
+
+def endless_growth(system: System, start: Floats, free: Floats) -> str | None:
+    """The variables that never come to rest, or that do so at zero, where the others cannot."""
+    trends = find_trends(system, start, free, np.ones(len(start), dtype=bool))
+    rows, columns = np.array([(t.row, t.column) for t in trends], dtype=int).reshape(-1, 2).T
+    if lasting := [trend for trend in trends if not trend.decays]:
+        trends = lasting
+    elif not trends or _solved_without(statics_of(system).full, rows, columns, start, free) is None:
+        return None
+    return f"The model has a trend: {described(system, trends)}. {ADVICE}"
 
 
 def worst_equations(system: System, unknowns: Floats, free: Floats) -> str:

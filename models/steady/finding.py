@@ -3,10 +3,12 @@
 import numpy as np
 
 from dsge.errors import ModelError, SteadyStateError, listing, warn
-from dsge.models.steady.diagnosis import explain_absence, worst_equations
+from dsge.models.steady.choice import Candidate, preferred
+from dsge.models.steady.diagnosis import endless_growth, explain_absence, worst_equations
 from dsge.models.steady.equations import StaticEquations, statics_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats
+from dsge.solvers.deflation import Factors
 from dsge.solvers.roots import Part, newton, settle
 from dsge.solvers.search import find_root
 
@@ -15,18 +17,21 @@ _ROUNDED = 1e-5  # a closed form this near the truth was typed with few digits
 
 def find_steady_state(system: System, free: Floats) -> Floats:
     """The unknowns (n,) at the free parameters (k,)."""
-    statics = statics_of(system)
-    reduced, p = statics.reduced, free[None]
+    reduced = statics_of(system).reduced
     start = _start(system, reduced, free)
     u, found = find_root(reduced, start, free, reduced.uses)
-    if found:
-        u = _with_walks_at_start(reduced, start, u, free)
-    unknowns, is_root = settle(statics.full, reduced.complete(u[None], p), p)
-    if found and is_root[0] and not _underflowed(reduced, start, u, free):
-        return unknowns[0]
+    if not found:  # The search may have been drawn to a zero that is out of bounds.
+        roots = Factors(reduced, start, free, reduced.positive).roots_without(reduced.uses)
+        u, found = next(((root, True) for root in roots), (u, False))
+    first = Candidate(system, _with_walks_at_start(reduced, start, u, free) if found else u, free)
+    if found and first.is_root and not _underflowed(reduced, start, first.u, free):
+        best = preferred(first, start)
+        if best is not first:
+            best = Candidate(system, _with_walks_at_start(reduced, start, best.u, free), free)
+        return best.unknowns
     if system.closed_forms:
-        return _despite_closed_forms(system, unknowns[0], free)
-    cause = explain_absence(system, start, unknowns[0], free)
+        return _despite_closed_forms(system, first.unknowns, free)
+    cause = explain_absence(system, start, first.unknowns, free)
     raise SteadyStateError(f"{system.source.file}: no steady state was found. {cause}")
 
 
@@ -110,6 +115,8 @@ def _despite_closed_forms(system: System, unknowns: Floats, free: Floats) -> Flo
                 "accurate to a few digits only, and was refined."
             )
         return true
+    if growth := endless_growth(system, unknowns, free):
+        raise SteadyStateError(f"{system.source.file}: no steady state was found. {growth}")
     advice = "Check these equations and the closed forms of their variables."
     if at_rest and is_root:
         wrong = (f"{names[c]} = {true[c]:.6g} (given: {unknowns[c]:.6g})" for c in off)
