@@ -10,6 +10,7 @@ from scipy.sparse.linalg import splu
 
 from dsge.solvers.arrays import Floats, Indices, Mask
 from dsge.solvers.roots import stepped
+from dsge.solvers.search import ordered_blocks
 from dsge.solvers.tape import Program
 
 _TOLERANCE = 1e-12
@@ -58,85 +59,215 @@ class Dynamics:
         values = self.residuals(self.inputs(path, given))
         return values[:, : path.shape[1]], values[:, path.shape[1] :]
 
-    def jacobian(self, path: Floats, given: Conditions, units: Floats) -> csc_array:
-        """The derivatives (T n, T n) by the path, measured in `units` (T, n)."""
-        periods, size = path.shape
-        now = np.arange(periods)[:, None]
-        dates = now + self.shifts[self.slots]
-        inside = (dates >= 0) & (dates < periods)
-        rows = (now * size + self.rows)[inside]
-        columns = (dates * size + self.variables[self.slots])[inside]
-        values = self.slopes(self.inputs(path, given))[inside] * units.ravel()[columns]
-        return csc_array((values, (rows, columns)), shape=(path.size, path.size))
+    def jacobian(
+        self, path: Floats, given: Conditions, units: Floats, rows: Indices, columns: Indices
+    ) -> csc_array:
+        """The derivatives (T m, T m) of m `rows` by the paths of m `columns`, in `units` (T, n)."""
+        (periods, size), count = path.shape, len(rows)
+        place = np.full((2, size), -1)
+        place[0, rows] = place[1, columns] = np.arange(count)
+        variables, now = self.variables[self.slots], np.arange(periods)[:, None]
+        row, column, dates = place[0, self.rows], place[1, variables], now + self.shifts[self.slots]
+        inside = (dates >= 0) & (dates < periods) & (row >= 0) & (column >= 0)
+        values = self.slopes(self.inputs(path, given))[inside]
+        values *= units.ravel()[(dates * size + variables)[inside]]
+        entries = (now * count + row)[inside], (dates * count + column)[inside]
+        return csc_array((values, entries), shape=(periods * count, periods * count))
+
+    def incidence(self, dated: Mask | None = None) -> Mask:
+        """(n, n): the variables in each equation, counting only the `dated` ones if given."""
+        found = np.zeros((len(self.positive),) * 2, dtype=bool)
+        counted = slice(None) if dated is None else dated[self.slots]
+        found[self.rows[counted], self.variables[self.slots[counted]]] = True
+        return found
 
 
 @dataclass(frozen=True)
 class Attempt:
     """A `path` (T, n) that solves the problem if `share`, the part of the way done, is 1.
 
-    Otherwise `misses` (T, n) holds the relative residuals at which the next stage failed.
+    Otherwise `misses` (T, n) holds the relative residuals at which the next stage failed,
+    or the next period if it `is_recursion`.
     """
 
     path: Floats
     share: float
     misses: Floats
+    is_recursion: bool = False
+
+
+@dataclass(frozen=True)
+class _Group:
+    """The equations `rows`, to be solved for the variables `columns` with the others given."""
+
+    rows: Indices
+    columns: Indices
 
 
 @np.errstate(all="ignore")
 def solve_path(
     dynamics: Dynamics, given: Conditions, easy: Conditions, rest: Floats, guess: Floats | None
 ) -> Attempt:
-    """The path under the `given` conditions, from `guess` (T, n) or else by continuation.
+    """The path under the `given` conditions; under the `easy` ones it would stay at `rest` (n,).
 
-    The continuation starts from a path that stays at `rest` (n,) under the `easy` conditions. If
-    that leaves residuals r, stage s solves f = (1 - s) r under conditions s of the way along.
+    Newton's method starts from `guess` (T, n), then from rest. If that fails, the equations are
+    taken in groups, each of which needs only the paths of those before it.
     """
-    path = np.tile(rest, (len(given.forcing), 1))
-    if guess is not None:
-        found, misses = _newton(dynamics, given, guess, 0 * path, rest)
+    still, everything = np.tile(rest, (len(given.forcing), 1)), np.arange(len(rest))
+    whole = _Group(everything, everything)
+    for start in (still,) if guess is None else (guess, still):
+        path, misses = _newton(dynamics, whole, given, start, 0.0, rest)
         if misses.max() <= _TOLERANCE:
-            return Attempt(found, 1.0, misses)
-    offsets = np.nan_to_num(dynamics.evaluate(path, easy)[0], posinf=0.0, neginf=0.0)
-    done, length = 0.0, 1.0
-    for _ in range(_MOST_STAGES):
-        goal = min(done + length, 1.0)
-        stage = easy.towards(given, goal)
-        found, misses = _newton(dynamics, stage, path, (1 - goal) * offsets, rest)
-        if misses.max() <= _TOLERANCE:
-            path, done, length = found, goal, 2 * (goal - done)
+            return Attempt(path, 1.0, misses)
+    attempt, groups = Attempt(still, 1.0, misses), _groups(dynamics)
+    for group in groups:
+        attempt = _solve_group(dynamics, group, given, easy, attempt.path, rest)
+        if attempt.share < 1:
+            break
+    if attempt.share < 1 and len(groups) > 1:
+        together = _continued(dynamics, whole, (easy, still), (given, still), rest)
+        return together if together.share == 1 else attempt
+    return attempt
+
+
+def _groups(dynamics: Dynamics) -> list[_Group]:
+    """The system's blocks, joined into groups that look only backward and ahead in turn."""
+    uses, leads = dynamics.incidence(), dynamics.incidence(dynamics.shifts > 0)
+    blocks, depth = ordered_blocks(uses), np.zeros(len(uses), dtype=int)
+    if sum(len(rows) for rows, _ in blocks) < len(uses):  # singular, which a failure will show
+        blocks = [(np.arange(len(uses)), np.arange(len(uses)))]
+    row_depth = depth.copy()
+    for rows, columns in blocks:
+        after = depth[uses[rows].any(axis=0)].max()
+        row_depth[rows] = depth[columns] = after + (after + leads[rows].any()) % 2
+    return [
+        _Group(np.flatnonzero(row_depth == level), np.flatnonzero(depth == level))
+        for level in np.unique(depth)
+    ]
+
+
+def _solve_group(
+    dynamics: Dynamics,
+    group: _Group,
+    given: Conditions,
+    easy: Conditions,
+    path: Floats,
+    rest: Floats,
+) -> Attempt:
+    """From rest by continuation, or from a recursion, which alone can leave an unstable rest."""
+    backward, still = _backward_part(dynamics, group), np.tile(rest, (len(path), 1))
+
+    def from_rest() -> Attempt:
+        return _continued(dynamics, group, (easy, still), (given, path), rest)
+
+    def from_recursion() -> Attempt:
+        start = _recursion(dynamics, backward, given, path)
+        if start.share < 1:
+            return start
+        return _continued(dynamics, group, (given, start.path), (given, start.path), rest)
+
+    looks_ahead = len(backward.rows) < len(group.rows)
+    ways = (from_rest, from_recursion) if looks_ahead else (from_recursion, from_rest)
+    first = ways[0]()
+    if first.share == 1 or not len(backward.rows):
+        return first
+    second = ways[1]()
+    return second if second.share == 1 else first
+
+
+def _backward_part(dynamics: Dynamics, group: _Group) -> _Group:
+    """The equations without leads, each with a variable to solve for: a state, or else no jump."""
+    from scipy.optimize import linear_sum_assignment
+
+    lags, now, leads = (dynamics.incidence(np.sign(dynamics.shifts) == s) for s in (-1, 0, 1))
+    rows = group.rows[~leads[np.ix_(group.rows, group.columns)].any(axis=1)]
+    costs = np.where(lags.any(axis=0), 0, 1 + leads.any(axis=0))
+    costs = np.where(now, costs, 3 * len(now))[np.ix_(rows, group.columns)]
+    return _Group(rows, group.columns[linear_sum_assignment(costs)[1]])
+
+
+def _recursion(dynamics: Dynamics, group: _Group, given: Conditions, path: Floats) -> Attempt:
+    """Solve one period after another, each from the values of the one before."""
+    whole, misses = np.vstack([given.before, path, given.after]), np.zeros_like(path)
+    lags, leads = len(given.before), len(given.after)
+    path = whole[lags : lags + len(path)]
+    for t in range(len(path)):
+        now = lags + t
+        around = Conditions(whole[t:now], whole[now + 1 : now + 1 + leads], given.forcing[[t]])
+        carried = whole[now].copy()
+        carried[group.columns] = whole[max(now - 1, 0), group.columns]
+        for start in (carried, whole[now].copy()):
+            path[t], misses[t] = _newton(dynamics, group, around, start[None], 0.0, start)
+            if misses[t].max() <= _TOLERANCE:
+                break
         else:
-            length = (goal - done) / 3
+            return Attempt(path, 0.0, misses, is_recursion=True)
+    return Attempt(path, 1.0, misses)
+
+
+def _continued(
+    dynamics: Dynamics,
+    group: _Group,
+    origin: tuple[Conditions, Floats],
+    goal: tuple[Conditions, Floats],
+    rest: Floats,
+) -> Attempt:
+    """Move the conditions, and the paths outside the group, from `origin` to `goal` in stages.
+
+    If the origin's path leaves residuals r, the stage s of the way along solves f = (1 - s) r.
+    """
+    (easy, first), (given, last) = origin, goal
+    offsets = np.nan_to_num(dynamics.evaluate(first, easy)[0], posinf=0.0, neginf=0.0)
+    path, done, length = first, 0.0, 1.0
+    for _ in range(_MOST_STAGES):
+        share = min(done + length, 1.0)
+        start = (1 - share) * first + share * last
+        start[:, group.columns] = path[:, group.columns]
+        stage = easy.towards(given, share)
+        found, misses = _newton(dynamics, group, stage, start, (1 - share) * offsets, rest)
+        if misses.max() <= _TOLERANCE:
+            path, done, length = found, share, 2 * (share - done)
+        else:
+            length = (share - done) / 3
         if done == 1 or length < _SHORTEST_STAGE:
             break
     return Attempt(path, done, misses)
 
 
 def _newton(
-    dynamics: Dynamics, given: Conditions, path: Floats, offsets: Floats, rest: Floats
+    dynamics: Dynamics,
+    group: _Group,
+    given: Conditions,
+    path: Floats,
+    offsets: Floats | float,
+    rest: Floats,
 ) -> tuple[Floats, Floats]:
-    """The last path of a damped iteration on f = offsets, and its relative residuals."""
+    """The last path of a damped iteration on f = offsets, and its relative residuals (T, n)."""
     logs = dynamics.positive & (rest > 0) & (path > 0).all(axis=0)
     least = np.where(rest == 0, 1e-3, np.abs(rest))
+    step, relative = np.zeros_like(path), np.zeros_like(path)
     for iteration in range(_ITERATIONS + 1):
         residuals, sizes = dynamics.evaluate(path, given)
         units = np.where(logs, path, np.maximum(np.abs(path), least))
-        jacobian = dynamics.jacobian(path, given, units)
-        scales = np.fmax(abs(jacobian).sum(axis=1).reshape(path.shape), sizes)
+        jacobian = dynamics.jacobian(path, given, units, group.rows, group.columns)
+        scales = np.fmax(abs(jacobian).sum(axis=1).reshape(len(path), -1), sizes[:, group.rows])
         scales[~np.isfinite(scales) | (scales == 0)] = 1.0
-        misses = np.nan_to_num((residuals - offsets) / scales, nan=np.inf, posinf=np.inf)
+        misses = (residuals - offsets)[:, group.rows] / scales
+        misses[~np.isfinite(misses)] = np.inf
         if not _TOLERANCE < np.abs(misses).max() < np.inf or iteration == _ITERATIONS:
             break
         jacobian.data /= scales.ravel()[jacobian.indices]
-        step = _solve(jacobian, -misses.ravel()).reshape(path.shape) * np.where(logs, 1.0, units)
+        step[:, group.columns] = _solve(jacobian, -misses.ravel()).reshape(misses.shape)
         for damping in 0.5 ** np.arange(_HALVINGS):
-            trial = stepped(path, damping * step, logs)
-            left = (dynamics.evaluate(trial, given)[0] - offsets) / scales
+            trial = stepped(path, damping * step * np.where(logs, 1.0, units), logs)
+            left = (dynamics.evaluate(trial, given)[0] - offsets)[:, group.rows] / scales
             if (left**2).sum() < (misses**2).sum():
                 path = trial
                 break
         else:
             break
-    return path, np.abs(misses)
+    relative[:, group.rows] = np.abs(misses)
+    return path, relative
 
 
 def _solve(matrix: csc_array, right: Floats) -> Floats:

@@ -100,6 +100,12 @@ def _failure(system: System, attempt: Attempt) -> str:
     period, row = np.unravel_index(attempt.misses.argmax(), attempt.misses.shape)
     place = list(system.source.equations.values())[row].place
     fault = "has the largest residual" if np.isfinite(attempt.misses.max()) else "is undefined"
+    if attempt.is_recursion:
+        return (
+            f"No perfect-foresight path was found: solved forward in time, {place} {fault} in "
+            f"period {period + 1}. Look for a variable that leaves its range by then, or try a "
+            "smaller change."
+        )
     return (
         f"No perfect-foresight path was found: the search came {attempt.share:.0%} of the way "
         f"from rest to the full change. Beyond that, {place} {fault}, in period {period + 1}. "

@@ -7,6 +7,7 @@ import numpy as np
 
 from dsge.errors import SolutionError, SteadyStateError
 from dsge.models.causes import Cause
+from dsge.models.dynamics.linearization import linearization_of
 from dsge.models.statics.experiment import Experiment, found
 from dsge.models.statics.foresight import MOST_UNKNOWNS, perfect_foresight
 from dsge.models.statics.gaps import ending
@@ -111,7 +112,10 @@ def _dated_points(experiment: Experiment, plan: Plan) -> Floats:
     points[:, experiment.columns] = values
     count = len(system.source.variables)
     points[:, :count] = points[-1, :count]
-    if cause := Cause(verdicts(Experiment(experiment.family, (), points[-1:]))[0]):
+    # Without leads the path is a recursion, which needs no stable end: an epidemic leaves its rest.
+    looks_ahead = len(linearization_of(system, "observables").forward) > 0
+    cause = Cause(verdicts(Experiment(experiment.family, (), points[-1:]))[0])
+    if cause and (looks_ahead or cause is not Cause.EXPLOSIVE):
         raise SolutionError(
             f"{system.source.file}: there is no single path to the final steady state, because of "
             f"what holds there: {cause.words}. `dsge check`, with --set for each change, says why."
