@@ -6,9 +6,13 @@ autocorrelation.
 """
 
 import io
+import os
 import warnings
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -19,6 +23,7 @@ from dsge._files import write_atomically
 from dsge.errors import EstimationError
 
 DIMENSIONS = ("chain", "draw")
+_CACHE_HOME = "XDG_CACHE_HOME"
 
 
 def groups(
@@ -36,12 +41,25 @@ def groups(
 
 def inference_data(datasets: Mapping[str, xr.Dataset]) -> Any:
     """The groups as the installed ArviZ holds them: InferenceData before 1.0, then a DataTree."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # 0.23 announces 1.0 on import
-        import arviz
+    arviz = _import_arviz()
     if arviz.__version__.startswith("0."):
         return arviz.InferenceData(**dict[str, Any](datasets))
     return xr.DataTree.from_dict(dict(datasets))
+
+
+def _import_arviz() -> ModuleType:
+    """On import, 0.23 announces 1.0, and fails if it cannot note that in the user's cache."""
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):
+        try:
+            return import_module("arviz")
+        except OSError:
+            before = os.environ.get(_CACHE_HOME, "")
+            try:
+                with TemporaryDirectory() as folder:
+                    os.environ[_CACHE_HOME] = folder
+                    return import_module("arviz")
+            finally:
+                os.environ[_CACHE_HOME] = before  # Empty counts as unset.
 
 
 def write(path: Path, datasets: Mapping[str, xr.Dataset]) -> None:

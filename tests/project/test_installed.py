@@ -93,3 +93,5 @@ def test_without_a_folder_to_write_to_it_runs_and_says_how_to_keep_kernels(insta
     done = installed.run("-m", "dsge", *command, **nowhere)
     assert (done.stdout, done.stderr) == (cli(*command).out, cli(*command).err)
     assert installed.run("-c", COSINE, **nowhere).stderr.count("set NUMBA_CACHE_DIR") == 1
+    stored = ROOT / "tests/project/stored/format-1/run"
+    installed.run("-c", f"import dsge; dsge.load_run({str(stored)!r}).idata", **nowhere)
