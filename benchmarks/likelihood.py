@@ -14,6 +14,7 @@ import sys
 import tempfile
 import timeit
 import venv
+from functools import partial
 from pathlib import Path
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
@@ -66,17 +67,15 @@ def cases() -> dict[str, tuple[dsge.Model, dsge.Model, pd.DataFrame]]:
     return found
 
 
-def ours(model: dsge.Model, data: pd.DataFrame) -> tuple[float, float]:
-    """The value, and milliseconds a draw for a batch of different draws, as a sampler asks."""
-    names = read_priors(model._baseline.source).names
-    likelihood = Likelihood(model._baseline, data, names)
-    jitter = np.random.default_rng(0).normal(1, 0.003, (BATCH, len(names)))
-    jitter[0] = 1
-    draws = jitter * [model.parameters[name] for name in names]
-    values, causes = likelihood(draws)
-    assert not causes.any()
-    seconds = timeit.repeat(lambda: likelihood(draws), number=1, repeat=60)
-    return values[0], 1000 * statistics.median(seconds) / BATCH
+def ours(model: dsge.Model, data: pd.DataFrame) -> tuple[float, float, float]:
+    """The log likelihood, and `dsge.log_posterior`'s milliseconds a draw, alone and in a batch."""
+    f = dsge.log_posterior(model, data)
+    draws = f.start * np.random.default_rng(0).normal(1, 0.003, (BATCH, len(f.names)))
+    assert np.isfinite(f(draws)).all()
+    alone = [timeit.timeit(partial(f, draw), number=1) for draw in np.tile(draws, (10, 1))]
+    together = timeit.repeat(partial(f, draws), number=1, repeat=60)
+    value = f(f.start) - dsge.log_likelihood(model, data)["log_prior"]
+    return value, 1000 * statistics.median(alone), 1000 * statistics.median(together) / BATCH
 
 
 def dynare(model: dsge.Model, data: pd.DataFrame, folder: Path) -> tuple[float, float]:
@@ -137,32 +136,22 @@ def _fastest(command: list[str | Path], folder: Path) -> tuple[float, float]:
     return min(((float(value), float(time)) for value, time in lines), key=lambda pair: pair[1])
 
 
-def share_of_peak(model: dsge.Model, data: pd.DataFrame, milliseconds: float) -> float:
-    """The multiply-adds of filter and doubling a second, over those of a large matrix product."""
-    layout = linearization_of(model._baseline.system, "observables")
-    n, f, (periods, p) = len(layout.states), len(layout.forward), data.shape
-    filtering = periods * ((n + p) * n * (p + 1) + p * (n + p / 2) * (2 * p + 6))
-    doubling = 10 * ((n + f) ** 3 + n * f * f + 3 * n**3)  # about ten steps, Lyapunov's included
-    square = np.ones((1000, 1000))
-    peak = 1000**3 / best_seconds(lambda: square @ square, 5)
-    return (filtering + doubling) / (milliseconds / 1000) / peak
-
-
 def speed() -> None:
     rows = []
     for name, (model, linear, data) in cases().items():
-        value, time = ours(model, data)
-        row = [name, f"{time:.3f} ms"]
+        value, alone, batch = ours(model, data)
+        prepared = 1000 * best_seconds(partial(dsge.log_likelihood, model, data))
+        row = [name, f"{alone:.2f} ms", f"{batch:.3f} ms"]
         for peer in (dynare, herbst):
             with tempfile.TemporaryDirectory() as folder:
-                their_value, their_time = peer(linear, data, Path(folder))
+                their_value, time = peer(linear, data, Path(folder))
             if not abs(their_value - value) < 1e-6 * abs(value):
                 sys.exit(f"{name}: {peer.__name__} has {their_value}, and we have {value}")
-            row.append(f"{their_time:.1f} ms ({their_time / time:.0f}×)")
-        rows.append([*row, f"{share_of_peak(model, data, time):.0%}"])
-    print_table(
-        ["model", "ours", "Dynare's faster filter", "Herbst's dsge", "of peak arithmetic"], rows
-    )
+            row.append(f"{time:.1f} ms ({time / alone:.0f}×, {time / batch:.0f}×)")
+        rows.append([*row, f"{prepared:.0f} ms"])
+    ours_header = ["one call", f"a draw in a batch of {BATCH}"]
+    peers_header = ["Dynare's faster filter", "Herbst's dsge"]
+    print_table(["model", *ours_header, *peers_header, "dsge.log_likelihood"], rows)
 
 
 def accuracy() -> None:

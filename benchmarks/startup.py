@@ -7,13 +7,10 @@ import tempfile
 from measure import DSGE, print_table, run
 
 FIRST_BATCH = """
-import numpy, dsge
-from dsge.estimation.likelihood import Likelihood
-from dsge.estimation.observations import observations
-baseline = dsge.load("hkk")._baseline
-data = observations(baseline.source, "japan")
-for sample in (data, data.shift()):
-    Likelihood(baseline, sample, ())(numpy.empty((1, 0)))
+import dsge
+data = dsge.read_data("japan")
+for sample in (data, data.drop(data.index[50]).reindex(data.index)):  # gaps take another filter
+    dsge.log_posterior("hkk", sample)
 """
 
 

@@ -1,4 +1,8 @@
-"""Boehl's differential-independence mixture ensemble (DIME), built from emcee's moves."""
+"""Our own variant of Boehl's differential-independence mixture ensemble (DIME), on emcee's moves.
+
+It jumps far more often than his, lets a jump keep part of the walker's position, and holds the
+proposal fixed within a round.
+"""
 
 from typing import Any
 

@@ -37,6 +37,8 @@ def log_posterior(
     support, and where there is no steady state, unique solution or likelihood.
 
     `f.bounds` has a row (lower, upper) for each name, and `f.start` the model's own values.
+    SciPy's gradient methods, its default included, can stop at a -inf and still report success:
+    give `minimize` the method "Powell" or "Nelder-Mead", or use `find_mode`.
     """
     model = as_model(model)
     priors = priors_of(model)

@@ -68,7 +68,8 @@ def estimate(
         out: A folder for the checkpoints, `posterior.nc`, tables and plots. By default nothing is
             written.
         seed: The same seed gives the same draws, on any number of cores.
-        method: "dime", "metropolis" (the random walk), or emcee's "de", "stretch", "walk" or "kde".
+        method: "dime" (our own variant of Boehl's move), "metropolis" (the random walk), or
+            emcee's "de", "stretch", "walk" or "kde".
         chains: The number of independent ensembles.
         walkers: Walkers in each ensemble; by default about two per parameter.
         ess: The bulk and tail effective sample size that every parameter must reach.

@@ -20,7 +20,12 @@ def estimate(
     out: shared.OutOption,
     seed: shared.SeedOption = 0,
     method: Annotated[
-        str, Option(metavar="NAME", help="dime, metropolis, or emcee's de, stretch, walk or kde.")
+        str,
+        Option(
+            metavar="NAME",
+            help="dime (our own variant of Boehl's move), metropolis, or emcee's de, stretch, "
+            "walk or kde.",
+        ),
     ] = "dime",
     chains: Annotated[int, Option(help="The number of independent ensembles.")] = 4,
     walkers: Annotated[
