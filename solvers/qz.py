@@ -1,6 +1,6 @@
 """The stable solution of a linear rational-expectations system, by the QZ decomposition."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
@@ -28,6 +28,7 @@ class LinearSystem:
 
     The first three are (n, n) and `impact` is (n, shocks). `forward` lists the variables with a
     lead, and `states` those with a lag. `magnitudes` (n,) are the variables' rough sizes, if known.
+    A root is stable if its modulus is below `stable_radius`.
     """
 
     lead: Floats
@@ -37,6 +38,7 @@ class LinearSystem:
     forward: Indices
     states: Indices
     magnitudes: Floats | float = 1.0
+    stable_radius: float = STABLE_RADIUS
 
     def at(self, root: complex) -> NDArray[np.inexact]:
         """lead z^2 + current z + lag, which is singular where z is a root."""
@@ -56,9 +58,13 @@ class LinearSystem:
         """The system with rows and columns of like size, and the unit (n,) of each variable."""
         rows, units = self.scales()
         both = rows[:, None] * units
-        matrices = (self.lead * both, self.current * both, self.lag * both)
-        return LinearSystem(
-            *matrices, self.impact * rows[:, None], self.forward, self.states
+        return replace(
+            self,
+            lead=self.lead * both,
+            current=self.current * both,
+            lag=self.lag * both,
+            impact=self.impact * rows[:, None],
+            magnitudes=1.0,
         ), units
 
 
@@ -91,8 +97,8 @@ def solve(system: LinearSystem) -> Outcome:
     if all(null_spaces(system, point)[0].size for point in _GENERIC_POINTS):
         return Outcome(Verdict.SINGULAR, np.zeros(0, complex))
     count = len(system.states)
-    roots, basis = _ordered_roots(*_pencil(system))
-    stable = int((np.abs(roots) < STABLE_RADIUS).sum())
+    roots, basis = _ordered_roots(*_pencil(system), system.stable_radius)
+    stable = int((np.abs(roots) < system.stable_radius).sum())
     roots = roots[np.argsort(np.abs(roots))]
     if stable != count:
         return Outcome(Verdict.EXPLOSIVE if stable < count else Verdict.INDETERMINATE, roots)
@@ -151,14 +157,14 @@ def _pencil(system: LinearSystem) -> tuple[Floats, Floats]:
 
 
 def _ordered_roots(
-    now: Floats, later: Floats
+    now: Floats, later: Floats, radius: float
 ) -> tuple[NDArray[np.complex128], NDArray[np.inexact]]:
     """The roots, stable ones first, and the right Schur vectors in the same order."""
     if not len(now):
         return np.zeros(0, complex), np.zeros((0, 0))
 
     def is_stable(alpha: Floats, beta: Floats) -> NDArray[np.bool_]:
-        return np.abs(alpha) < STABLE_RADIUS * np.abs(beta)
+        return np.abs(alpha) < radius * np.abs(beta)
 
     try:
         *_, alpha, beta, _, basis = scipy.linalg.ordqz(now, later, sort=is_stable)

@@ -4,6 +4,8 @@ import inspect
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from dsge.errors import ModelError, listing, suggestion
 from dsge.estimation.priors import families
 from dsge.estimation.priors.distributions import Distribution, Flat
@@ -32,15 +34,19 @@ def read_priors(source: ModelSource) -> Priors:
                 + suggestion(sd_name(name) if sd_name(name) in known else name, known)
             )
         try:
-            marginals.append(_prior(name, entry, possible.get(name, (-math.inf, math.inf))))
+            limits = possible.get(name, (-math.inf, math.inf))
+            marginals.append(_prior(name, entry, limits, source.prior_truncation))
         except ImpossiblePrior as fault:
             sentence = str(fault) if str(fault).endswith((".", "?")) else f"{fault}."
             raise ModelError(f"{entry.place}: {name} cannot have this prior: {sentence}") from None
     return Priors(tuple(marginals))
 
 
-def _prior(name: str, entry: Entry, possible: tuple[float, float]) -> Prior:
-    """`possible` bounds a parameter that has no prior to say so, such as a standard deviation."""
+def _prior(name: str, entry: Entry, possible: tuple[float, float], tail: float) -> Prior:
+    """`possible` bounds a parameter that has no prior to say so, such as a standard deviation.
+
+    `tail` is the probability to cut from each end, before the prior's own bounds.
+    """
     family, given = _call(entry)
     build = FAMILIES[family]
     if family == "uniform" and ("mean" in given or "sd" in given):
@@ -52,6 +58,9 @@ def _prior(name: str, entry: Entry, possible: tuple[float, float]) -> Prior:
     mean, sd = given.get("mean", math.nan), given.get("sd", math.nan)
     if build is families.uniform:
         mean, sd = (start + end) / 2, (end - start) / math.sqrt(12)
+    if tail and not isinstance(distribution, Flat):
+        first, last = distribution.quantile(np.array([tail, 1 - tail])).tolist()
+        lower, upper = max(lower, first), min(upper, last)
     prior = Prior(name, family, mean, sd, distribution, lower, upper)
     if not lower < upper or not (flat or prior.mass > _LEAST_MASS):
         raise ImpossiblePrior(f"it leaves no probability between {lower:g} and {upper:g}")

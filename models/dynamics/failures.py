@@ -68,9 +68,12 @@ def explain_failure(
     if outcome.verdict is qz.Verdict.SINGULAR:
         return _explain_singularity(source, linearization, system)
     forward = [linearization.names[column] for column in linearization.forward]
-    unstable = int((np.abs(outcome.roots) >= qz.STABLE_RADIUS).sum())
+    unstable = int((np.abs(outcome.roots) >= system.stable_radius).sum())
+    circle = "unit circle"
+    if source.stable_radius:
+        circle = f"radius {source.stable_radius:.10g} (the file's stable_radius or qz_criterium)"
     counts = (
-        f"Roots outside the unit circle: {unstable}. Forward-looking variables: {len(forward)}"
+        f"Roots outside the {circle}: {unstable}. Forward-looking variables: {len(forward)}"
         f"{f' ({listing(forward, 12)})' if forward else ''}."
     )
     headline, advice = {
@@ -117,7 +120,7 @@ def _describe_roots(
 ) -> list[str]:
     roots = [root for root in outcome.roots if 1e-8 < abs(root) < 1e8 and root.imag >= 0]
     roots.sort(key=lambda root: abs(np.log(abs(root))))
-    outside = [root for root in roots if abs(root) >= qz.STABLE_RADIUS]
+    outside = [root for root in roots if abs(root) >= system.stable_radius]
     lines = []
     described: list[complex] = []
     for root in sorted({*roots[:_ROOTS_SHOWN], *outside[:2]}, key=abs):
@@ -128,7 +131,7 @@ def _describe_roots(
         shares = _shares(system, root, copies)
         largest = (c for c in np.argsort(-shares)[: max(4, copies)] if shares[c] > 0.2)
         names = dict.fromkeys(linearization.names[linearization.owners[c]] for c in largest)
-        kind = "unstable" if abs(root) >= qz.STABLE_RADIUS else "stable"
+        kind = "unstable" if abs(root) >= system.stable_radius else "stable"
         pair = ", a complex pair" if root.imag > 1e-12 else ""
         times = f", {copies} times" if copies > 1 else ""
         lines.append(f"  {abs(root):.6g} ({kind}{pair}{times}): {listing(names)}")

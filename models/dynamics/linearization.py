@@ -7,13 +7,13 @@ from typing import Literal
 import numpy as np
 
 from dsge.errors import ModelError
-from dsge.models.algebra.derivatives import gradient
+from dsge.models.algebra.derivatives import gradient, jacobian
 from dsge.models.algebra.graph import ONE, Node
 from dsge.models.algebra.lowering import Symbol, symbols_of
 from dsge.models.language import limits
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Indices
-from dsge.solvers.qz import LinearSystem
+from dsge.solvers.qz import STABLE_RADIUS, LinearSystem
 
 Outputs = Literal["all", "observables"]
 
@@ -50,6 +50,7 @@ class Linearization:
         )
         self.owners = list(range(len(self.names)))  # the variable that each carrier carries
         self.shocks = list(source.shocks)
+        self.stable_radius = source.stable_radius or STABLE_RADIUS
         self._columns = {(name, 0): column for column, name in enumerate(source.variables)}
         self._variables = len(source.variables)
         self._fixed: list[tuple[Block, int, int, Node]] = []
@@ -90,7 +91,9 @@ class Linearization:
         lag, current, lead = dense[: Block.SHOCK, :, :size]
         impact = dense[Block.SHOCK, :, : len(self.shocks)]
         magnitudes = 1.0 if point is None else self._magnitudes(dense[: Block.SHOCK], point)
-        return LinearSystem(lead, current, lag, impact, self.forward, self.states, magnitudes)
+        return LinearSystem(
+            lead, current, lag, impact, self.forward, self.states, magnitudes, self.stable_radius
+        )
 
     def _magnitudes(self, blocks: Floats, point: Floats) -> Floats:
         """A variable's size is its steady state, and an output's that of its largest term."""
@@ -104,10 +107,13 @@ class Linearization:
         sizes[outputs] = np.where(largest > 0, largest, 1.0)
         return sizes
 
-    def lag_label(self, column: int) -> str:
-        """What the lag of a state is called, such as "k(-1)"."""
+    def lagged(self, column: int) -> tuple[str, int]:
+        """The variable or shock and the date that a state's lag stands for, such as ("k", -1)."""
         name, shift = next(key for key, found in self._columns.items() if found == column)
-        return f"{name}({shift - 1})"
+        return name, shift - 1
+
+    def lag_label(self, column: int) -> str:
+        return "{}({})".format(*self.lagged(column))
 
     def _locate(self, symbol: Symbol) -> tuple[Block, int]:
         if symbol.kind == "shock" and symbol.shift == 0:
@@ -135,6 +141,14 @@ class Linearization:
 def _moves(symbol: Symbol) -> bool:
     """A future shock does not count: its expectation is zero."""
     return symbol.kind == "variable" or (symbol.kind == "shock" and symbol.shift <= 0)
+
+
+def is_linear(system: System) -> bool:
+    """Whether no derivative of an equation moves with a variable or a shock, future ones too."""
+    graph = system.graph
+    symbols = symbols_of(graph, system.equations)
+    moving = [node for node, symbol in symbols.items() if symbol.kind in ("variable", "shock")]
+    return set(moving).isdisjoint(graph.inputs_of(jacobian(graph, system.equations, moving).nodes))
 
 
 @lru_cache(maxsize=16)

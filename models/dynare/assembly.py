@@ -11,10 +11,11 @@ from dsge.models.dynare.blocks.closed_form import Formulas, as_formulas, read_be
 from dsge.models.dynare.blocks.equations import Equations
 from dsge.models.dynare.blocks.priors import Subject, parameter_name
 from dsge.models.dynare.edits import mapped
+from dsge.models.dynare.options import MODEL_FIELDS, Options
 from dsge.models.dynare.scalars import Scalar
 from dsge.models.dynare.state import State
 from dsge.models.dynare.text.expressions import dated, redated, substituted, unused_name
-from dsge.models.language.source import Entry, ModelSource, correlation_name, sd_name
+from dsge.models.language.source import SETTINGS, Entry, ModelSource, correlation_name, sd_name
 from dsge.models.language.tree import Expression, Name, Number, binary, names_in
 
 
@@ -38,7 +39,7 @@ def model_source(state: State) -> ModelSource:
     numbers = _numbers(state, used - set(closed_form.parameters), {*closed_form.parameters, *made})
     # With trends, the equations have been redated already.
     predetermined = {} if declared.growth else declared.predetermined
-    variables = declared.of_kind("variable")
+    variables, options = declared.of_kind("variable"), Options(state.options)
     source = ModelSource(
         file=str(path),
         name=path.stem,
@@ -66,10 +67,21 @@ def model_source(state: State) -> ModelSource:
         linear=model.linear,
         predetermined=predetermined,
         evaluated_once=_evaluated_once({**numbers, **made}),
+        stable_radius=_setting(options, "stable_radius"),
+        prior_truncation=(state.priors.estimated and _setting(options, "prior_truncation")) or 0.0,
     )
-    if state.program.closed_form and state.options.get("nocheck", "0") != "0":
+    if state.program.closed_form and options.flag("steadystate.nocheck"):
         source = unchecked(source)
     return _with_priors(source, state, clashes=set(made) & set(source.parameters))
+
+
+def _setting(options: Options, key: str) -> float | None:
+    field, (allowed, rule) = MODEL_FIELDS[key], SETTINGS[key]
+    if not options.text(field):
+        return None
+    if not allowed(value := options.number(field, math.nan)):
+        raise options.fault(field, rule)
+    return value
 
 
 def _entry(scalar: Scalar, subject: str) -> Entry:

@@ -2,62 +2,52 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dsge.errors import ModelError
 from dsge.models.baseline import Baseline
 from dsge.models.dynare.assembly import model_source
 from dsge.models.dynare.blocks.priors import Subject, parameter_name
 from dsge.models.dynare.matlab import Matlab
+from dsge.models.dynare.options import SENSITIVITY, Command, Setting, check_block_options
 from dsge.models.dynare.program import Program
 from dsge.models.dynare.scalars import Scalar, unknown
 from dsge.models.dynare.state import State
 from dsge.models.dynare.text import expressions
 from dsge.models.dynare.text.fragment import NAME, Fragment
 from dsge.models.dynare.text.keywords import COMMANDS, UNSUPPORTED
+from dsge.models.dynare.text.option_names import OF_BLOCKS
 from dsge.models.dynare.text.scanner import ASSIGNMENT, MATLAB, Statement
 from dsge.models.language.source import Entry
 from dsge.models.language.tree import Place
 
-_MOVE_ESTIMATED_PARAMETERS = ("identification", "dynare_sensitivity", "sensitivity")
-
-
-@dataclass(frozen=True)
-class Command:
-    """`options` are its own, and `variables` is the text after them."""
-
-    word: str
-    place: Place
-    options: dict[str, str]
-    variables: Fragment
-
-    @classmethod
-    def of(cls, statement: Statement) -> "Command":
-        options, rest = statement.text.bracketed()
-        return cls(statement.word, statement.text.place_at(0), options.options(), rest)
+_MOVE_ESTIMATED_PARAMETERS = ("identification", *SENSITIVITY)
+_KEEP_THEIR_PARAMETER_SET = ("calib_smoother", "conditional_forecast")
 
 
 class Interpreter:
     """`overrides` are the user's values of parameters, which every steady state takes."""
 
     def __init__(self, program: Program, overrides: Mapping[str, float] | None = None) -> None:
-        self.state = State(program)
+        self.state = State(program, options=dict(program.options))
         self.declared = program.declared
         self.overrides = dict(overrides or {})
         self.matlab = Matlab(self.state, program.path.parent)
         # The state at the last `steady`, which is solved only if its result is needed.
         self._unsolved: State | None = None
+        # The estimates that a later command can name as its parameter_set.
+        self._estimates: dict[str, dict[Subject, Scalar]] = {}
 
     def commands(self) -> Iterator[Command]:
         """Every statement that computes or reports. `state` is as it stands before each."""
         for statement in self.state.program.steps:
             if self._carry_out(statement):
                 continue
-            command = Command.of(statement)
-            if command.word in COMMANDS:
-                self.state.options |= {"order": "1"} if command.word == "estimation" else {}
-                self.state.options |= command.options
+            command, earlier = Command.of(statement), dict(self.state.options)
+            self.state.options |= command.settings()
             yield command
+            self.state.options |= command.left_behind(self.state.options)
+            self._doubt_options(earlier)
             self._after(command)
 
     def standing(self) -> State:
@@ -72,11 +62,31 @@ class Interpreter:
         self._settle()
         return self.state.copy()
 
-    def adopt(self, estimates: Mapping[Subject, float], place: Place) -> None:
+    def adopt(self, estimates: Mapping[Subject, float], parameter_set: str, place: Place) -> None:
         """Go on from estimated values, as Dynare does after `estimation`."""
-        self._assign_estimated({subject: Scalar(x, place) for subject, x in estimates.items()})
+        values = {subject: Scalar(x, place) for subject, x in estimates.items()}
+        self._estimates = {parameter_set: values}
+        self._assign_estimated(values)
         for subject in estimates:
             self.overrides.pop(parameter_name(subject), None)
+
+    def lose_estimated(self, command: Command) -> None:
+        """Go on after a command that would have moved the estimated parameters, had it been run."""
+        moved = unknown(command.place, f"{command.word} moves the estimated parameters")
+        self._assign_estimated(dict.fromkeys(self.state.priors.estimated, moved))
+
+    def _doubt_options(self, earlier: Mapping[str, Setting]) -> None:
+        """A command under a MATLAB `if` may or may not have changed them."""
+        for word, place in self.state.scalars.control[-1:]:
+            doubt = f"is under the MATLAB '{word}' of line {place.line}, which is not run"
+            for field, setting in self.state.options.items():
+                old = earlier.get(field)
+                if not old or (old.value, old.doubt, old.sample) != (
+                    setting.value,
+                    setting.doubt,
+                    setting.sample,
+                ):
+                    self.state.options[field] = replace(setting, doubt=doubt)
 
     def _assign_estimated(self, values: Mapping[Subject, Scalar]) -> None:
         shocks = self.state.shocks
@@ -92,6 +102,8 @@ class Interpreter:
 
     def _carry_out(self, statement: Statement) -> bool:
         state, scalars = self.state, self.state.scalars
+        if statement.word in OF_BLOCKS:
+            check_block_options(statement)
         match statement.word:
             case word if word == MATLAB:
                 self.matlab.read(statement.text)
@@ -104,9 +116,12 @@ class Interpreter:
             case "initval" | "endval":
                 self._set_levels(statement)
             case "periods":
-                state.options["periods"] = statement.text.text.strip(" =")
+                value = statement.text.text.strip(" =")
+                state.options["periods"] = Setting(value, statement.text.place_at(0), "periods")
             case "unit_root_vars":
-                state.options["diffuse_filter"] = "1"
+                state.options["diffuse_filter"] = Setting(
+                    "1", statement.text.place, "diffuse_filter"
+                )
             case "histval":
                 self._set_history(statement)
             case "shocks":
@@ -131,9 +146,12 @@ class Interpreter:
     def _after(self, command: Command) -> None:
         """What a command leaves behind, as found by trying each in Dynare 5."""
         state = self.state
-        if command.word in _MOVE_ESTIMATED_PARAMETERS:
-            moved = unknown(command.place, f"{command.word} moves the estimated parameters")
-            self._assign_estimated(dict.fromkeys(state.priors.estimated, moved))
+        chosen = command.options.get("parameter_set", "calibration").lower()
+        moves = command.word in _KEEP_THEIR_PARAMETER_SET and chosen != "calibration"
+        if moves and chosen in self._estimates and not state.scalars.control:
+            self._assign_estimated(self._estimates[chosen])
+        elif moves or command.word in _MOVE_ESTIMATED_PARAMETERS:
+            self.lose_estimated(command)
         if command.word not in COMMANDS - {"check"}:
             return
         inside: dict[str, Scalar] = {}

@@ -5,11 +5,13 @@ Dynare's own state, as a script, `load` or `eval` can, the whole model is unknow
 """
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from dsge.errors import ModelError
+from dsge.models.dynare.options import Setting
 from dsge.models.dynare.scalars import SCALAR_FUNCTIONS, Scalar, unknown
-from dsge.models.dynare.scripts import REACHES_DYNARE, changes_parameters
+from dsge.models.dynare.scripts import OO_INPUTS, REACHES_DYNARE, changes_parameters
 from dsge.models.dynare.state import State
 from dsge.models.dynare.text.expressions import respelt
 from dsge.models.dynare.text.fragment import NAME, QUOTED, Fragment
@@ -33,10 +35,10 @@ _HARMLESS = words(
 )
 _DYNARE_STATE = re.compile(
     r"M_\b|estim_params_\b|e?[xy]s?0_\b|"
-    r"oo_(?!\s*\.\s*(?!steady_state|exo_|endo_simul)[A-Za-z])\b|options_\b(?!\s*\.\s*[A-Za-z])"
+    rf"oo_(?!\s*\.\s*(?!{OO_INPUTS})[A-Za-z])\b|options_\b(?!\s*\.\s*[A-Za-z])"
 )
 _SET_PARAMETER = re.compile(rf"""\s*set_param_value\s*\(\s*['"]({NAME})['"]\s*,(.*)\)\s*""", re.S)
-_OPTION = re.compile(r"\s*options_\s*\.\s*([\w.]+)\s*")
+_OPTION = re.compile(rf"\s*options_((?:\s*\.\s*{NAME})+)\s*")
 
 
 class Matlab:
@@ -69,7 +71,9 @@ class Matlab:
             self._control(word, text, rest, equals is not None)
         elif equals is not None:
             self._assign(text.cut(0, equals), text.cut(equals + 1), text)
-        elif word in ("clear", "clearvars") and not re.search(r"\b(all|global|M_|oo_)\b|\*", code):
+        elif word in ("clear", "clearvars") and not re.search(
+            r"\b(all|global|M_|oo_|options_)\b|\*", code
+        ):
             for name in re.findall(NAME, rest.text) or list(self.scalars.matlab):
                 self.scalars.matlab.pop(name, None)
         elif word in _HARMLESS or self._only_shows(code):
@@ -93,12 +97,8 @@ class Matlab:
 
     def _assign(self, target: Fragment, formula: Fragment, whole: Fragment) -> None:
         name = target.text.strip()
-        if option := _OPTION.fullmatch(target.text):
-            scalar, key = (
-                self._scalar(formula, whole),
-                option[1].lower().removeprefix("steadystate."),
-            )
-            self.state.options[key] = "?" if scalar.fault else f"{scalar.value:.15g}"
+        if option := _OPTION.fullmatch(name):
+            self._set_option(option[1], self._option_value(formula, whole), whole)
         elif re.fullmatch(NAME, name) and not _DYNARE_STATE.match(name):
             self.scalars.matlab[name] = self._scalar(formula, whole)
         else:
@@ -109,8 +109,35 @@ class Matlab:
     def _forget(self, target: str, text: Fragment) -> None:
         if _DYNARE_STATE.match(target):
             self._block(text)
+        elif option := _OPTION.match(target):
+            self._set_option(option[1], None, text)
         elif name := re.match(NAME, target):
             self.scalars.matlab[name[0]] = _not_run(text)
+
+    def _set_option(self, fields: str, value: str | None, text: Fragment) -> None:
+        field = "".join(fields.split()).removeprefix(".")
+        doubt = "is set by MATLAB code that is not run" if value is None else ""
+        self.state.options[field] = Setting(value or "", text.place, f"options_.{field}", "", doubt)
+
+    def _option_value(self, formula: Fragment, whole: Fragment) -> str | None:
+        """Text, names or numbers, as a command's brackets would spell them. None if unknown."""
+        written = formula.text.strip()
+        if self.scalars.control:
+            self.skipped.append(whole.place)
+            return None
+        if re.fullmatch(r"\[\s*\]|NaN|nan", written):
+            return ""
+        if re.fullmatch(QUOTED, written):
+            return written[1:-1]
+        if re.fullmatch(rf"\{{(?:[\s,;]|'{NAME}')*\}}'?", written):
+            return " ".join(re.findall(NAME, written))
+        items = [replace(formula, text=written)]
+        if vector := re.fullmatch(r"\[([^\[\]]*)\]'?", re.sub(r"\s*:\s*", ":", written)):
+            items = [item for item in replace(formula, text=vector[1]).split(r",;\s") if item.text]
+        ranges = [[self._scalar(end, whole) for end in item.split(":")] for item in items]
+        if any(end.fault for ends in ranges for end in ends):
+            return None
+        return " ".join(":".join(f"{end.value:.15g}" for end in ends) for ends in ranges)
 
     def _scalar(self, formula: Fragment, whole: Fragment) -> Scalar:
         plain = re.sub(r"\.([*/^])", r"\1", formula.text).replace("~=", "!=")

@@ -10,6 +10,7 @@ from dsge.models.dynare.blocks.declarations import Declarations
 from dsge.models.dynare.blocks.equations import Equations, read_equations
 from dsge.models.dynare.blocks.trends import detrended
 from dsge.models.dynare.macros.processor import expand
+from dsge.models.dynare.options import Command, Setting
 from dsge.models.dynare.scripts import changes_parameters
 from dsge.models.dynare.text.fragment import Fragment
 from dsge.models.dynare.text.keywords import DECLARATIONS
@@ -35,6 +36,7 @@ class Program:
     model: Equations
     closed_form: list[Step]
     steps: list[Statement]
+    options: dict[str, Setting]  # those of the model block, which hold from the first line
 
 
 def read_program(path: Path, defines: Mapping[str, str]) -> Program:
@@ -55,7 +57,9 @@ def read_program(path: Path, defines: Mapping[str, str]) -> Program:
     if declared.growth:
         model = detrended(model, declared)
     _refuse_external_steady_state(path, model.linear)
-    return Program(path, declared, model, read_steps(blocks["steady_state_model"], declared), steps)
+    closed_form = read_steps(blocks["steady_state_model"], declared)
+    options = {f: s for block in blocks["model"] for f, s in Command.of(block).settings().items()}
+    return Program(path, declared, model, closed_form, steps, options)
 
 
 def _refuse_external_steady_state(path: Path, linear: bool) -> None:

@@ -5,25 +5,29 @@ from dataclasses import replace
 from pathlib import Path
 
 from dsge.errors import ModelError, listing, warn
+from dsge.models.dynamics.linearization import is_linear
 from dsge.models.dynare.assembly import model_source
-from dsge.models.dynare.interpreter import Command, Interpreter
+from dsge.models.dynare.interpreter import Interpreter
+from dsge.models.dynare.options import Command, Options
 from dsge.models.dynare.program import read_program
 from dsge.models.dynare.state import State
 from dsge.models.language.source import ModelSource
 from dsge.models.language.tree import Place
+from dsge.models.system import build_system
 
 STOCHASTIC = ("stoch_simul", "estimation")
 DETERMINISTIC = ("perfect_foresight_setup", "simul")
 
-# Options of `estimation` that only `dsge run` applies, and the value that changes nothing.
+# Options of `estimation` that only `dsge run` applies, and the values that change nothing.
 _LIKELIHOOD_OPTIONS = {
-    "first_obs": "1",
-    "nobs": "",
-    "presample": "0",
-    "prefilter": "0",
-    "loglinear": "0",
-    "lik_init": "1",
-    "diffuse_filter": "0",
+    "first_obs": ["1"],
+    "nobs": [],
+    "presample": ["0"],
+    "prefilter": ["0"],
+    "loglinear": ["0"],
+    "lik_init": ["1"],
+    "diffuse_filter": ["0"],
+    "kalman_algo": ["0", "1", "2"],
 }
 
 
@@ -36,12 +40,16 @@ def read_mod(path: Path, defines: Mapping[str, str]) -> ModelSource:
     first = next((command for command in commands if command.word in wanted), None)
     state, skipped = interpreter.standing(), list(interpreter.matlab.skipped)
     state.estimating = first is None or first.word == "estimation"
-    notes = _notes(first, interpreter) if first else []
+    _refuse_what_changes_the_model(Options(state.options))
     if first and state.scalars.control:
         _check_other_branches(first, state, interpreter, commands)
     elif first and first.word != "estimation" and "estimated_params" in words:
         state = _with_later_priors(state, interpreter, commands)
-    source = model_source(state)
+    source, notes = model_source(state), []
+    if first and first.word == "estimation":
+        notes += _likelihood_note(first, Options(state.options))
+    if first and first.word == "stoch_simul" and (order := higher_order(first, source)):
+        notes.append(order_note(first, order))
     if state.priors.fault:
         notes.append(f"{state.priors.fault} The model is read without its priors.")
     for note in [*notes, *skipped_note(path, skipped)]:
@@ -57,33 +65,43 @@ def skipped_note(path: Path, skipped: Sequence[Place]) -> list[str]:
     return [f"{path}: skipped MATLAB code that the model does not need ({lines})."] * bool(places)
 
 
-def order_note(command: Command, options: Mapping[str, str], linear: bool) -> list[str]:
-    order = options.get("order", "2" if command.word == "stoch_simul" else "1")
-    if order == "1" or linear:
-        return []
-    how = "asks for" if "order" in options else "has Dynare's default of"
-    return [
-        f"{command.place}: {command.word} {how} order {order}. This is the first-order solution."
-    ]
+def higher_order(command: Command, source: ModelSource) -> int | None:
+    """The order that a `stoch_simul` asks for, unless the first gives the same answer."""
+    options = Options(command.settings())
+    if (order := options.whole("order", 2)) < 1:
+        raise options.fault("order", "must be at least 1")
+    return None if order == 1 or source.linear or is_linear(build_system(source)) else order
 
 
-def _notes(command: Command, interpreter: Interpreter) -> list[str]:
-    options = interpreter.state.options
-    if options.get("partial_information", "0") != "0":
-        raise ModelError(
-            f"{command.place}: partial_information is not supported. Remove the option to solve "
-            "the model with full information."
-        )
-    notes = order_note(command, options, interpreter.state.program.model.linear)
+def order_note(command: Command, order: int) -> str:
+    how = "asks for" if "order" in command.options else "has Dynare's default of"
+    return (
+        f"{command.place}: stoch_simul {how} order {order}. This is the first-order solution, so "
+        "means, responses and simulations can differ from Dynare's. Write order=1 to accept it."
+    )
+
+
+def _refuse_what_changes_the_model(options: Options) -> None:
+    """No option in the brackets of an estimation or a path does, partial information apart."""
+    for field, fault in options.refusals("stoch_simul").items():
+        elsewhere = options.settings[field].word in ("estimation", *DETERMINISTIC)
+        if field == "partial_information" or not (elsewhere or field == "one_sided_hp_filter"):
+            raise fault
+
+
+def _likelihood_note(command: Command, options: Options) -> list[str]:
+    refused = options.refusals("estimation")
     special = [
-        key for key, usual in _LIKELIHOOD_OPTIONS.items() if options.get(key, usual) != usual
+        setting.name
+        for field, setting in options.settings.items()
+        if field in refused
+        or field in _LIKELIHOOD_OPTIONS
+        and (setting.doubt or setting.value not in ("", *_LIKELIHOOD_OPTIONS[field]))
     ]
-    if command.word == "estimation" and special:
-        notes.append(
-            f"{command.place}: only `dsge run` reads estimation's options ({listing(special)}). "
-            "Other commands take the data as they are given, from a stationary start."
-        )
-    return notes
+    return [
+        f"{command.place}: only `dsge run` reads estimation's options ({listing(special)}). "
+        "Other commands take the data as they are given, from a stationary start."
+    ] * bool(special)
 
 
 def _with_later_priors(
@@ -94,7 +112,9 @@ def _with_later_priors(
         next((command for command in commands if command.word == "estimation"), None)
     except ModelError as fault:
         interpreter.state.priors.fault = str(fault)
-    return replace(state, priors=interpreter.state.priors, trends=interpreter.state.trends)
+    later = interpreter.state
+    cut = {field: setting for field, setting in later.options.items() if field == "prior_trunc"}
+    return replace(state, priors=later.priors, trends=later.trends, options=state.options | cut)
 
 
 def _check_other_branches(

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from dsge.models.dynare.blocks.priors import Priors
 from dsge.models.dynare.blocks.shocks import Shocks
+from dsge.models.dynare.options import Setting
 from dsge.models.dynare.program import Program
 from dsge.models.dynare.scalars import Scalar, Scalars
 from dsge.models.language.source import Entry
@@ -20,8 +21,8 @@ class State:
     """`levels` are the current values of variables and shocks, as initval or `steady` left them.
 
     `before_endval` holds what they were until an endval block, and `history` the entries of
-    histval by name and period. `options` are those in force, which in Dynare outlast their command;
-    "?" is a value that cannot be known. When `estimating`, initial values fill in for missing ones.
+    histval by name and period. `options` are the fields of Dynare's `options_` that have been set.
+    When `estimating`, initial values fill in for missing ones.
     """
 
     program: Program
@@ -32,7 +33,7 @@ class State:
     before_endval: dict[str, Scalar] | None = None
     history: dict[tuple[str, int], Scalar] | None = None
     trends: dict[str, Entry] = field(default_factory=dict)
-    options: dict[str, str] = field(default_factory=dict)
+    options: dict[str, Setting] = field(default_factory=dict)
     estimating: bool = False
 
     def copy(self) -> State:
@@ -46,6 +47,11 @@ class State:
 
     def level(self, name: str) -> Scalar:
         return self.levels.get(name) or Scalar(0.0, self.program.declared.places[name])
+
+    def past(self, name: str, period: int) -> float:
+        """The value that histval gives. Whatever it leaves out is 0, as in Dynare."""
+        scalar = (self.history or {}).get((name, period))
+        return scalar.known(f"the path of {name}") if scalar else 0.0
 
 
 def _with_own_containers(holder: _Holder) -> _Holder:

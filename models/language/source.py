@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from dsge.models.language.tree import Expression, Name, Number, Place
+
+# The fields of a source that are one number each: the test of a value, and that test in words.
+SETTINGS: dict[str, tuple[Callable[[float], bool], str]] = {
+    "stable_radius": (lambda x: 0 < x < math.inf, "must be a positive number, such as 1.001"),
+    "prior_truncation": (lambda x: 0 <= x < 0.5, "must be at least 0 and below 0.5"),
+}
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,8 @@ class ModelSource:
     `equations` without names of their own are keyed "1", "2", ... An entry of `static_equations`
     stands in for the equation of the same key in the steady state. `evaluated_once` maps a
     parameter to those whose values a Dynare file computed from it, and that do not follow it.
+    `stable_radius` is the modulus below which a root is stable, if the file sets one, and
+    `prior_truncation` the probability that is cut from each tail of every prior.
     """
 
     file: str
@@ -55,6 +64,8 @@ class ModelSource:
     predetermined: Mapping[str, Place] = field(default_factory=dict)
     levels: Mapping[str, Place] = field(default_factory=dict)
     evaluated_once: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    stable_radius: float | None = None
+    prior_truncation: float = 0.0
 
     def all_parameters(self) -> dict[str, Entry]:
         """The declared parameters, and those that shocks, correlations and targets make."""

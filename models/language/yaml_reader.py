@@ -6,7 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from dsge.errors import ModelError, suggestion
-from dsge.models.language.source import Entry, Equation, ModelSource, correlation_name, sd_name
+from dsge.models.language.numbers import number
+from dsge.models.language.source import (
+    SETTINGS,
+    Entry,
+    Equation,
+    ModelSource,
+    correlation_name,
+    sd_name,
+)
 from dsge.models.language.syntax import parse, parse_equation
 from dsge.models.language.tree import Name, Place
 from dsge.models.language.yaml_nodes import Node
@@ -38,6 +46,7 @@ KEYS = (
     *EXPRESSION_KEYS,
     *EQUATION_KEYS,
     *NAME_KEYS,
+    *SETTINGS,
 )
 
 
@@ -108,6 +117,8 @@ class _Reader:
             return {key: self.text(node, key)}
         if key == "linear":
             return {key: self._truth(node)}
+        if key in SETTINGS:
+            return {key: self._setting(node, key)}
         if key == "variables" and isinstance(node.value, dict):
             labelled = {name: item for name, item in node.value.items() if item.value is not None}
             labels = {name: self.text(item, name) for name, item in labelled.items()}
@@ -197,8 +208,8 @@ class _Reader:
         nodes: dict[str, Node] = {}
         last = max([len(inherited), *(int(key) for key in inherited if key.isdecimal())])
         items = node.value if isinstance(node.value, list) else [node]
-        for number, item in enumerate(items, last + 1):
-            named = item.value if isinstance(item.value, dict) else {str(number): item}
+        for count, item in enumerate(items, last + 1):
+            named = item.value if isinstance(item.value, dict) else {str(count): item}
             for name, value in named.items():
                 self._add(nodes, name, value, value)
         return nodes
@@ -224,6 +235,13 @@ class _Reader:
             else:
                 entries[pair] = Entry(parse(self.text(item, key), place), place)
         return entries
+
+    def _setting(self, node: Node, key: str) -> float:
+        place, (allowed, rule) = self.place(node), SETTINGS[key]
+        value = number(parse(self.text(node, key), place), place)
+        if not allowed(value):
+            raise ModelError(f"{place}: '{key}' {rule}.")
+        return value
 
     def _truth(self, node: Node) -> bool:
         word = self.text(node, "linear").lower()

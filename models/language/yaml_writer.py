@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 
 from dsge.models.language.printing import as_text
-from dsge.models.language.source import Entry, Equation, ModelSource
+from dsge.models.language.source import SETTINGS, Entry, Equation, ModelSource
 from dsge.models.language.yaml_reader import FORMAT
 
 _ORDER = (
@@ -25,6 +25,7 @@ def to_yaml(source: ModelSource) -> str:
     ]
     if source.linear:
         lines.append("linear: true")
+    lines += [f"{key}: {getattr(source, key)!r}" for key in SETTINGS if getattr(source, key)]
     for key in _ORDER:
         if getattr(source, key):
             lines += ["", *_section(source, key)]

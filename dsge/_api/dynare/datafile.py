@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from dsge._api.dynare.options import Options
 from dsge.data.formats.libraries import reading_as
 from dsge.data.formats.load import load_grid
 from dsge.data.layout.series import read_contents
@@ -15,12 +14,13 @@ from dsge.data.periods import period_in
 from dsge.data.reader import read_series
 from dsge.data.sources import DataFile, Reading
 from dsge.errors import DataError, listing
+from dsge.models.dynare.options import CommandOptions
 
 _SUFFIXES = ("", ".mat", ".xls", ".xlsx", ".csv", ".m")
 _RANGE = re.compile(r"([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})")
 
 
-def read_sample(options: Options, folder: Path) -> tuple[pd.DataFrame, int]:
+def read_sample(options: CommandOptions, folder: Path) -> tuple[pd.DataFrame, int]:
     """The rows that `first_obs` and `nobs` choose, and how many come before them."""
     data = _read(_find(options, "datafile", folder, _SUFFIXES), options)
     first = options.text("first_obs")
@@ -33,6 +33,14 @@ def read_sample(options: Options, folder: Path) -> tuple[pd.DataFrame, int]:
     if not 0 <= start < len(data):
         raise options.fault("first_obs", f"is outside the data, which have {len(data)} rows")
     length = options.whole("nobs", len(data) - start)
+    if (left := options.settings.get("nobs")) and left.sample:
+        length = len(read_sample(replace(options, settings=left.sample), folder)[0])
+        if length > len(data) - start:
+            raise left.fault(
+                f"stays at {length}, the length of its sample, and only {len(data) - start} rows "
+                f"are left for the estimation on line {options.command.place.line}",
+                "Give that its own nobs.",
+            )
     if not 0 < length <= len(data) - start:
         raise options.fault(
             "nobs", f"must be from 1 to {len(data) - start}, the rows that are left"
@@ -40,7 +48,7 @@ def read_sample(options: Options, folder: Path) -> tuple[pd.DataFrame, int]:
     return data.iloc[start : start + length], start
 
 
-def read_mode(options: Options, folder: Path, names: list[str]) -> list[float]:
+def read_mode(options: CommandOptions, folder: Path, names: list[str]) -> list[float]:
     """The values in `mode_file`, for parameters under the names that Dynare gives them."""
     import scipy.io
 
@@ -60,7 +68,7 @@ def read_mode(options: Options, folder: Path, names: list[str]) -> list[float]:
     return [by_name[name] for name in names]
 
 
-def _find(options: Options, option: str, folder: Path, suffixes: tuple[str, ...]) -> Path:
+def _find(options: CommandOptions, option: str, folder: Path, suffixes: tuple[str, ...]) -> Path:
     name = options.text(option).replace("\\", "/")
     if not name:
         raise options.fault(option, f"is missing. Add {option}='NAME'")
@@ -75,7 +83,7 @@ def _find(options: Options, option: str, folder: Path, suffixes: tuple[str, ...]
     return found[0]
 
 
-def _read(path: Path, options: Options) -> pd.DataFrame:
+def _read(path: Path, options: CommandOptions) -> pd.DataFrame:
     is_workbook = path.suffix.lower() in (".xls", ".xlsx")
     sheet, cells = options.text("xls_sheet") or None, options.text("xls_range").upper()
     reading = Reading(sheet if is_workbook else None)

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.dynare.datafile import read_mode, read_sample
-from dsge._api.dynare.options import Options
 from dsge._api.estimation import estimate, find_mode
 from dsge._api.likelihood import log_likelihood
 from dsge._api.model import Model
@@ -17,19 +16,24 @@ from dsge.data.cells.names import match_names
 from dsge.errors import DataError, ModelError, listing
 from dsge.models.baseline import Baseline
 from dsge.models.dynare.blocks.priors import Subject
+from dsge.models.dynare.options import CommandOptions
 from dsge.models.dynare.state import State
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.tree import Call, Number, binary
+from dsge.solvers.qz import STABLE_RADIUS
+from dsge.solvers.statespace import UNIT_RADIUS
+
+_PRIOR_TRUNC = 1e-10  # Dynare's default
 
 
 def estimation(
     model: Model,
     state: State,
-    options: Options,
+    options: CommandOptions,
     given: Mapping[str, float],
     sampling: Mapping[str, Any],
-) -> tuple[dict[str, Result], dict[Subject, float]]:
-    """The results, and the values with which the file goes on.
+) -> tuple[dict[str, Result], str, dict[Subject, float]]:
+    """The results, and the values with which the file goes on, after their `parameter_set`.
 
     `given` are the user's own values, and `sampling` holds further arguments of `estimate`.
     """
@@ -43,18 +47,30 @@ def estimation(
         **{n: x for n, x in given.items() if n in subjects},
     }
     source = _with_measurement(source.with_values(start), options, skipped, len(data))
+    diffuse, radius = options.is_diffuse(), source.stable_radius
+    if radius and radius >= 1 and not diffuse:
+        problem = "admits unit roots, which an estimation from the stationary start cannot have"
+        raise options.fault("qz_criterium", problem, "Set it below 1, or add diffuse_filter.")
+    source = replace(
+        source,
+        stable_radius=None if diffuse and radius and radius <= 1 else radius,  # as Dynare resets it
+        prior_truncation=options.number("prior_trunc", _PRIOR_TRUNC),
+    )
     model = Model._of(Baseline.of(source))
     if options.flag("prefilter"):
         _require_zero_means(model, options)
     presample = options.whole("presample", 0)
-    diffuse = options.flag("diffuse_filter") or options.text("lik_init") == "3"
     bayesian = any(prior.family != "flat" for prior in state.priors.estimated.values())
     searches = options.text("mode_compute") != "0"
-    if bayesian and options.text("mh_replic") != "0":
+    samples = bayesian and _samples(options, searches)
+    if diffuse:
+        _check_unit_roots(model, options, moves=samples or (searches and bool(subjects)))
+    if samples:
         fit = estimate(model, data, presample=presample, diffuse=diffuse, **sampling)
-        summary = fit.summary()
+        summary = fit.summary(level=options.number("mh_conf_sig", 0.9))
         summary.notes += ("Sampled until converged, in place of mode_compute and mh_replic.",)
         results, values = {"posterior": summary}, fit.draws().mean().to_dict()
+        kind = "posterior_mean"
     elif searches and subjects:
         mode = find_mode(
             model,
@@ -65,17 +81,45 @@ def estimation(
             jobs=sampling["jobs"],
         )
         results, values = {"mode": mode}, mode["estimate"].to_dict()
+        kind = "posterior_mode" if bayesian else "mle_mode"
     else:
         results = {"likelihood": log_likelihood(model, data, presample=presample, diffuse=diffuse)}
         values = model.parameters
-    return results, {subject: float(values[name]) for name, subject in subjects.items()}
+        kind = ("posterior_mode" if bayesian else "mle_mode") if options.text("mode_file") else ""
+    return results, kind, {subject: float(values[name]) for name, subject in subjects.items()}
 
 
-def _check(state: State, options: Options) -> None:
+def _samples(options: CommandOptions, searches: bool) -> bool:
+    """Whether Dynare reports on draws. Only its slice sampler can do without a mode."""
+    method = options.text("posterior_sampler_options.posterior_sampling_method")
+    can_start = searches or bool(options.text("mode_file")) or method == "slice"
+    return can_start and (options.text("mh_replic") != "0" or options.flag("load_mh_file"))
+
+
+def _check_unit_roots(model: Model, options: CommandOptions, moves: bool) -> None:
+    """Dynare starts every root above 2 - qz_criterium diffusely, and we only the unit roots."""
+    radius = model._baseline.source.stable_radius
+    if radius is None or radius <= STABLE_RADIUS:
+        return
+    moduli = model.solve().roots().table["modulus"]
+    if moves or moduli.between(2 - radius, UNIT_RADIUS).any():
+        problem = f"would make roots above {2 - radius:g} diffuse, which is not supported"
+        raise options.fault("qz_criterium", problem, "Remove it before the estimation.")
+
+
+def _check(state: State, options: CommandOptions) -> None:
     if state.priors.fault:
         raise ModelError(state.priors.fault)
     if not state.program.declared.observed:
         raise ModelError(f"{options.command.place}: estimation needs a varobs statement.")
+    path, kinds = state.program.path, state.program.declared.kinds
+    script = path.with_name(f"{path.stem}_prior_restrictions.m")
+    if script.is_file() or "dsge_prior_weight" in kinds:
+        cause = script.name if script.is_file() else "the parameter dsge_prior_weight"
+        raise ModelError(
+            f"{options.command.place}: in Dynare, {cause} changes the posterior, which is not "
+            "supported. Remove it, or run this file in Dynare."
+        )
     for pair in state.shocks.typed_as_covariances:
         moves = any(("stderr", name) in state.priors.estimated for name in pair)
         if (
@@ -89,14 +133,16 @@ def _check(state: State, options: Options) -> None:
             )
 
 
-def _require_zero_means(model: Model, options: Options) -> None:
+def _require_zero_means(model: Model, options: CommandOptions) -> None:
     levels, at_zero = model._baseline.steady_state, float(options.flag("loglinear"))
     if names := [name for name in model.observables if abs(levels[name] - at_zero) > 1e-9]:
         problem = f"demeans the data, but the model gives {listing(names)} a mean. Remove one"
         raise options.fault("prefilter", problem)
 
 
-def _start(state: State, options: Options, subjects: Mapping[str, Subject]) -> dict[str, float]:
+def _start(
+    state: State, options: CommandOptions, subjects: Mapping[str, Subject]
+) -> dict[str, float]:
     """The mode file; or the initial values, then the calibration if asked for, then prior means."""
     if options.text("mode_file"):
         kinds = state.program.declared.kinds
@@ -119,7 +165,7 @@ def _start(state: State, options: Options, subjects: Mapping[str, Subject]) -> d
     return {name: value for name, value in starts.items() if value is not None}
 
 
-def _transformed(data: pd.DataFrame, source: ModelSource, options: Options) -> pd.DataFrame:
+def _transformed(data: pd.DataFrame, source: ModelSource, options: CommandOptions) -> pd.DataFrame:
     name = data.attrs.get("source", "the data")
     columns = match_names(list(source.observables), list(data.columns), name)
     if missing := [observable for observable in source.observables if observable not in columns]:
@@ -140,7 +186,7 @@ def _transformed(data: pd.DataFrame, source: ModelSource, options: Options) -> p
 
 
 def _with_measurement(
-    source: ModelSource, options: Options, skipped: int, periods: int
+    source: ModelSource, options: CommandOptions, skipped: int, periods: int
 ) -> ModelSource:
     """The observables as Dynare compares them with the data.
 

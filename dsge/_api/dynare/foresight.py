@@ -9,6 +9,8 @@ import pandas as pd
 from dsge._api.model import Model
 from dsge._output.result import Result
 from dsge.errors import ModelError
+from dsge.models.dynare.linear_path import is_approximated, linear_path
+from dsge.models.dynare.options import Options
 from dsge.models.dynare.scalars import Scalar
 from dsge.models.dynare.state import State
 from dsge.models.language import limits
@@ -21,9 +23,11 @@ if TYPE_CHECKING:
 _PANELS = 16
 
 
-def path(model: Model, state: State, set_up: State, model_set_up: Model, periods: int) -> Result:
+def path(
+    model: Model, state: State, set_up: State, model_set_up: Model, options: Options
+) -> Result:
     """`model` and `state` are as the solver meets them, the others as its setup did."""
-    baseline, program = model._baseline, state.program
+    baseline, program, periods = model._baseline, state.program, options.whole("periods", 0)
     variables, shocks = list(baseline.source.variables), list(baseline.source.shocks)
     for entry in program.model.expectations.values():
         raise ModelError(f"{entry.place}: EXPECTATION() has no meaning under perfect foresight.")
@@ -48,11 +52,16 @@ def path(model: Model, state: State, set_up: State, model_set_up: Model, periods
     # The model's shocks are deviations from their present levels.
     origin = np.array([*np.zeros(count), *_row(state.levels, shocks)])
     point = np.concatenate([last[0, :count], baseline.free])[None]
-    found = perfect_foresight(
-        baseline.system, point, levels[1:] - origin[count:], before - origin, last - origin
-    )
+    given = baseline.system, point, levels[1:] - origin[count:], before - origin, last - origin
+    linear = options.flag("linear_approximation") and is_approximated(baseline.system, options)
+    found = linear_path(*given, options) if linear else perfect_foresight(*given)
     values = np.hstack([np.vstack([before[-1, :count], found[:, :count]]), levels])
-    return _result(model, pd.DataFrame(values, pd.RangeIndex(periods + 1, name="period"), names))
+    result = _result(model, pd.DataFrame(values, pd.RangeIndex(periods + 1, name="period"), names))
+    if linear:
+        result.notes += ("The equations are linearized, as linear_approximation asks.",)
+    elif options.flag("linear_approximation"):
+        result.notes += ("As in Dynare, linear_approximation has no effect on this model.",)
+    return result
 
 
 def _row(levels: Mapping[str, Scalar], names: list[str]) -> list[float]:
@@ -60,7 +69,7 @@ def _row(levels: Mapping[str, Scalar], names: list[str]) -> list[float]:
 
 
 def _history(state: State, names: list[str], last: Floats) -> Floats:
-    """The values up to period 0, oldest first. Whatever histval leaves out is 0, as in Dynare."""
+    """The values up to period 0, oldest first."""
     if state.history is None:
         before = state.before_endval
         return last.copy() if before is None else np.array([_row(before, names)])
@@ -70,12 +79,7 @@ def _history(state: State, names: list[str], last: Floats) -> Floats:
         if not -limits.LEAD_OR_LAG <= period <= 0:
             raise ModelError(f"{scalar.place}: histval cannot set {name} in period {period}.")
     earliest = min((period for _, period in state.history), default=0)
-    return np.array(
-        [
-            _row({name: x for (name, at), x in state.history.items() if at == period}, names)
-            for period in range(earliest - 1, 1)
-        ]
-    )
+    return np.array([[state.past(name, at) for name in names] for at in range(earliest - 1, 1)])
 
 
 def _result(model: Model, table: pd.DataFrame) -> Result:

@@ -3,21 +3,21 @@
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from dsge._api.dynare.options import Options, refuse_unsupported
 from dsge._api.dynare.stochastic import stoch_simul
 from dsge._api.model import Model
 from dsge._output.result import Result
 from dsge.errors import ModelError, listing, warn
 from dsge.models.baseline import Baseline
 from dsge.models.dynare.assembly import model_source
-from dsge.models.dynare.interpreter import Command, Interpreter
-from dsge.models.dynare.reader import STOCHASTIC, order_note, skipped_note
+from dsge.models.dynare.interpreter import Interpreter
+from dsge.models.dynare.options import Command, CommandOptions, is_harmless
+from dsge.models.dynare.reader import STOCHASTIC, skipped_note
 from dsge.models.dynare.state import State
 from dsge.models.dynare.text.expressions import unused_name
 from dsge.models.dynare.text.keywords import COMMANDS
+from dsge.models.dynare.text.option_names import PATHS
 from dsge.models.language.source import ModelSource
 
-_PATHS = ("perfect_foresight_solver", "simul")
 _OUR_WAY = {
     "shock_decomposition": "dsge decompose",
     "calib_smoother": "dsge smooth",
@@ -65,9 +65,11 @@ class Runner:
             try:
                 state, model = self._model(command)
             except ModelError as fault:
-                if not any(done.word in (*STOCHASTIC, *_PATHS) for done in self.origins.values()):
+                if not any(done.word in (*STOCHASTIC, *PATHS) for done in self.origins.values()):
                     raise
                 self._left_out.setdefault(str(fault), []).append(command)
+                if command.word == "estimation":
+                    self.interpreter.lose_estimated(command)
             else:
                 self._carry_out(command, state, model)
         for cause, commands in self._left_out.items():
@@ -75,9 +77,10 @@ class Runner:
             warn(note := f"Not carried out: {listing(named)}. {cause}")
             self.notes.append(note)
         self.notes += [f"Not carried out: {listing(reports.values(), 20)}."] * bool(reports)
-        self.notes += skipped_note(
-            self.interpreter.state.program.path, self.interpreter.matlab.skipped
-        )
+        state = self.interpreter.state
+        if idle := [s.name for f, s in state.options.items() if not s.word and is_harmless(f)]:
+            self.notes.append(f"{state.program.path}: ignored: {listing(idle, 50)}.")
+        self.notes += skipped_note(state.program.path, self.interpreter.matlab.skipped)
 
     def _model(self, command: Command) -> tuple[State, Model]:
         if control := self.interpreter.state.scalars.control:
@@ -96,44 +99,41 @@ class Runner:
         return state, self._latest[1]
 
     def _carry_out(self, command: Command, state: State, model: Model) -> None:
-        if command.word in STOCHASTIC:
-            refuse_unsupported(command, state.options)
-        options = Options(command, state.options)
+        options = CommandOptions(state.options, command)
+        options.refuse_unsupported(command.word)
         for name, result in self._results(options, state, model).items():
             key = unused_name(name, self.results)
             self.results[key], self.origins[key] = result, command
-        if command.word == "stoch_simul":
-            self.notes += order_note(command, state.options, state.program.model.linear)
-        if ignored := options.ignored():
+        if ignored := [s.name for field, s in command.settings().items() if is_harmless(field)]:
             self.notes.append(
                 f"{command.place}: ignored in {command.word}: {listing(ignored, 50)}."
             )
 
-    def _results(self, options: Options, state: State, model: Model) -> dict[str, Result]:
+    def _results(self, options: CommandOptions, state: State, model: Model) -> dict[str, Result]:
         match options.command.word:
             case "steady":
                 return {"steady": model.steady_state()}
             case "check":
                 return {"check": model.solve().roots()}
             case "stoch_simul":
-                return stoch_simul(
-                    model, state.program.declared.of_kind("variable"), options, self.sampling.seed
-                )
+                return stoch_simul(model, state, options, self.sampling.seed)
             case "estimation":
                 return self._estimation(options, state, model)
         return self._foresight(options, state, model)
 
-    def _estimation(self, options: Options, state: State, model: Model) -> dict[str, Result]:
+    def _estimation(self, options: CommandOptions, state: State, model: Model) -> dict[str, Result]:
         from dsge._api.dynare.estimating import estimation
 
         out = self.sampling.out and self.sampling.out / unused_name("posterior", self.results)
         arguments = asdict(replace(self.sampling, out=out))
-        results, values = estimation(model, state, options, self.interpreter.overrides, arguments)
-        self.interpreter.adopt(values, options.command.place)
+        results, kind, values = estimation(
+            model, state, options, self.interpreter.overrides, arguments
+        )
+        self.interpreter.adopt(values, kind, options.command.place)
         self._latest = None
         return results
 
-    def _foresight(self, options: Options, state: State, model: Model) -> dict[str, Result]:
+    def _foresight(self, options: CommandOptions, state: State, model: Model) -> dict[str, Result]:
         from dsge._api.dynare.foresight import path
 
         command = options.command
@@ -143,6 +143,6 @@ class Runner:
             self._setup = state, model
         if self._setup is None:
             raise ModelError(f"{command.place}: perfect_foresight_setup must come before this.")
-        if command.word not in _PATHS:
+        if command.word not in PATHS:
             return {}
-        return {"path": path(model, state, *self._setup, options.whole("periods", 0))}
+        return {"path": path(model, state, *self._setup, options)}

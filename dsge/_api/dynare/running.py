@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from dsge._api.dynare.options import refuse_unsupported
 from dsge._api.dynare.runner import Runner, Sampling
+from dsge._api.dynare.stochastic import with_order_column
 from dsge._output.publish import check_unused, publish
 from dsge._output.result import Result
 from dsge.errors import ModelError, suggestion
-from dsge.models.dynare.interpreter import Command, Interpreter
+from dsge.models.dynare.interpreter import Interpreter
+from dsge.models.dynare.options import Command, Options
 from dsge.models.dynare.program import read_program
 from dsge.models.dynare.text.keywords import COMMANDS
 
@@ -80,7 +81,7 @@ def run_dynare(
 ) -> DynareRun:
     """Carry out a .mod file's steady, check, stoch_simul, estimation and path commands.
 
-    An option that would change the numbers is honoured or refused, and any other is named in the
+    An option is honoured or refused, unless it is known to be harmless: those are named in the
     notes. `run["irf"]` and the like are the results, with their tables and figures.
 
     Args:
@@ -102,7 +103,7 @@ def run_dynare(
         check_unused(folder, overwrite)
     program = read_program(path, {name: str(value) for name, value in (defines or {}).items()})
     for command in (Command.of(step) for step in program.steps if step.word in COMMANDS):
-        refuse_unsupported(command, command.options)
+        Options(command.settings()).refuse_unsupported(command.word)
     runner = Runner(
         Interpreter(program, parameters), Sampling(folder, overwrite, seed, jobs, progress)
     )
@@ -113,5 +114,6 @@ def run_dynare(
         )
     run = DynareRun(f"Commands of {path}", runner.results, runner.origins, runner.notes)
     if folder:
-        run.notes += (f"Wrote {publish(folder, run.title, run.results)}.",)
+        labelled = {key: with_order_column(result) for key, result in run.results.items()}
+        run.notes += (f"Wrote {publish(folder, run.title, labelled)}.",)
     return run

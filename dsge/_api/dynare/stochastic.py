@@ -1,25 +1,36 @@
 """`stoch_simul`: policy functions, moments, impulse responses and a simulation."""
 
-from collections.abc import Collection
-from dataclasses import replace
+import copy
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from dsge._api import variances
-from dsge._api.dynare.options import Options
 from dsge._api.model import Model
 from dsge._api.selection import chosen
 from dsge._api.solution import Solution
 from dsge._output.result import Result
-from dsge.errors import ModelError, listing
+from dsge.errors import ModelError, listing, warn
 from dsge.estimation.analysis.moments import Band
+from dsge.models.dynamics.linearization import linearization_of
+from dsge.models.dynamics.solution import state_units
+from dsge.models.dynare.options import CommandOptions
+from dsge.models.dynare.reader import higher_order, order_note
+from dsge.models.dynare.state import State
+from dsge.solvers.arrays import Floats
+from dsge.solvers.statespace import StateSpace
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def stoch_simul(
-    model: Model, declared: Collection[str], options: Options, seed: int
+    model: Model, state: State, options: CommandOptions, seed: int
 ) -> dict[str, Result]:
     source, command = model._baseline.source, options.command
+    declared = state.program.declared.of_kind("variable")
     solution = model.solve()
     try:
         variables = chosen(command.variables.names(), declared, "a variable")
@@ -49,13 +60,73 @@ def stoch_simul(
         if options.flag("relative_irf"):
             irf.notes = ("Shocks are of size 100, as relative_irf asks.", *irf.notes[1:])
     if length := options.whole("periods", 0):
-        results["simulation"] = solution.simulate(
-            length, seed=seed, variables=variables, units=units
-        )
+        started = _from_history(solution, state, logs=units == "log")
+        history = started.simulate(length, seed=seed, variables=variables, units=units)
+        history.notes += (f"It starts from {'histval' if state.history else 'the steady state'}.",)
+        results["simulation"] = history
+    if order := higher_order(command, source):
+        warn(note := order_note(command, order))
+        for result in results.values():
+            _mark_first_order(result, order, note)
     return results
 
 
-def _in_logs(solution: Solution, options: Options) -> Solution:
+def with_order_column(result: Result) -> Result:
+    """A CSV file has no title or notes, so a result of too low an order says so in each row."""
+    if not (order := (result._record or {}).get("order_asked")):
+        return result
+    twin, label = copy.copy(result), {"approximation order": f"1 in place of {order}"}
+    twin.tables = {name: table.assign(**label) for name, table in result.tables.items()}
+    return twin
+
+
+def _mark_first_order(result: Result, order: int, note: str) -> None:
+    label, draw = f"first order, where the file asks for order {order}", result._draw
+    result.title += f" ({label})"
+    result.notes += (note,)
+    result._record = {**(result._record or {}), "order": 1, "order_asked": order}
+
+    def labelled(**choices: Any) -> "Figure":
+        figure = draw(**choices)
+        figure.suptitle(f"{figure.get_suptitle()}\n({label})".strip())
+        return figure
+
+    result._draw = draw and labelled
+
+
+@dataclass(frozen=True)
+class _Started(StateSpace):
+    """A space whose simulations begin at `start`, in place of a random state."""
+
+    start: Floats
+
+    def stationary_draw(self, random: np.random.Generator) -> Floats:
+        return self.start
+
+
+def _from_history(solution: Solution, state: State, logs: bool) -> Solution:
+    """Dynare simulates from the steady state, or from histval with 0 for what that leaves out."""
+    solved, baseline = solution._first_order, solution.model._baseline
+    layout = linearization_of(baseline.system, "all")
+    start = np.zeros(len(layout.states))
+    for position, column in enumerate(layout.states if state.history else ()):
+        name, lag = layout.lagged(column)
+        level = state.past(name, lag + 1)
+        if name in baseline.source.shocks:
+            start[position] = level - state.level(name).value
+        elif logs and level <= 0:
+            place = next(iter(state.history.values())).place
+            raise ModelError(f"{place}: with loglinear, histval needs {name}({lag + 1}) above 0.")
+        else:
+            rest = baseline.steady_state[name]
+            start[position] = rest * np.log(level / rest) if logs else level - rest
+    start /= state_units(layout, solved.steady[: len(baseline.source.variables)])
+    return Solution(
+        solution.model, replace(solved, space=_Started(**vars(solved.space), start=start))
+    )
+
+
+def _in_logs(solution: Solution, options: CommandOptions) -> Solution:
     """With `loglinear`, every variable is in logs, even in a model declared linear."""
     solved, variables = solution._first_order, solution.model._baseline.source.variables
     if bad := [name for name, level in zip(variables, solved.steady, strict=False) if level <= 0]:
@@ -76,7 +147,9 @@ def _per_unit(solution: Solution) -> Solution:
     return Solution(solution.model, replace(solved, space=space))
 
 
-def _moments(solution: Solution, options: Options, variables: list[str], units: str) -> Result:
+def _moments(
+    solution: Solution, options: CommandOptions, variables: list[str], units: str
+) -> Result:
     lags = options.whole("ar", 5)
     result = variances.moments(solution._study, lags, variables, units, _cycle(options))
     levels = pd.Series(solution.model._baseline.steady_state)[variables]
@@ -91,16 +164,15 @@ def _moments(solution: Solution, options: Options, variables: list[str], units: 
     return result
 
 
-def _cycle(options: Options) -> float | Band | None:
+def _cycle(options: CommandOptions) -> float | Band | None:
     """The filter that the options ask for. A band is taken on Dynare's grid of frequencies."""
-    smoothing = next(iter(options.numbers("hp_filter")), 0) or None
-    if not options.flag("bandpass_filter"):
+    smoothing = options.number("hp_filter", 0) or None
+    if not options.flag("bandpass.indicator"):
         return smoothing
     if smoothing:
-        raise options.fault("bandpass_filter", "takes no hp_filter with it")
-    is_bare = options.text("bandpass_filter") == "1"
-    band = [6.0, 32.0] if is_bare else options.numbers("bandpass_filter")
+        advice = "Switch one off, by hp_filter=0 or options_.bandpass.indicator = 0."
+        raise options.fault("bandpass.indicator", "takes no hp_filter with it", advice)
+    band = options.numbers("bandpass.passband") or [6.0, 32.0]
     if len(band) != 2 or not 0 < band[0] < band[1]:
-        raise options.fault("bandpass_filter", "takes two lengths of cycle, as in [6 32]")
-    points = options.whole("filtered_theoretical_moments_grid", options.whole("hp_ngrid", 512))
-    return Band(band[0], band[1], points)
+        raise options.fault("bandpass.passband", "takes two lengths of cycle, as in [6 32]")
+    return Band(band[0], band[1], options.whole("filtered_theoretical_moments_grid", 512))

@@ -41,7 +41,7 @@ def run(
     """Carry out the commands of a Dynare file.
 
     These are steady, check, stoch_simul, estimation and the perfect-foresight commands. An option
-    that changes the numbers is honoured or refused, and any other is named as ignored.
+    is honoured or refused, unless it is known to be harmless: those are named as ignored.
     """
     from dsge._api.dynare import run_dynare
 

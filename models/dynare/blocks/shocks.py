@@ -36,10 +36,7 @@ class Shocks:
     spells: list[Spell] = field(default_factory=list)
 
     def add(self, block: Statement, declared: Declarations, evaluate: Evaluate) -> None:
-        options = block.text.bracketed()[0].options()
-        if others := sorted(set(options) - {"overwrite"}):
-            raise block.text.fault(f"shocks({others[0]}) is not supported.")
-        if options:
+        if "overwrite" in block.text.bracketed()[0].options():
             for held in (self.sds, self.covariances, self.typed_as_covariances, self.spells):
                 held.clear()
         correlations = {}

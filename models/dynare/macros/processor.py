@@ -10,6 +10,7 @@ from dsge._files import read_text
 from dsge.errors import ModelError, listing, suggestion, warn
 from dsge.models.dynare.macros.evaluation import Macros
 from dsge.models.dynare.macros.values import MacroFault, as_text, truth
+from dsge.models.dynare.text.option_names import OF_FIRST_LINE
 from dsge.models.language import limits
 from dsge.models.language.tree import Place
 
@@ -19,6 +20,7 @@ _DIRECTIVE = re.compile(r"[ \t]*@#[ \t]*([A-Za-z]*)(.*)", re.S)
 _CONTINUED = re.compile(r"\\\\[ \t]*(//.*)?$")
 _SUBSTITUTION = re.compile(r'@\{((?:"[^"]*"|[^"}])*+)(\}?)')
 _FIRST_LINE_OPTIONS = re.compile(r"\s*(?://|%)\s*--\+\s*options:(.*)\+--")
+_BRACKETED = re.compile(r'\[.*?\]|".*?"')
 _CLOSERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 _PLAIN = ("define", "include", "includepath", "echo", "echomacrovars", "error", "line")
 
@@ -44,6 +46,9 @@ def expand(path: Path, defines: Mapping[str, str]) -> list[Line]:
         with _blame(nodes[0].place):
             for definition in re.findall(r"(?<![^\s,])-D([^\s,]+)", options[1]):
                 processor.macros.define(definition)
+            for name in re.findall(r"(?<![^\s,])\w+", _BRACKETED.sub("", options[1])):
+                if name not in OF_FIRST_LINE:
+                    raise MacroFault(f"the option {name} is not supported. Remove it")
         processor.folders += [path.parent / f for f in re.findall(r"\s-I([^\s,]+)", options[1])]
     for name, value in defines.items():
         with _blame(Place(f"-D {name}={value}")):

@@ -9,6 +9,7 @@ import numpy as np
 from dsge.errors import ModelError, listing
 from dsge.models.baseline import Baseline
 from dsge.models.dynare.blocks.priors import MEAN_BEFORE_SHIFT, SHAPES, SHIFTED_WEIBULL
+from dsge.models.dynare.options import MODEL_FIELDS
 from dsge.models.dynare.text.expressions import dated, redated, substituted, unused_name
 from dsge.models.dynare.writing.names import dynare_names
 from dsge.models.dynare.writing.plain import plain_source
@@ -32,6 +33,7 @@ def to_mod(baseline: Baseline) -> tuple[str, list[str]]:
         writer.closed_form() if writer.solved_by_hand else writer.initval(),
         writer.shocks(),
         writer.estimation(),
+        writer.options(),
         ["steady;", "check;", "stoch_simul(order=1, irf=40);"],
     ]
     source, notes = baseline.source, writer.notes()
@@ -184,6 +186,10 @@ class _Writer:
         ]
         start = ["estimated_params_init(use_calibration);", "end;"] * bool(priors)
         return _block("observation_trends", trends) + _block("estimated_params", priors) + start
+
+    def options(self) -> list[str]:
+        values = {field: getattr(self.source, key) for key, field in MODEL_FIELDS.items()}
+        return [f"options_.{field} = {_number(value)};" for field, value in values.items() if value]
 
     def _declared_parameters(self) -> list[str]:
         """A shock's size is declared only if a formula uses it."""
