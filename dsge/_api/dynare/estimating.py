@@ -8,20 +8,19 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.dynare.datafile import read_mode, read_sample
+from dsge._api.dynare.diffuse import check_unit_roots, revealing_terms
 from dsge._api.estimation import estimate, find_mode
 from dsge._api.likelihood import log_likelihood
 from dsge._api.model import Model
 from dsge._output.result import Result
 from dsge.data.cells.names import match_names
-from dsge.errors import DataError, ModelError, listing
+from dsge.errors import DataError, ModelError, listing, warn
 from dsge.models.baseline import Baseline
 from dsge.models.dynare.blocks.priors import Subject
 from dsge.models.dynare.options import CommandOptions
 from dsge.models.dynare.state import State
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.tree import Call, Number, binary
-from dsge.solvers.qz import STABLE_RADIUS
-from dsge.solvers.statespace import UNIT_RADIUS
 
 _PRIOR_TRUNC = 1e-10  # Dynare's default
 
@@ -63,15 +62,19 @@ def estimation(
     bayesian = any(prior.family != "flat" for prior in state.priors.estimated.values())
     searches = options.text("mode_compute") != "0"
     samples = bayesian and _samples(options, searches)
+    moves, kind = (
+        samples or (searches and bool(subjects)),
+        "posterior_mode" if bayesian else "mle_mode",
+    )
     if diffuse:
-        _check_unit_roots(model, options, moves=samples or (searches and bool(subjects)))
+        check_unit_roots(model, options, moves)
     if samples:
         fit = estimate(model, data, presample=presample, diffuse=diffuse, **sampling)
         summary = fit.summary(level=options.number("mh_conf_sig", 0.9))
         summary.notes += ("Sampled until converged, in place of mode_compute and mh_replic.",)
         results, values = {"posterior": summary}, fit.draws().mean().to_dict()
         kind = "posterior_mean"
-    elif searches and subjects:
+    elif moves:
         mode = find_mode(
             model,
             data,
@@ -81,11 +84,12 @@ def estimation(
             jobs=sampling["jobs"],
         )
         results, values = {"mode": mode}, mode["estimate"].to_dict()
-        kind = "posterior_mode" if bayesian else "mle_mode"
     else:
         results = {"likelihood": log_likelihood(model, data, presample=presample, diffuse=diffuse)}
         values = model.parameters
-        kind = ("posterior_mode" if bayesian else "mle_mode") if options.text("mode_file") else ""
+    if diffuse:
+        end = Model._of(Baseline.of(source.with_values(values))) if moves else model
+        _add_revealing_terms(*results.values(), model, end, data, options)
     return results, kind, {subject: float(values[name]) for name, subject in subjects.items()}
 
 
@@ -96,15 +100,25 @@ def _samples(options: CommandOptions, searches: bool) -> bool:
     return can_start and (options.text("mh_replic") != "0" or options.flag("load_mh_file"))
 
 
-def _check_unit_roots(model: Model, options: CommandOptions, moves: bool) -> None:
-    """Dynare starts every root above 2 - qz_criterium diffusely, and we only the unit roots."""
-    radius = model._baseline.source.stable_radius
-    if radius is None or radius <= STABLE_RADIUS:
-        return
-    moduli = model.solve().roots().table["modulus"]
-    if moves or moduli.between(2 - radius, UNIT_RADIUS).any():
-        problem = f"would make roots above {2 - radius:g} diffuse, which is not supported"
-        raise options.fault("qz_criterium", problem, "Remove it before the estimation.")
+def _add_revealing_terms(
+    result: Result, start: Model, end: Model, data: pd.DataFrame, options: CommandOptions
+) -> None:
+    """A likelihood becomes Dynare's. An estimate is ours, and the same if the terms are constant."""
+    before, after = (revealing_terms(model, data, options) for model in (start, end))
+    terms = f"{after:.6g} for the data that reveal the levels of unit roots"
+    if abs(after - before) > 1e-8:
+        warn(
+            note := f"{options.command.place}: Dynare's diffuse likelihood adds {terms}. That "
+            "term moves with the parameters, so its estimates differ from these. With a presample "
+            "that covers those data, the two agree."
+        )
+        result.notes += (note,)
+    elif after and start is end:
+        result.table.loc[["log_likelihood", "log_posterior"], "value"] += after
+        result._record = result.table["value"].to_dict()
+        result.notes += (f"As in Dynare, this includes {terms}. `dsge loglik` leaves that out.",)
+    elif after:
+        result.notes += (f"Dynare's log densities would add {terms}.",)
 
 
 def _check(state: State, options: CommandOptions) -> None:

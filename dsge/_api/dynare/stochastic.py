@@ -165,13 +165,11 @@ def _moments(
 
 
 def _cycle(options: CommandOptions) -> float | Band | None:
-    """The filter that the options ask for. A band is taken on Dynare's grid of frequencies."""
-    smoothing = options.number("hp_filter", 0) or None
+    """The filter in force. As in Dynare, a band wins, and is taken on its grid of frequencies."""
     if not options.flag("bandpass.indicator"):
-        return smoothing
-    if smoothing:
-        advice = "Switch one off, by hp_filter=0 or options_.bandpass.indicator = 0."
-        raise options.fault("bandpass.indicator", "takes no hp_filter with it", advice)
+        return options.number("hp_filter", 0) or None
+    if {"hp_filter", "bandpass_filter"} <= set(options.command.options):
+        raise options.fault("bandpass.indicator", "takes no hp_filter with it")
     band = options.numbers("bandpass.passband") or [6.0, 32.0]
     if len(band) != 2 or not 0 < band[0] < band[1]:
         raise options.fault("bandpass.passband", "takes two lengths of cycle, as in [6 32]")
