@@ -1,9 +1,31 @@
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
 import pytest
 
 import dsge
 
+DYNARE = Path(os.environ.get("DYNARE_PATH", "/usr/lib/dynare/matlab"))
 HEAD = "var y; varexo e; parameters rho;\n"
 TAIL = "\nmodel; y = rho*y(-1) + e; end;\nshocks; var e; stderr 1; end;\nstoch_simul(order=1);\n"
+
+
+@pytest.fixture(scope="session")
+def octave():
+    """Run a script in a folder, with the real Dynare on the path."""
+    if not (shutil.which("octave-cli") and DYNARE.is_dir()):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Octave with Dynare is needed")
+
+    def run(folder, script):
+        (folder / "steps.m").write_text(f"warning off; addpath('{DYNARE}');{script}")
+        done = subprocess.run(  # noqa: S603
+            [shutil.which("octave-cli"), "--quiet", "steps.m"], cwd=folder, capture_output=True
+        )
+        assert done.returncode == 0, done.stderr.decode()
+
+    return run
 
 
 @pytest.fixture

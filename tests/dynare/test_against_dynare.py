@@ -1,8 +1,6 @@
 """The same files in the real Dynare, under Octave, which starts once for all of them."""
 
-import os
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +14,6 @@ from dsge.models.loading import shipped_models
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
 
-DYNARE = Path(os.environ.get("DYNARE_PATH", "/usr/lib/dynare/matlab"))
 FILES = Path(__file__).parent / "files"
 CONVERTED = {f"shipped_{name}".replace("-", "_"): name for name in shipped_models()}
 CONVERTED["awkward"] = FILES / "awkward.yaml"
@@ -42,10 +39,8 @@ ESTIMATIONS = {
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def folder(tmp_path_factory, octave):
     """The files, each with Dynare's answer beside it."""
-    if not (shutil.which("octave-cli") and DYNARE.is_dir()):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Octave with Dynare is needed")
     folder = tmp_path_factory.mktemp("dynare")
     for file in FILES.iterdir():
         shutil.copy(file, folder)
@@ -57,12 +52,7 @@ def folder(tmp_path_factory):
         (folder / f"{stem}.mod").write_text(ESTIMATION.format(int(stem != "demeaned"), options))
     simulated = np.random.default_rng(0).normal([2, 1], 0.1, (40, 2))
     scipy.io.savemat(folder / "data.mat", {"y": simulated[:, :1], "z": simulated[:, 1:]})
-    steps = "".join(SCRIPT.format(path.stem) for path in sorted(folder.glob("*.mod")))
-    (folder / "steps.m").write_text(f"warning off; addpath('{DYNARE}');{steps}")
-    done = subprocess.run(  # noqa: S603
-        [shutil.which("octave-cli"), "--quiet", "steps.m"], cwd=folder, capture_output=True
-    )
-    assert done.returncode == 0, done.stderr.decode()
+    octave(folder, "".join(SCRIPT.format(path.stem) for path in sorted(folder.glob("*.mod"))))
     return folder
 
 

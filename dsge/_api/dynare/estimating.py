@@ -15,6 +15,7 @@ from dsge._api.model import Model
 from dsge._output.result import Result
 from dsge.data.cells.names import match_names
 from dsge.errors import DataError, ModelError, listing, warn
+from dsge.estimation.priors import read_priors
 from dsge.models.baseline import Baseline
 from dsge.models.dynare.blocks.priors import Subject
 from dsge.models.dynare.options import CommandOptions
@@ -50,47 +51,61 @@ def estimation(
     if radius and radius >= 1 and not diffuse:
         problem = "admits unit roots, which an estimation from the stationary start cannot have"
         raise options.fault("qz_criterium", problem, "Set it below 1, or add diffuse_filter.")
-    source = replace(
-        source,
-        stable_radius=None if diffuse and radius and radius <= 1 else radius,  # as Dynare resets it
-        prior_truncation=options.number("prior_trunc", _PRIOR_TRUNC),
-    )
+    if radius and radius <= 1 and diffuse:  # Dynare resets it too
+        source = replace(source, stable_radius=None)
     model = Model._of(Baseline.of(source))
     if options.flag("prefilter"):
         _require_zero_means(model, options)
-    presample = options.whole("presample", 0)
+    filtering: dict[str, Any] = {"presample": options.whole("presample", 0), "diffuse": diffuse}
     bayesian = any(prior.family != "flat" for prior in state.priors.estimated.values())
     searches = options.text("mode_compute") != "0"
     samples = bayesian and _samples(options, searches)
-    moves, kind = (
-        samples or (searches and bool(subjects)),
-        "posterior_mode" if bayesian else "mle_mode",
-    )
+    moves = samples or (searches and bool(subjects))
     if diffuse:
         check_unit_roots(model, options, moves)
-    if samples:
-        fit = estimate(model, data, presample=presample, diffuse=diffuse, **sampling)
-        summary = fit.summary(level=options.number("mh_conf_sig", 0.9))
-        summary.notes += ("Sampled until converged, in place of mode_compute and mh_replic.",)
-        results, values = {"posterior": summary}, fit.draws().mean().to_dict()
-        kind = "posterior_mean"
-    elif moves:
-        mode = find_mode(
-            model,
-            data,
-            presample=presample,
-            diffuse=diffuse,
-            seed=sampling["seed"],
-            jobs=sampling["jobs"],
-        )
-        results, values = {"mode": mode}, mode["estimate"].to_dict()
+    if moves:
+        level = options.number("mh_conf_sig", 0.9) if samples else None
+        if level is not None and not 0 < level < 1:
+            raise options.fault("mh_conf_sig", "must lie between 0 and 1")
+        result, points = _fit(model, data, level, {**filtering, **sampling})
+        # The default cut seldom binds, and its far bounds suit the sampler's coordinates badly.
+        cut = replace(source, prior_truncation=_PRIOR_TRUNC)
+        if not options.text("prior_trunc") and _beyond_bounds(points, cut):
+            again = {**filtering, **sampling, "overwrite": True}
+            result, points = _fit(Model._of(Baseline.of(cut)), data, level, again)
+            result.notes += (f"The priors are cut at Dynare's prior_trunc of {_PRIOR_TRUNC}.",)
+        key, values = "posterior" if samples else "mode", points.mean().to_dict()
     else:
-        results = {"likelihood": log_likelihood(model, data, presample=presample, diffuse=diffuse)}
-        values = model.parameters
+        key, result, values = (
+            "likelihood",
+            log_likelihood(model, data, **filtering),
+            model.parameters,
+        )
     if diffuse:
         end = Model._of(Baseline.of(source.with_values(values))) if moves else model
-        _add_revealing_terms(*results.values(), model, end, data, options)
-    return results, kind, {subject: float(values[name]) for name, subject in subjects.items()}
+        _add_revealing_terms(result, model, end, data, options)
+    kind = "posterior_mean" if samples else "posterior_mode" if bayesian else "mle_mode"
+    return {key: result}, kind, {subject: float(values[name]) for name, subject in subjects.items()}
+
+
+def _fit(
+    model: Model, data: pd.DataFrame, level: float | None, arguments: Mapping[str, Any]
+) -> tuple[Result, pd.DataFrame]:
+    """The posterior with intervals of this `level`, and its draws. Without a level, the mode."""
+    if level is None:
+        wanted = {key: arguments[key] for key in ("presample", "diffuse", "seed", "jobs")}
+        mode = find_mode(model, data, **wanted)
+        return mode, mode["estimate"].to_frame().T
+    fit = estimate(model, data, **arguments)
+    summary = fit.summary(level=level)
+    summary.notes += ("Sampled until converged, in place of mode_compute and mh_replic.",)
+    return summary, fit.draws()
+
+
+def _beyond_bounds(points: pd.DataFrame, source: ModelSource) -> bool:
+    priors = read_priors(source)
+    values = points[list(priors.names)].to_numpy()
+    return bool(((values < priors.lower) | (values > priors.upper)).any())
 
 
 def _samples(options: CommandOptions, searches: bool) -> bool:
@@ -103,7 +118,7 @@ def _samples(options: CommandOptions, searches: bool) -> bool:
 def _add_revealing_terms(
     result: Result, start: Model, end: Model, data: pd.DataFrame, options: CommandOptions
 ) -> None:
-    """A likelihood becomes Dynare's. An estimate is ours, and the same if the terms are constant."""
+    """A likelihood becomes Dynare's. An estimate is Dynare's only if the terms are constant."""
     before, after = (revealing_terms(model, data, options) for model in (start, end))
     terms = f"{after:.6g} for the data that reveal the levels of unit roots"
     if abs(after - before) > 1e-8:

@@ -43,7 +43,8 @@ _FURTHER_RESULTS = """contemporaneous_correlation spectral_density spectraldensi
 # These choose how Dynare comes near an answer that we compute to rounding error.
 _SOLVERS = """solve_algo maxit tolf tolx steady solve_tolf solve_tolx dynatol simul slowc markowitz
     stack_solve_algo no_homotopy robust_lin_solve minimal_solving_periods homotopy_mode
-    homotopy_steps homotopy_force_continue jacobian_flag gstep aim_solver k_order_solver dr
+    homotopy_steps homotopy_force_continue ramsey.maxit
+    jacobian_flag gstep aim_solver k_order_solver dr
     dr_cycle_reduction dr_cycle_reduction_tol dr_logarithmic_reduction dr_logarithmic_reduction_tol
     dr_logarithmic_reduction_maxiter qz_zero_threshold schur_vec_tol sylvester sylvester_fp
     sylvester_fixed_point_tol lyapunov lyapunov_fp lyapunov_db lyapunov_srs lyapunov_doubling_tol
