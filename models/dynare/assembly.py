@@ -68,7 +68,6 @@ def model_source(state: State) -> ModelSource:
         predetermined=predetermined,
         evaluated_once=_evaluated_once({**numbers, **made}),
         stable_radius=_setting(options, "stable_radius"),
-        prior_truncation=(state.priors.estimated and _setting(options, "prior_truncation")) or 0.0,
     )
     if state.program.closed_form and options.flag("steadystate.nocheck"):
         source = unchecked(source)
@@ -207,7 +206,9 @@ def _with_priors(source: ModelSource, state: State, clashes: set[str]) -> ModelS
         else parameter_name(subject): prior.prior()
         for subject, prior in state.priors.estimated.items()
     }
-    source = replace(source, priors={} if state.priors.fault else priors)
+    if priors and not state.priors.fault:
+        tail = _setting(Options(state.options), "prior_truncation")
+        source = replace(source, priors=priors, prior_truncation=tail or 0.0)
     if not new:
         return source
     warn(

@@ -80,12 +80,7 @@ class Interpreter:
         for word, place in self.state.scalars.control[-1:]:
             doubt = f"is under the MATLAB '{word}' of line {place.line}, which is not run"
             for field, setting in self.state.options.items():
-                old = earlier.get(field)
-                if not old or (old.value, old.doubt, old.sample) != (
-                    setting.value,
-                    setting.doubt,
-                    setting.sample,
-                ):
+                if not setting.agrees(earlier.get(field)):
                     self.state.options[field] = replace(setting, doubt=doubt)
 
     def _assign_estimated(self, values: Mapping[Subject, Scalar]) -> None:

@@ -30,6 +30,10 @@ _ADVICE = {
 }
 
 
+class DoubtfulOption(ModelError):
+    """A command needs an option whose value cannot be known."""
+
+
 @dataclass(frozen=True)
 class Setting:
     """A field's value, empty for the default, as the option `name` of the command `word` gave it.
@@ -45,11 +49,15 @@ class Setting:
     doubt: str = ""
     sample: Mapping[str, Setting] | None = None
 
-    def fault(self, problem: str, advice: str = "") -> ModelError:
-        owner = f" of {self.word}" if self.word else ""
-        return ModelError(
-            f"{self.place}: the option {self.name}{owner} {problem}. {advice}".strip()
+    def agrees(self, other: Setting | None) -> bool:
+        return other is not None and all(
+            getattr(self, part) == getattr(other, part) for part in ("value", "doubt", "sample")
         )
+
+    def fault(self, problem: str, advice: str = "") -> ModelError:
+        name = f"{self.name} of {self.word}" if self.word else self.name
+        message = f"{self.place}: the option {name} {problem}. {advice}".strip()
+        return DoubtfulOption(message) if self.doubt else ModelError(message)
 
 
 @dataclass(frozen=True)

@@ -98,10 +98,11 @@ def _likelihood_note(command: Command, options: Options) -> list[str]:
         or field in _LIKELIHOOD_OPTIONS
         and (setting.doubt or setting.value not in ("", *_LIKELIHOOD_OPTIONS[field]))
     ]
-    return [
+    note = (
         f"{command.place}: only `dsge run` reads estimation's options ({listing(special)}). "
         "Other commands take the data as they are given, from a stationary start."
-    ] * bool(special)
+    )
+    return [note] if special else []
 
 
 def _with_later_priors(
@@ -110,6 +111,7 @@ def _with_later_priors(
     """Files often simulate first and state their priors afterwards."""
     try:
         next((command for command in commands if command.word == "estimation"), None)
+        Options(interpreter.state.options).text("prior_trunc")  # a doubt is the priors' fault
     except ModelError as fault:
         interpreter.state.priors.fault = str(fault)
     later = interpreter.state

@@ -48,7 +48,6 @@ def run(mod, tmp_path):
         ("if a, options_.bandpass.indicator = 1; end\nstoch_simul;", "set by MATLAB code"),
         ("options_.qz_criterium = f(1);\ncheck;", "line 3.*set by MATLAB code"),
         ("if a\nforecast(periods=200);\nend\nstoch_simul;", "line 4.*under the MATLAB 'if'"),
-        ("stoch_simul;\nif a\nstoch_simul(ar=1);\nend\nstoch_simul;", "ar of stoch_simul is under"),
         ("options_ = set_default_option(options_, 'irf', 9);\nstoch_simul;", "could change"),
         ("options_.('irf') = 9;\nstoch_simul;", "could change"),
         ("oo_.initval_series = mine;\nsimul(periods=9);", "could change"),
@@ -178,6 +177,18 @@ def test_load_mh_file_asks_for_the_posterior_and_no_mode_for_none(run):
     width = posterior["upper"]["mean"] - posterior["lower"]["mean"]
     assert width == pytest.approx(2 * stats.norm.ppf(0.75) / 5, rel=0.1)
     assert list(run(text.format("mode_compute=0, mh_replic=500")).results) == ["likelihood"]
+
+
+def test_a_later_command_whose_option_is_in_doubt_is_left_out(run):
+    with pytest.warns(dsge.DsgeWarning) as caught:
+        done = run(AR1 + "stoch_simul;\nif a\nstoch_simul(ar=1);\nend\nstoch_simul;\ncheck;")
+    assert list(done.results) == ["policy", "moments", "irf", "check"]
+    assert "line 5: the option ar of stoch_simul is under" in str(caught[-1].message)
+
+
+def test_a_later_prior_trunc_in_doubt_costs_only_the_priors(mod):
+    with pytest.warns(dsge.DsgeWarning, match="prior_trunc.*read without its priors"):
+        dsge.load(mod(MEAN.format(1) + "stoch_simul;\noptions_.prior_trunc = f(1);\nestimation;"))
 
 
 def test_commands_after_an_estimation_that_is_left_out_are_too(run):

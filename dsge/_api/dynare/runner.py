@@ -10,7 +10,7 @@ from dsge.errors import ModelError, listing, warn
 from dsge.models.baseline import Baseline
 from dsge.models.dynare.assembly import model_source
 from dsge.models.dynare.interpreter import Interpreter
-from dsge.models.dynare.options import Command, CommandOptions, is_harmless
+from dsge.models.dynare.options import Command, CommandOptions, DoubtfulOption, is_harmless
 from dsge.models.dynare.reader import STOCHASTIC, skipped_note
 from dsge.models.dynare.state import State
 from dsge.models.dynare.text.expressions import unused_name
@@ -43,7 +43,8 @@ class Sampling:
 class Runner:
     """Files often end in MATLAB loops over variants of the model.
 
-    So once there is a main result, a command whose model cannot be known is named and passed over.
+    So once there is a main result, a command whose model or options cannot be known is named and
+    passed over.
     """
 
     def __init__(self, interpreter: Interpreter, sampling: Sampling) -> None:
@@ -65,13 +66,12 @@ class Runner:
             try:
                 state, model = self._model(command)
             except ModelError as fault:
-                if not any(done.word in (*STOCHASTIC, *PATHS) for done in self.origins.values()):
-                    raise
-                self._left_out.setdefault(str(fault), []).append(command)
-                if command.word == "estimation":
-                    self.interpreter.lose_estimated(command)
-            else:
+                self._leave_out(command, fault)
+                continue
+            try:
                 self._carry_out(command, state, model)
+            except DoubtfulOption as fault:
+                self._leave_out(command, fault)
         for cause, commands in self._left_out.items():
             named = (f"{command.word} (line {command.place.line})" for command in commands)
             warn(note := f"Not carried out: {listing(named)}. {cause}")
@@ -81,6 +81,13 @@ class Runner:
         if idle := [s.name for f, s in state.options.items() if not s.word and is_harmless(f)]:
             self.notes.append(f"{state.program.path}: ignored: {listing(idle, 50)}.")
         self.notes += skipped_note(state.program.path, self.interpreter.matlab.skipped)
+
+    def _leave_out(self, command: Command, fault: ModelError) -> None:
+        if not any(done.word in (*STOCHASTIC, *PATHS) for done in self.origins.values()):
+            raise fault
+        self._left_out.setdefault(str(fault), []).append(command)
+        if command.word == "estimation":
+            self.interpreter.lose_estimated(command)
 
     def _model(self, command: Command) -> tuple[State, Model]:
         if control := self.interpreter.state.scalars.control:

@@ -61,9 +61,9 @@ def stoch_simul(
             irf.notes = ("Shocks are of size 100, as relative_irf asks.", *irf.notes[1:])
     if length := options.whole("periods", 0):
         started = _from_history(solution, state, logs=units == "log")
-        history = started.simulate(length, seed=seed, variables=variables, units=units)
-        history.notes += (f"It starts from {'histval' if state.history else 'the steady state'}.",)
-        results["simulation"] = history
+        path = started.simulate(length, seed=seed, variables=variables, units=units)
+        path.notes += (f"It starts from {'histval' if state.history else 'the steady state'}.",)
+        results["simulation"] = path
     if order := higher_order(command, source):
         warn(note := order_note(command, order))
         for result in results.values():
@@ -85,13 +85,15 @@ def _mark_first_order(result: Result, order: int, note: str) -> None:
     result.title += f" ({label})"
     result.notes += (note,)
     result._record = {**(result._record or {}), "order": 1, "order_asked": order}
+    if draw is None:
+        return
 
     def labelled(**choices: Any) -> "Figure":
         figure = draw(**choices)
         figure.suptitle(f"{figure.get_suptitle()}\n({label})".strip())
         return figure
 
-    result._draw = draw and labelled
+    result._draw = labelled
 
 
 @dataclass(frozen=True)
@@ -108,14 +110,14 @@ def _from_history(solution: Solution, state: State, logs: bool) -> Solution:
     """Dynare simulates from the steady state, or from histval with 0 for what that leaves out."""
     solved, baseline = solution._first_order, solution.model._baseline
     layout = linearization_of(baseline.system, "all")
-    start = np.zeros(len(layout.states))
-    for position, column in enumerate(layout.states if state.history else ()):
+    history, start = state.history or {}, np.zeros(len(layout.states))
+    for position, column in enumerate(layout.states if history else ()):
         name, lag = layout.lagged(column)
         level = state.past(name, lag + 1)
         if name in baseline.source.shocks:
             start[position] = level - state.level(name).value
         elif logs and level <= 0:
-            place = next(iter(state.history.values())).place
+            place = next(iter(history.values())).place
             raise ModelError(f"{place}: with loglinear, histval needs {name}({lag + 1}) above 0.")
         else:
             rest = baseline.steady_state[name]
