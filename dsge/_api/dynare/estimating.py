@@ -8,28 +8,32 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.dynare.datafile import read_mode, read_sample
-from dsge._api.dynare.options import Options
+from dsge._api.dynare.diffuse import check_unit_roots, revealing_terms
 from dsge._api.estimation import estimate, find_mode
 from dsge._api.likelihood import log_likelihood
 from dsge._api.model import Model
 from dsge._output.result import Result
 from dsge.data.cells.names import match_names
-from dsge.errors import DataError, ModelError, listing
+from dsge.errors import DataError, ModelError, listing, warn
+from dsge.estimation.priors import read_priors
 from dsge.models.baseline import Baseline
 from dsge.models.dynare.blocks.priors import Subject
+from dsge.models.dynare.options import CommandOptions
 from dsge.models.dynare.state import State
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.tree import Call, Number, binary
+
+_PRIOR_TRUNC = 1e-10  # Dynare's default
 
 
 def estimation(
     model: Model,
     state: State,
-    options: Options,
+    options: CommandOptions,
     given: Mapping[str, float],
     sampling: Mapping[str, Any],
-) -> tuple[dict[str, Result], dict[Subject, float]]:
-    """The results, and the values with which the file goes on.
+) -> tuple[dict[str, Result], str, dict[Subject, float]]:
+    """The results, and the values with which the file goes on, after their `parameter_set`.
 
     `given` are the user's own values, and `sampling` holds further arguments of `estimate`.
     """
@@ -43,39 +47,108 @@ def estimation(
         **{n: x for n, x in given.items() if n in subjects},
     }
     source = _with_measurement(source.with_values(start), options, skipped, len(data))
+    diffuse, radius = options.is_diffuse(), source.stable_radius
+    if radius and radius >= 1 and not diffuse:
+        problem = "admits unit roots, which an estimation from the stationary start cannot have"
+        raise options.fault("qz_criterium", problem, "Set it below 1, or add diffuse_filter.")
+    if radius and radius <= 1 and diffuse:  # Dynare resets it too
+        source = replace(source, stable_radius=None)
     model = Model._of(Baseline.of(source))
     if options.flag("prefilter"):
         _require_zero_means(model, options)
-    presample = options.whole("presample", 0)
-    diffuse = options.flag("diffuse_filter") or options.text("lik_init") == "3"
+    filtering: dict[str, Any] = {"presample": options.whole("presample", 0), "diffuse": diffuse}
     bayesian = any(prior.family != "flat" for prior in state.priors.estimated.values())
     searches = options.text("mode_compute") != "0"
-    if bayesian and options.text("mh_replic") != "0":
-        fit = estimate(model, data, presample=presample, diffuse=diffuse, **sampling)
-        summary = fit.summary()
-        summary.notes += ("Sampled until converged, in place of mode_compute and mh_replic.",)
-        results, values = {"posterior": summary}, fit.draws().mean().to_dict()
-    elif searches and subjects:
-        mode = find_mode(
-            model,
-            data,
-            presample=presample,
-            diffuse=diffuse,
-            seed=sampling["seed"],
-            jobs=sampling["jobs"],
-        )
-        results, values = {"mode": mode}, mode["estimate"].to_dict()
+    samples = bayesian and _samples(options, searches)
+    moves = samples or (searches and bool(subjects))
+    if diffuse:
+        check_unit_roots(model, options, moves)
+    if moves:
+        level = options.number("mh_conf_sig", 0.9) if samples else None
+        if level is not None and not 0 < level < 1:
+            raise options.fault("mh_conf_sig", "must lie between 0 and 1")
+        result, points = _fit(model, data, level, {**filtering, **sampling})
+        # The default cut seldom binds, and its far bounds suit the sampler's coordinates badly.
+        cut = replace(source, prior_truncation=_PRIOR_TRUNC)
+        if not options.text("prior_trunc") and _beyond_bounds(points, cut):
+            again = {**filtering, **sampling, "overwrite": True}
+            result, points = _fit(Model._of(Baseline.of(cut)), data, level, again)
+            result.notes += (f"The priors are cut at Dynare's prior_trunc of {_PRIOR_TRUNC}.",)
+        key, values = "posterior" if samples else "mode", points.mean().to_dict()
     else:
-        results = {"likelihood": log_likelihood(model, data, presample=presample, diffuse=diffuse)}
-        values = model.parameters
-    return results, {subject: float(values[name]) for name, subject in subjects.items()}
+        key, result, values = (
+            "likelihood",
+            log_likelihood(model, data, **filtering),
+            model.parameters,
+        )
+    if diffuse:
+        end = Model._of(Baseline.of(source.with_values(values))) if moves else model
+        _add_revealing_terms(result, model, end, data, options)
+    kind = "posterior_mean" if samples else "posterior_mode" if bayesian else "mle_mode"
+    return {key: result}, kind, {subject: float(values[name]) for name, subject in subjects.items()}
 
 
-def _check(state: State, options: Options) -> None:
+def _fit(
+    model: Model, data: pd.DataFrame, level: float | None, arguments: Mapping[str, Any]
+) -> tuple[Result, pd.DataFrame]:
+    """The posterior with intervals of this `level`, and its draws. Without a level, the mode."""
+    if level is None:
+        wanted = {key: arguments[key] for key in ("presample", "diffuse", "seed", "jobs")}
+        mode = find_mode(model, data, **wanted)
+        return mode, mode["estimate"].to_frame().T
+    fit = estimate(model, data, **arguments)
+    summary = fit.summary(level=level)
+    summary.notes += ("Sampled until converged, in place of mode_compute and mh_replic.",)
+    return summary, fit.draws()
+
+
+def _beyond_bounds(points: pd.DataFrame, source: ModelSource) -> bool:
+    priors = read_priors(source)
+    values = points[list(priors.names)].to_numpy()
+    return bool(((values < priors.lower) | (values > priors.upper)).any())
+
+
+def _samples(options: CommandOptions, searches: bool) -> bool:
+    """Whether Dynare reports on draws. Only its slice sampler can do without a mode."""
+    method = options.text("posterior_sampler_options.posterior_sampling_method")
+    can_start = searches or bool(options.text("mode_file")) or method == "slice"
+    return can_start and (options.text("mh_replic") != "0" or options.flag("load_mh_file"))
+
+
+def _add_revealing_terms(
+    result: Result, start: Model, end: Model, data: pd.DataFrame, options: CommandOptions
+) -> None:
+    """A likelihood becomes Dynare's. An estimate is Dynare's only if the terms are constant."""
+    before, after = (revealing_terms(model, data, options) for model in (start, end))
+    terms = f"{after:.6g} for the data that reveal the levels of unit roots"
+    if abs(after - before) > 1e-8:
+        warn(
+            note := f"{options.command.place}: Dynare's diffuse likelihood adds {terms}. That "
+            "term moves with the parameters, so its estimates differ from these. With a presample "
+            "that covers those data, the two agree."
+        )
+        result.notes += (note,)
+    elif after and start is end:
+        result.table.loc[["log_likelihood", "log_posterior"], "value"] += after
+        result._record = result.table["value"].to_dict()
+        result.notes += (f"As in Dynare, this includes {terms}. `dsge loglik` leaves that out.",)
+    elif after:
+        result.notes += (f"Dynare's log densities would add {terms}.",)
+
+
+def _check(state: State, options: CommandOptions) -> None:
     if state.priors.fault:
         raise ModelError(state.priors.fault)
     if not state.program.declared.observed:
         raise ModelError(f"{options.command.place}: estimation needs a varobs statement.")
+    path, kinds = state.program.path, state.program.declared.kinds
+    script = path.with_name(f"{path.stem}_prior_restrictions.m")
+    if script.is_file() or "dsge_prior_weight" in kinds:
+        cause = script.name if script.is_file() else "the parameter dsge_prior_weight"
+        raise ModelError(
+            f"{options.command.place}: in Dynare, {cause} changes the posterior, which is not "
+            "supported. Remove it, or run this file in Dynare."
+        )
     for pair in state.shocks.typed_as_covariances:
         moves = any(("stderr", name) in state.priors.estimated for name in pair)
         if (
@@ -89,14 +162,16 @@ def _check(state: State, options: Options) -> None:
             )
 
 
-def _require_zero_means(model: Model, options: Options) -> None:
+def _require_zero_means(model: Model, options: CommandOptions) -> None:
     levels, at_zero = model._baseline.steady_state, float(options.flag("loglinear"))
     if names := [name for name in model.observables if abs(levels[name] - at_zero) > 1e-9]:
         problem = f"demeans the data, but the model gives {listing(names)} a mean. Remove one"
         raise options.fault("prefilter", problem)
 
 
-def _start(state: State, options: Options, subjects: Mapping[str, Subject]) -> dict[str, float]:
+def _start(
+    state: State, options: CommandOptions, subjects: Mapping[str, Subject]
+) -> dict[str, float]:
     """The mode file; or the initial values, then the calibration if asked for, then prior means."""
     if options.text("mode_file"):
         kinds = state.program.declared.kinds
@@ -119,7 +194,7 @@ def _start(state: State, options: Options, subjects: Mapping[str, Subject]) -> d
     return {name: value for name, value in starts.items() if value is not None}
 
 
-def _transformed(data: pd.DataFrame, source: ModelSource, options: Options) -> pd.DataFrame:
+def _transformed(data: pd.DataFrame, source: ModelSource, options: CommandOptions) -> pd.DataFrame:
     name = data.attrs.get("source", "the data")
     columns = match_names(list(source.observables), list(data.columns), name)
     if missing := [observable for observable in source.observables if observable not in columns]:
@@ -140,7 +215,7 @@ def _transformed(data: pd.DataFrame, source: ModelSource, options: Options) -> p
 
 
 def _with_measurement(
-    source: ModelSource, options: Options, skipped: int, periods: int
+    source: ModelSource, options: CommandOptions, skipped: int, periods: int
 ) -> ModelSource:
     """The observables as Dynare compares them with the data.
 
