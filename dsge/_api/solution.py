@@ -17,7 +17,6 @@ from dsge._output.result import Result
 from dsge.errors import listing
 from dsge.estimation.analysis.ensemble import Ensemble
 from dsge.models.dynamics.solution import FirstOrder
-from dsge.solvers.qz import STABLE_RADIUS
 from dsge.solvers.statespace import StateSpace
 
 if TYPE_CHECKING:
@@ -39,14 +38,15 @@ class Solution:
 
     def roots(self) -> Result:
         """The finite, nonzero roots of the linearized model, and the Blanchard-Kahn counts."""
-        solved = self._first_order
-        unstable = int((np.abs(solved.roots) >= STABLE_RADIUS).sum())
+        solved, radius = self._first_order, self.model._baseline.source.stable_radius
+        unstable = len(solved.roots) - len(solved.states)  # each state has one stable root
+        circle = f"radius {radius:.10g}" if radius else "unit circle"
         roots = solved.roots[(np.abs(solved.roots) > 1e-8) & (np.abs(solved.roots) < 1e6)]
         table = pd.DataFrame(
             {"modulus": np.abs(roots), "real": roots.real, "imaginary": roots.imag}
         )
         note = (
-            f"The model has one stable solution. Roots outside the unit circle, infinite ones "
+            f"The model has one stable solution. Roots outside the {circle}, infinite ones "
             f"included: {unstable}. Forward-looking variables: {solved.forward_looking}. The rank "
             "condition holds."
         )

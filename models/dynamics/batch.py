@@ -57,8 +57,9 @@ class BatchSolver:
             statuses = np.full(len(points), Status.UNDECIDED)
         else:
             sizes = len(layout.names), width - acting, self._acting, layout.forward
+            radius = float(layout.stable_radius)
             solutions, statuses = solve_batch(
-                values[:, :, None], self._positions, *sizes, self._guess, self._wanted
+                values[:, :, None], self._positions, *sizes, self._guess, self._wanted, radius
             )
         causes = _CAUSE_OF_STATUS[statuses]
         causes[~np.isfinite(values).all(axis=1)] = Cause.NO_DERIVATIVE

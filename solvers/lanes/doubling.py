@@ -26,7 +26,6 @@ from dsge.solvers.lanes.matrices import (
     zeros,
 )
 from dsge.solvers.lanes.vector import LANES, fma, load, pick, size_of, spread, store
-from dsge.solvers.qz import STABLE_RADIUS
 
 _DOUBLINGS = 28  # enough for a unit root to vanish under the stable radius
 _RESIDUAL = 1e-13
@@ -49,12 +48,14 @@ def solve_batch(
     forward: Indices,
     guess: Floats,
     wanted: Indices,
+    radius: float,
 ) -> tuple[Floats, Indices]:
     """The rows `wanted` of [policy | response], (B, wanted, states + shocks), and a Status (B,).
 
     `values` (B, entries, 1) are the nonzero entries, at `positions` (entries, 2), of the matrix
     [current | lag of the states | impact | lead of the forward variables], which has `size` rows.
-    `guess` (1, forward, states) is the policy of the forward variables at any one point.
+    `guess` (1, forward, states) is the policy of the forward variables at any one point. A root
+    is stable if its modulus is below `radius`.
     """
     nb, nf = len(states), len(forward)
     causes, leads = nb + shocks, size + nb + shocks
@@ -69,7 +70,7 @@ def solve_batch(
         gather(entries, values, first)
         _reduce(system, entries, positions, states, start, leads)
         rule = system[:, size:]  # x(t) = -rule (b(t-1), e(t), w(t+1))
-        _first_step(step, rule, states, forward, start)
+        _first_step(step, rule, states, forward, start, radius)
         _double(step, old, work, spare, nb, status)
         # w(t+1) = X b(t), where b(t) itself depends on w(t+1).
         for row in range(nb):
@@ -107,7 +108,7 @@ def _reduce(
 
 @helper
 def _first_step(
-    step: Floats, rule: Floats, states: Indices, forward: Indices, guess: Floats
+    step: Floats, rule: Floats, states: Indices, forward: Indices, guess: Floats, radius: float
 ) -> None:
     """[[E, Y], [X, F]], with time discounted so that the stable radius becomes 1."""
     nb, leads = len(states), rule.shape[1] - len(forward)
@@ -116,9 +117,9 @@ def _first_step(
         for j in range(len(step)):
             value = spread(0.0) - load(rule, row, j if j < nb else leads + j - nb)
             if j < nb:
-                value = value / spread(STABLE_RADIUS) if i < nb else value - load(guess, i - nb, j)
+                value = value / spread(radius) if i < nb else value - load(guess, i - nb, j)
             elif i >= nb:
-                value = value * spread(STABLE_RADIUS)
+                value = value * spread(radius)
             store(step, i, j, value)
 
 

@@ -158,6 +158,14 @@ def test_each_failed_draw_has_its_cause():
         assert np.isfinite(values[0]) and (values[1:] == -np.inf).all()
 
 
+def test_the_files_stable_radius_decides_for_draws_too(model_from):
+    model = model_from(WALK.replace("rho: 1", "rho: 0.5") + "observables: [x]\nstable_radius: 0.9")
+    likelihood = Likelihood(model._baseline, quarterly(x=[0.5, 0.3]), ["rho"])
+    for plain in (True, False):
+        causes = likelihood(np.array([[0.89], [0.91]]), plain=plain)[1]
+        assert causes.tolist() == [Cause.NONE, Cause.EXPLOSIVE]
+
+
 def test_draws_are_recalibrated_like_a_new_baseline():
     model = dsge.load("rbc")
     frame, draws = quarterly(dy=[0.01, -0.02, 0.0]), np.array([[0.2, 0.9], [0.5, 0.999]])

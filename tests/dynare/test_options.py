@@ -141,6 +141,7 @@ def test_qz_criterium_belongs_to_the_model(mod, tmp_path, responses):
     dsge.convert(tmp_path / "there.yaml", tmp_path / "back.mod")
     for file in (path, tmp_path / "there.yaml", tmp_path / "back.mod"):
         assert_allclose(responses(file)["y"], 1.0005 ** np.arange(4))
+        assert dsge.load(file).solve().roots().to_dict()["unstable_roots"] == 0
     with pytest.raises(dsge.SolutionError, match=r"(?s)radius 0.4 .*: 1\..*0.5 \(unstable"):
         dsge.load(mod(AR1 + "stoch_simul(qz_criterium=0.4);")).solve()
 
@@ -171,12 +172,14 @@ def test_priors_are_cut_by_default(run, option, mode):
     assert found["estimate"]["mean"] == pytest.approx(mode, rel=1e-6)
 
 
-def test_load_mh_file_asks_for_the_posterior_and_no_mode_for_none(run):
+def test_load_mh_file_asks_for_the_posterior_and_without_a_mode_the_start_stays(run):
     text = MEAN.format(1) + "estimation(datafile=data, {});"
     posterior = run(text.format("mh_replic=0, load_mh_file, mh_conf_sig=0.5"))["posterior"]
     width = posterior["upper"]["mean"] - posterior["lower"]["mean"]
     assert width == pytest.approx(2 * stats.norm.ppf(0.75) / 5, rel=0.1)
-    assert list(run(text.format("mode_compute=0, mh_replic=500")).results) == ["likelihood"]
+    at_start = run(text.format("mode_compute=0, mh_replic=500") + "steady;")
+    assert list(at_start.results) == ["likelihood", "posterior", "steady"]
+    assert at_start["steady"].to_dict()["parameters"]["mean"] == 0
 
 
 def test_a_later_command_whose_option_is_in_doubt_is_left_out(run):

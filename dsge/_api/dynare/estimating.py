@@ -76,16 +76,20 @@ def estimation(
             result.notes += (f"The priors are cut at Dynare's prior_trunc of {_PRIOR_TRUNC}.",)
         key, values = "posterior" if samples else "mode", points.mean().to_dict()
     else:
-        key, result, values = (
-            "likelihood",
-            log_likelihood(model, data, **filtering),
-            model.parameters,
-        )
+        key, values = "likelihood", model.parameters
+        result = log_likelihood(model, data, **filtering)
     if diffuse:
         end = Model._of(Baseline.of(source.with_values(values))) if moves else model
         _add_revealing_terms(result, model, end, data, options)
+    results = {key: result}
+    if bayesian and not samples and options.text("mh_replic") != "0":
+        results["posterior"] = _fit(model, data, 0.9, {**filtering, **sampling})[0]
+        results["posterior"].notes += (
+            "Dynare draws nothing without a mode, so later commands keep the starting values. "
+            "To skip these draws, write mh_replic=0.",
+        )
     kind = "posterior_mean" if samples else "posterior_mode" if bayesian else "mle_mode"
-    return {key: result}, kind, {subject: float(values[name]) for name, subject in subjects.items()}
+    return results, kind, {subject: float(values[name]) for name, subject in subjects.items()}
 
 
 def _fit(
