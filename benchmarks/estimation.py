@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 import psutil
-from measure import DSGE, print_table, run
+from measure import DSGE, print_table
 
 import dsge
 
@@ -52,7 +52,6 @@ def converge(scratch: Path) -> None:
     if reference := os.environ.get("DSGE_REFERENCE_DATA"):
         data = Path(reference) / "reference" / "sw07" / "usmodel_data.csv"
         jobs["smets-wouters"] = ([data, "--first", "1965Q1", "--presample", 4], "300 s")
-    run([*DSGE, "loglik", "hkk", "japan"])  # fills the cache of compiled kernels
     rows = []
     for model, (arguments, target) in jobs.items():
         record, seconds, megabytes = estimate(scratch / model, model, *arguments, "--jobs", 2)
@@ -83,29 +82,34 @@ def _simulated(scratch: Path, periods: int) -> Path:
     return path
 
 
+def _checkpoints(folder: Path) -> set[Path]:
+    return set(folder.glob("checkpoints/*.npz"))
+
+
 def kills(scratch: Path) -> None:
     """Kill the command again and again, while it starts, samples, saves and draws."""
     problem = ["nk", _simulated(scratch, 200), "--ess", 30_000]
     whole, broken = scratch / "whole", scratch / "broken"
     record, seconds, _ = estimate(whole, *problem)
+    rounds, sampling = len(_checkpoints(whole)), record["sampling_seconds"]
+    # Each kill waits for a number of saved rounds, and then for up to so many seconds.
+    plan = [(rounds * kill // (KILLS - 3), sampling / rounds) for kill in range(KILLS - 3)]
+    plan += [(rounds, (seconds - sampling) / 2)] * 3
     command = [*DSGE, "estimate", *map(str, problem), "--out", str(broken), "--resume"]
     moments, killed, lost = random.Random(0), 0, 0
-    while killed < KILLS:
-        before = set(broken.glob("checkpoints/*.npz"))
-        quiet = subprocess.DEVNULL
+    for saved, longest in plan:
+        before, quiet = _checkpoints(broken), subprocess.DEVNULL
         with subprocess.Popen(command, stdout=quiet, stderr=quiet) as process:
-            while process.poll() is None and set(broken.glob("checkpoints/*.npz")) == before:
-                if (broken / "result.json").exists():
-                    time.sleep(moments.uniform(0, seconds - record["sampling_seconds"]))
-                    break
+            while process.poll() is None and len(_checkpoints(broken)) < saved:
                 time.sleep(0.01)
-            time.sleep(moments.uniform(0, 2 * record["sampling_seconds"] / KILLS))
+            time.sleep(moments.uniform(0, longest))
             process.kill()
         if process.returncode > 0:
             sys.exit(f"{' '.join(command)} failed")
         killed += process.returncode < 0
-        lost += len(before - set(broken.glob("checkpoints/*.npz")))
-        dsge.load_run(broken)
+        lost += len(before - _checkpoints(broken))
+        if saved:
+            dsge.load_run(broken)  # It must open after every kill.
     estimate(broken, *problem, "--resume")
     same = dsge.load_run(broken).draws().equals(dsge.load_run(whole).draws())
     print_table(
@@ -134,5 +138,7 @@ def growth(scratch: Path) -> None:
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (converge, kills, growth)}
     with tempfile.TemporaryDirectory() as scratch:
+        # Compiling the kernels is timed by startup.py.
+        estimate(Path(scratch, "compiling"), "hkk", "japan", "--max-draws", 1)
         for name in sys.argv[1:] or parts:
             parts[name](Path(scratch))
