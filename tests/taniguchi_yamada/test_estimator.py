@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from linearmodels.iv import IV2SLS, IVGMM
 from scipy.stats import chi2, norm
+from statsmodels.api import OLS
 
 from dsge.data.sources import SHIPPED
 from dsge.errors import DsgeWarning
@@ -107,24 +107,29 @@ def test_each_sector_has_its_own_technology(fit_to):
     assert errors(fit_to(*tables, sector=["52", "J", "N"]), TRUTH).max() < 1e-9
 
 
-def test_the_steps_agree_with_linearmodels(tables, fit_to):
+def test_the_steps_agree_with_two_stage_least_squares(tables, fit_to):
     fit = fit_to(*tables, controls=["coverage"])
     step = fit._fitted.estimate.regressions[1]
-    clustered = {"cov_type": "clustered", "clusters": step.cluster, "debiased": True}
-    second = IV2SLS(step.y[0], step.controls, step.x, step.z).fit(**clustered)
-    assert fit.estimates["eta"] == pytest.approx(second.params["endog"])
-    assert fit.estimates["coverage on w_mh/w_fh"] == pytest.approx(-second.params["exog"])
-    first = IV2SLS(step.x, np.column_stack([step.controls, step.z]), None, None).fit(**clustered)
-    assert fit.to_dict()["first_stage_f"][1] == pytest.approx(first.tstats.iloc[-1] ** 2)
+    clustered = {"cov_type": "cluster", "cov_kwds": {"groups": step.cluster}}
+    first = OLS(step.x, np.column_stack([step.controls, step.z])).fit(**clustered)
+    control, slope = OLS(step.y[0], np.column_stack([step.controls, first.predict()])).fit().params
+    assert fit.estimates["eta"] == pytest.approx(slope)
+    assert fit.estimates["coverage on w_mh/w_fh"] == pytest.approx(-control)
+    assert fit.to_dict()["first_stage_f"][1] == pytest.approx(first.tvalues[-1] ** 2)
+    # These residuals are the structural ones, so the sandwich is that of the IV estimator.
+    outcome = step.y[0] - slope * first.resid
+    second = OLS(outcome, np.column_stack([step.controls, first.predict()])).fit(**clustered)
+    assert step.std_errors() == pytest.approx(second.bse[-1:])
 
 
-def test_the_efficient_weight_agrees_with_linearmodels(tables, fit_to):
+def test_the_efficient_weight_is_two_step_gmm(tables, fit_to):
     fit = fit_to(*tables, weight="efficient")
     step = fit._fitted.estimate.regressions[-1]
-    instruments, clusters = np.kron(np.eye(2), step.z[:, None]), np.tile(step.cluster, 2)
-    stacked = step.y.ravel(), None, np.tile(step.x, 2), instruments
-    gmm = IVGMM(*stacked, weight_type="clustered", clusters=clusters).fit(iter_limit=2)
-    assert fit.estimates["sigma"] == pytest.approx(gmm.params.iloc[0], abs=1e-10)
+    zy, zx = step.y @ step.z, np.full(2, step.x @ step.z)
+    errors = step.y - (zx @ zy) / (zx @ zx) * step.x
+    scores = pd.DataFrame((errors * step.z).T).groupby(step.cluster).sum().to_numpy()
+    weighted = np.linalg.solve(scores.T @ scores, zx)
+    assert fit.estimates["sigma"] == pytest.approx(weighted @ zy / (weighted @ zx), abs=1e-10)
     assert abs(fit.estimates["sigma"] - fit_to(*tables).estimates["sigma"]) > 1e-5
 
 

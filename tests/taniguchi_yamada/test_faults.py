@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from dsge.errors import DataError, DsgeError, DsgeWarning, EstimationError
+from dsge.estimation.production.taniguchi_yamada.simulation import simulate
 
 
 def changed(table, row, **values):
@@ -181,3 +182,21 @@ def test_thin_samples_say_what_they_lose(tables, fit_to):
     with pytest.warns(DsgeWarning, match="One country"):
         alone = fit_to(data, None, method="ols", countries="C01", draws=20)
     assert alone.std_errors.isna().all()
+
+
+@pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
+def test_draws_on_one_line_give_no_wald_test(fit_to):
+    fit = fit_to(*simulate(2, years=range(1990, 1996)), method="ols", draws=8)
+    assert fit.to_dict()["wald"] is None and "no Wald test" in " ".join(fit.notes)
+
+
+@pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
+def test_a_preliminary_regression_without_noise_or_without_movement(tables, fit_to):
+    fix = dict.fromkeys(["xi", "eta", "rho", "sigma"], 0.5)
+    data, industries = (t.assign(l_mh=t["l_mu"], l_fh=t["l_mu"], l_fu=t["l_mu"]) for t in tables)
+    data = data.assign(w_mh=1.0, w_mu=1.0, w_fh=1.0, w_fu=1.0)
+    exact = fit_to(data, industries, fix=fix).preliminary().table
+    np.testing.assert_allclose(exact[["estimate", "std_error"]], 0, atol=1e-12)
+    still = fit_to(data.assign(k_i=3 * data["l_mu"]), industries, fix=fix)
+    with pytest.raises(EstimationError, match="do not determine beta_g: ICT capital per hour"):
+        still.preliminary()

@@ -39,7 +39,9 @@ def overidentification(fitted: Fitted) -> pd.DataFrame:
     degrees, wald = sum(free), np.nan
     if degrees and len(gaps) > degrees + 1:
         covariance = np.atleast_2d(np.cov(gaps[1:].T))
-        if np.linalg.matrix_rank(covariance, tol=1e-24) == degrees:
+        sizes = np.sqrt(np.diag(covariance))
+        # Without noise the gaps are rounding errors, and few distinct draws lie on one line.
+        if sizes.min() > 1e-12 and np.linalg.det(covariance / np.outer(sizes, sizes)) > 1e-12:
             wald = gaps[0] @ np.linalg.solve(covariance, gaps[0])
     pairs = [f"{a} = {b}" for a, b, tested in zip(one, other, free, strict=True) if tested]
     row = {"wald": wald, "df": degrees, "p_value": chdtrc(degrees, wald)}

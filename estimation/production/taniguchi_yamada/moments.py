@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from dsge.errors import EstimationError
 from dsge.estimation.production.taniguchi_yamada.panel import Array
 
+ROUNDING = 1e-12  # a mean of x·z this small, in logs, is no covariance at all
+
 
 class NotIdentified(EstimationError):
     """The sample does not determine a parameter."""
@@ -26,6 +28,12 @@ class Regression:
     def slopes(self) -> Array:
         """The slope of each equation alone, (E,)."""
         return self.y @ self.z / (self.x @ self.z)
+
+    def std_errors(self) -> Array:
+        """Of `slopes`, clustered, (E,)."""
+        errors = self.y - self.slopes()[:, None] * self.x
+        variances = [self._variance(residuals(own, self.controls)) for own in errors]
+        return np.sqrt(variances) / abs(self.x @ self.z)
 
     def pooled_slope(self, efficient: bool) -> float:
         """GMM on the moments Σ z u_e. They share a derivative, so it averages the slopes.
@@ -48,12 +56,16 @@ class Regression:
     def first_stage_f(self) -> float:
         """The squared t of z in the regression of x on z and the controls, clustered."""
         x = residuals(self.x, self.controls)
-        scores = self._by_cluster(x - self.z * (x @ self.z) / (self.z @ self.z))
-        groups, count, regressors = len(np.unique(self.cluster)), len(x), self.controls.shape[1] + 1
+        variance = self._variance(x - self.z * (x @ self.z) / (self.z @ self.z))
+        return float((x @ self.z) ** 2 / variance) if variance else np.inf
+
+    def _variance(self, errors: Array) -> float:
+        """Of Σ z u, clustered, with the usual correction for few clusters and observations."""
+        groups, count = len(np.unique(self.cluster)), len(errors)
+        regressors, scores = self.controls.shape[1] + 1, self._by_cluster(errors)
         if groups < 2 or count <= regressors:
             return np.nan
-        variance = scores @ scores * groups / (groups - 1) * (count - 1) / (count - regressors)
-        return float((x @ self.z) ** 2 / variance) if variance else np.inf
+        return float(scores @ scores * groups / (groups - 1) * (count - 1) / (count - regressors))
 
     def _by_cluster(self, errors: Array) -> Array:
         return np.bincount(self.cluster, self.z * errors).astype(float)

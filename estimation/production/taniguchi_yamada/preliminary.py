@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dsge.estimation.production.taniguchi_yamada.instruments import Differences
-from dsge.estimation.production.taniguchi_yamada.moments import Regression
+from dsge.estimation.production.taniguchi_yamada.moments import ROUNDING, NotIdentified, Regression
 from dsge.estimation.production.taniguchi_yamada.panel import Array, Panel
 
 
@@ -30,7 +30,7 @@ def preliminary_regressions(panel: Panel, lengths: Sequence[int]) -> pd.DataFram
         "beta_s": (skilled.payments / unskilled.payments, unskilled),
     }
     rows = {
-        (name, length): _regression(panel, Differences.over(panel, length), *equation)
+        (name, length): _regression(name, panel, Differences.over(panel, length), *equation)
         for name, equation in equations.items()
         for length in lengths
     }
@@ -38,20 +38,23 @@ def preliminary_regressions(panel: Panel, lengths: Sequence[int]) -> pd.DataFram
 
 
 def _regression(
-    panel: Panel, changes: Differences, ratio: Array, group: _Group
+    name: str, panel: Panel, changes: Differences, ratio: Array, group: _Group
 ) -> dict[str, float]:
-    from linearmodels.iv import IV2SLS
-
-    capital, cluster = panel.series["k_i"], changes.country
+    capital = panel.series["k_i"]
     y, x = changes.of(np.log(ratio)), changes.of(capital / group.hours)
     z = changes.shift_share(panel.by_industry["k_i"]) - changes.shift_share(group.by_industry)
-    fit = IV2SLS(y, None, x, z).fit(cov_type="clustered", clusters=cluster, debiased=True)
-    slope, error = fit.params.iloc[0], fit.std_errors.iloc[0]
     intensity = capital[panel.observed].mean() / group.hours[panel.observed].mean()
+    if abs(x @ z) <= ROUNDING * len(x) * intensity:
+        raise NotIdentified(
+            f"The data do not determine {name}: ICT capital per hour does not change, or not with "
+            "its instrument. Check k_i and the hours in both files."
+        )
+    regression = Regression(y[None], x, z, np.empty((len(y), 0)), changes.country)
+    (slope,), (error,) = regression.slopes(), regression.std_errors()
     return {
         "estimate": slope,
         "std_error": error,
-        "first_stage_f": Regression(y[None], x, z, np.empty((len(y), 0)), cluster).first_stage_f(),
+        "first_stage_f": regression.first_stage_f(),
         "elasticity": slope * intensity,
         "elasticity_std_error": error * intensity,
         "n_differences": len(y),

@@ -15,7 +15,12 @@ import numpy as np
 from scipy.special import expit, logit
 
 from dsge.estimation.production.taniguchi_yamada.instruments import Differences
-from dsge.estimation.production.taniguchi_yamada.moments import NotIdentified, Regression, residuals
+from dsge.estimation.production.taniguchi_yamada.moments import (
+    ROUNDING,
+    NotIdentified,
+    Regression,
+    residuals,
+)
 from dsge.estimation.production.taniguchi_yamada.panel import (
     GAPS,
     PRICE_OF,
@@ -37,7 +42,6 @@ from dsge.models.technology.aggregate import log_ces
 _AGAINST = ((), (0,), (0,), (2, 1))
 _LOG_OF_ZERO = -700.0
 _LARGEST_LOGIT = 600.0  # beyond it a weight underflows
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -99,7 +103,7 @@ def _step(
         slope = settings.fixed[exponent]
         slopes = np.full(len(others), slope)
     else:
-        if abs(regression.x @ regression.z) <= _ROUNDING * len(regression.x):
+        if abs(regression.x @ regression.z) <= ROUNDING * len(regression.x):
             raise NotIdentified(
                 f"The data do not determine {exponent}: l_{kind} does not move against the inputs "
                 f"of the inner nests{', or not with its instrument' * settings.instrumented}."
