@@ -7,6 +7,7 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
+from dsge.data import origin
 from dsge.data.cells.names import tidy
 from dsge.data.formats.load import load_grid
 from dsge.data.layout.series import Contents, read_contents
@@ -72,8 +73,7 @@ def read_columns(source: DataSource, reading: Reading | None = None) -> Columns:
     if reading.sheet is not None:
         parts = share_sheets(parts, [reading.sheet])
     readings = [part.reading if isinstance(part, DataFile) else reading for part in parts]
-    contents = list(map(_contents, parts, readings))
-    names = list(map(_name, parts))
+    names, contents = zip(*map(_contents, parts, readings), strict=True)
     prefixes = [f"{name}: " if len(parts) > 1 else "" for name in names]
     return Columns(
         source=" + ".join(dict.fromkeys(names)),
@@ -86,13 +86,18 @@ def read_columns(source: DataSource, reading: Reading | None = None) -> Columns:
     )
 
 
-def _contents(part: DataFile | pd.DataFrame, reading: Reading) -> Contents:
+def _contents(part: DataFile | pd.DataFrame, reading: Reading) -> tuple[str, Contents]:
+    """The name of a source, and what it holds."""
+    name = _name(part)
     if isinstance(part, pd.DataFrame) and _is_ready(part):
+        origin.report_reading(name)
         values = part.to_numpy(dtype=float, na_value=np.nan, copy=True)
-        return Contents(
-            pd.DataFrame(values, part.index.rename("period"), part.columns.rename(None))
-        )
-    return read_contents(load_grid(part), reading)
+        frame = pd.DataFrame(values, part.index.rename("period"), part.columns.rename(None))
+        return name, Contents(frame)
+    grid = load_grid(part)
+    # The file's name may mislead as to whether its contents are simulated.
+    misleads = origin.is_simulated(grid.source) != origin.is_simulated(name)
+    return grid.source if misleads else name, read_contents(grid, reading)
 
 
 def _is_ready(frame: pd.DataFrame) -> bool:

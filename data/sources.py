@@ -9,9 +9,8 @@ from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 
+from dsge.data.origin import SHIPPED
 from dsge.errors import DataError, listing, suggestion
-
-SHIPPED = Path(__file__).parent / "shipped"
 
 _BOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".zip")
 _CHOICES = {

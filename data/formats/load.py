@@ -3,13 +3,15 @@
 import gzip
 import io
 import zipfile
+from dataclasses import replace
 from pathlib import PurePath
 from typing import IO
 
+import numpy as np
 import pandas as pd
 
 from dsge._files import decode, read_bytes
-from dsge.data import limits
+from dsge.data import limits, origin
 from dsge.data.formats import frames
 from dsge.data.formats.delimited import read_delimited
 from dsge.data.formats.grid import Grid
@@ -25,8 +27,30 @@ _SCRIPTS = (".mod", ".yaml", ".yml", ".py", ".pkl", ".pickle", ".rds", ".rdata",
 
 
 def load_grid(source: DataFile | pd.DataFrame) -> Grid:
+    """The cells of a file or a frame. If they are simulated, the grid's `source` says so."""
     if isinstance(source, pd.DataFrame):
-        return frames.frame_grid(source, str(source.attrs.get("source", "the table")), "value")
+        grid = frames.frame_grid(source, str(source.attrs.get("source", "the table")), "value")
+    else:
+        grid = _file_grid(source)
+    grid = _without_label(grid)
+    origin.report_reading(grid.source)
+    return grid
+
+
+def _without_label(grid: Grid) -> Grid:
+    """Move the label of our own CSV files from its column, which holds no data, to the source."""
+    if len(grid.codes) < 2:
+        return grid
+    for column in np.flatnonzero(grid.lexicon.cells[grid.codes[0]] == origin.COLUMN):
+        cells = grid.lexicon.cells[np.unique(grid.codes[1:, column])]
+        if any(str(cell).startswith("simulated") for cell in cells):
+            codes = grid.codes.copy()
+            codes[:, column] = 0
+            return replace(grid, codes=codes, source=origin.labelled(grid.source))
+    return grid
+
+
+def _file_grid(source: DataFile) -> Grid:
     path = locate(source.name)
     if path.suffix.lower() in _SCRIPTS:
         raise DataError(
@@ -48,6 +72,13 @@ def load_grid(source: DataFile | pd.DataFrame) -> Grid:
             PurePath(inner),
             Reading(encoding=reading.encoding),
         )
+    shipped = origin.simulated_sets()
+    if any(
+        file.stat().st_size == len(raw) and file.read_bytes() == raw for file in shipped.values()
+    ):
+        name = origin.labelled(name)
+    elif name in shipped:
+        name = f"./{name}"  # the user's own file, which hides the shipped set
     return _parsed(raw, name, member, reading)
 
 

@@ -1,61 +1,42 @@
-"""The label on all that comes from the shipped simulated data, so that none passes for real."""
-
-from __future__ import annotations
+"""The label on all that comes from simulated data, so that none passes for real."""
 
 from collections.abc import Callable, Mapping
-from functools import partial, wraps
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import pandas as pd
 
 from dsge._output.result import Result
-from dsge.data.sources import DataFile, shipped_names
+from dsge.data import origin
+from dsge.data.origin import NOTE
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+COMMENT = f"# {NOTE}\n"  # for a model file
 
-NOTE = "These are simulated data: the results say nothing about any real economy."
-
-Method = TypeVar("Method", bound=Callable[..., Result])
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def is_simulated(source: object) -> bool:
-    name = str(source) if isinstance(source, str | DataFile) else ""
-    return name.endswith("-simulated") and name in shipped_names()
+def keeps_label(function: Function) -> Function:
+    """Label each result that `function` makes, if it is given simulated data or reads some."""
+
+    @wraps(function)
+    def run(*arguments: Any, **options: Any) -> Any:
+        with origin.piece_of_work(simulated=is_simulated([*arguments, *options.values()])):
+            return function(*arguments, **options)
+
+    return cast(Function, run)
 
 
-def label(result: Result, source: object) -> None:
-    """If `source` is simulated, say so in the result's notes and above its figure."""
-    if is_simulated(source):
-        _mark(result)
-
-
-def label_all(results: Mapping[str, Result], source: object) -> dict[str, Result]:
-    for result in results.values():
-        label(result, source)
+def label_all(results: Mapping[str, Result], fit: Result) -> dict[str, Result]:
+    """Give a fit's label to results that were put together from it."""
+    for result in results.values() if is_simulated(fit) else ():
+        result._mark_simulated()
     return dict(results)
 
 
-def keeps_label(method: Method) -> Method:
-    """Pass a result's label on to what this method of it returns."""
-
-    @wraps(method)
-    def derive(parent: Result, *arguments: Any, **options: Any) -> Result:
-        result = method(parent, *arguments, **options)
-        if NOTE in parent.notes:
-            _mark(result)
-        return result
-
-    return cast(Method, derive)
-
-
-def _mark(result: Result) -> None:
-    result.notes = (NOTE, *(note for note in result.notes if note != NOTE))
-    if result._draw is not None:
-        result._draw = partial(_headed, result._draw)
-
-
-def _headed(draw: Callable[..., Figure], **options: Any) -> Figure:
-    figure = draw(**options)
-    title = figure.get_suptitle()
-    if "simulated data" not in title.lower():
-        figure.suptitle(f"{title} (simulated data)" if title else "Simulated data")
-    return figure
+def is_simulated(given: object) -> bool:
+    """For a table, a result, a fit or a technology, or any in a collection. Files are not read."""
+    if isinstance(given, pd.DataFrame | pd.Series):
+        return origin.is_simulated(str(given.attrs.get("source", "")))
+    if isinstance(given, Mapping | list | tuple):
+        return any(map(is_simulated, given.values() if isinstance(given, Mapping) else given))
+    return bool(getattr(given, "_simulated", False))

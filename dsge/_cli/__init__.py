@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
+from dsge.data.origin import piece_of_work
 from dsge.errors import DsgeError, DsgeWarning
 
 
@@ -18,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Files are UTF-8 everywhere; a terminal that lacks a character shows its code.
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), piece_of_work():
         warnings.simplefilter("default", DsgeWarning)
         warnings.showwarning = _show_warning
         try:

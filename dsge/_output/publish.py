@@ -24,7 +24,8 @@ def write_results(folder: Path, results: Mapping[str, Result]) -> list[Picture |
     """Each result's tables as CSV, short ones as LaTeX too, and its figure as PNG and PDF."""
     for stem, result in results.items():
         for position, (name, table) in enumerate(result.tables.items()):
-            write_atomically(folder / f"{stem}{f'_{name}' if position else ''}.csv", as_csv(table))
+            path = folder / f"{stem}{f'_{name}' if position else ''}.csv"
+            write_atomically(path, as_csv(table, result._simulated))
         if len(result.table) <= _LATEX_ROWS:
             result.save(folder / f"{stem}.tex")
     figures = pictures(list(results.values()), for_print=True)

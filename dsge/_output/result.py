@@ -6,6 +6,7 @@ import html
 import json
 import os
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex
 
@@ -13,6 +14,7 @@ import pandas as pd
 
 from dsge._files import write_atomically
 from dsge._output import tables as formats
+from dsge.data import origin
 from dsge.errors import DsgeError, in_python, listing, suggestion
 
 if TYPE_CHECKING:
@@ -41,7 +43,11 @@ class Result:
 
     `result[name]` looks a name up among the main table's columns, then among its row labels.
     `name in result` tells whether it is there, and a list of names gives a table.
+
+    A result from simulated data says so in every format, and CSV in a last column, `data_note`.
     """
+
+    _simulated = ""  # the label of a result from simulated data
 
     def __init__(
         self,
@@ -60,6 +66,8 @@ class Result:
         self._draw = draw
         self._record = record
         self._shown = tuple(self.tables if shown is None else shown)
+        if origin.read_simulated() or origin.NOTE in self.notes:
+            self._mark_simulated()
 
     @property
     def table(self) -> pd.DataFrame:
@@ -99,17 +107,18 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
         record = self.tables if self._record is None else self._record
-        return formats.plain({**record, "notes": self.notes})
+        flag = {"simulated": True} if self._simulated else {}
+        return formats.plain({**record, **flag, "notes": self.notes})
 
     def to_text(self, format: str = "table") -> str:
         """The result as "table", "csv" (the main table alone), "json", "latex" or "markdown"."""
         if format == "json":
             return json.dumps(self.to_dict(), allow_nan=False) + "\n"
         if format == "csv":
-            return formats.as_csv(self.table)
+            return formats.as_csv(self.table, self._simulated)
         writers: dict[str, tuple[Callable[[pd.DataFrame], str], Callable[[str], str]]] = {
             "table": (formats.as_text, str),
-            "latex": (formats.as_latex, formats.latex_text),
+            "latex": (partial(formats.as_latex, label=self._simulated), formats.latex_text),
             "markdown": (formats.as_markdown, formats.markdown_text),
         }
         if format not in writers:
@@ -125,11 +134,15 @@ class Result:
 
         with house_style():
             try:
-                return self._draw(**options)
+                figure = self._draw(**options)
             except TypeError as error:
                 unknown = [name for name in options if f"keyword argument '{name}'" in str(error)]
                 if not unknown:
                     raise
+            else:
+                if self._simulated:
+                    figure.suptitle(self._heading(figure.get_suptitle()))
+                return figure
         raise DsgeError(
             f"This figure has no option {listing(unknown)}. Change the matplotlib figure that "
             "plot() returns, as with figure.set_size_inches(8, 4) or figure.axes[0].plot(...)."
@@ -173,6 +186,20 @@ class Result:
         names = [*self.table.columns, *self.table.index.unique(level=0)]
         return [name for name in names if isinstance(name, str)]
 
+    def _mark_simulated(self, label: str = origin.LABEL, note: str = origin.NOTE) -> None:
+        """The first label stays. Its tables are marked too, since they may be passed on as data."""
+        self.notes = (*(other for other in self.notes if other != note), note)
+        self._simulated = self._simulated or label
+        for name, table in self.tables.items():
+            self.tables[name] = table.copy(deep=False)
+            self.tables[name].attrs = {**table.attrs, "source": origin.labelled("the table")}
+
+    def _heading(self, title: str) -> str:
+        """The title of the result, or of one of its tables or figures, with any label."""
+        if not self._simulated or self._simulated in title.lower():
+            return title
+        return f"{title} ({self._simulated})" if title else self._simulated.capitalize()
+
     def _absence(self, name: Any) -> str:
         for key, table in self.tables.items():
             if _holds(table, name):
@@ -201,10 +228,10 @@ class Result:
     def _blocks(
         self, table: Callable[[pd.DataFrame], str], text: Callable[[str], str]
     ) -> list[str]:
-        blocks = [text(self.title)]
+        blocks = [text(self._heading(self.title))]
         for position, name in enumerate(self._shown):
             if position:
-                blocks.append(text(name.replace("_", " ").capitalize()))
+                blocks.append(text(self._heading(name.replace("_", " ").capitalize())))
             blocks.append(table(self.tables[name]))
         return blocks + [text(note) for note in self.notes]
 

@@ -89,6 +89,7 @@ def shared_legend(figure: Figure, columns: int = 4) -> None:
 def figure_bytes(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     """The figure as the content of a "png", "pdf" or "svg" file."""
     stream = io.BytesIO()
+    title = figure.get_suptitle()
     with house_style():
-        figure.savefig(stream, format=kind, dpi=dpi)
+        figure.savefig(stream, format=kind, dpi=dpi, metadata={"Title": title} if title else None)
     return stream.getvalue()

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dsge.data.origin import COLUMN
+
 _LATEX_SPECIALS = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -83,8 +85,11 @@ def as_text(table: pd.DataFrame) -> str:
     )
 
 
-def as_csv(table: pd.DataFrame) -> str:
+def as_csv(table: pd.DataFrame, label: str = "") -> str:
+    """A `label` fills one more column, the last: a comment line would stop a plain reader."""
     header, rows, _ = _cells(table)
+    if label:
+        header, rows = [*header, COLUMN], [[*row, label] for row in rows]
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows(
         [_csv_cell(cell) for cell in row] for row in [header, *rows]
@@ -107,8 +112,8 @@ def markdown_text(text: str) -> str:
     return html.escape(escaped, quote=False)
 
 
-def as_latex(table: pd.DataFrame) -> str:
-    """A `tabular` for the booktabs package."""
+def as_latex(table: pd.DataFrame, label: str = "") -> str:
+    """A `tabular` for the booktabs package. A `label` is inside it, and so is copied with it."""
     header, rows, numeric = _cells(table)
 
     def cell(value: Any) -> str:
@@ -121,7 +126,12 @@ def as_latex(table: pd.DataFrame) -> str:
 
     columns = "".join("r" if right else "l" for right in numeric)
     top = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", line(header), r"\midrule"]
-    return "\n".join([*top, *map(line, rows), r"\bottomrule", r"\end{tabular}"])
+    foot = (
+        [rf"\multicolumn{{{len(header)}}}{{l}}{{{latex_text(label.capitalize())}}} \\"]
+        if label
+        else []
+    )
+    return "\n".join([*top, *map(line, rows), r"\bottomrule", *foot, r"\end{tabular}"])
 
 
 def as_html(table: pd.DataFrame) -> str:

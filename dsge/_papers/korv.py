@@ -53,7 +53,7 @@ def results(
 ) -> dict[str, Result]:
     """The options are those of `dsge.production.fit_korv`."""
     fit = fit_korv(data, first=first, last=last, draws=draws, starts=starts, seed=seed)
-    caveat = comparability(data)
+    caveat = comparability(fit)
     made = {
         "table_1": _table_1(fit, caveat),
         "table_2": _table_2(fit),
@@ -66,11 +66,11 @@ def results(
         "variants": _variants(fit, progress),
         "out_of_sample": _out_of_sample(fit, data),
     }
-    return label_all(made, data)
+    return label_all(made, fit)
 
 
-def comparability(data: OneSource) -> str:
-    if is_simulated(data):
+def comparability(fit: KorvFit) -> str:
+    if is_simulated(fit):
         return "Give the authors' US series with --data to compare with the printed figures."
     return "The printed figures are for the authors' US series of 1963–92."
 

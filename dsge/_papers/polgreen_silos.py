@@ -62,12 +62,12 @@ def results(
     fit = sample(last)
     shorter = [sample(LAST_YEAR)] if LAST_YEAR in fit._sample.index[FEWEST_YEARS - 1 : -1] else []
     made = {
-        "tables_1_and_2": _beside_printed([fit, *shorter], comparability(data)),
+        "tables_1_and_2": _beside_printed([fit, *shorter], comparability(fit)),
         "posterior": fit,
         "equipment_prices": _prices(fit, prices, official, progress),
         "priors": fit.prior_sensitivity(progress=progress),
     }
-    return label_all(made, data)
+    return label_all(made, fit)
 
 
 def _beside_printed(fits: list[KorvFit], caveat: str) -> Result:
@@ -108,7 +108,8 @@ def _prices(fit: KorvFit, prices: OneSource | None, official: str | None, progre
         f"projected after {end}": own.where(years <= end),
     }
     result = fit.price_sensitivity(pd.DataFrame(made_up).reset_index(), progress=progress)
-    result.notes += (
+    result._mark_simulated(
+        "simulated prices, except the baseline",
         "Both other prices are made from the file's own, as illustrations: one falls 3.3 points a "
         "year more slowly, as the official index did by KORV's Table AI, and one is projected "
         "from its own past. Give real series with --prices.",

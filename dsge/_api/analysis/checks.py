@@ -13,6 +13,7 @@ from dsge._api.analysis.past import Past, dated_table
 from dsge._api.analysis.subjects import MOST_DRAWS, Subject, data_of, model_of, opened, solved_at
 from dsge._api.model import Model
 from dsge._api.selection import count
+from dsge._api.simulated import keeps_label
 from dsge._api.study import Study, checked_level
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
@@ -30,6 +31,7 @@ _PERIODS_WITHOUT_DATA = 100
 _FALSE_ALARMS = 0.01
 
 
+@keeps_label
 def check_priors(
     model: Subject,
     data: DataSource | None = None,
@@ -96,6 +98,7 @@ def check_priors(
     )
 
 
+@keeps_label
 def check_fit(
     model: Subject,
     data: DataSource | None = None,

@@ -7,6 +7,7 @@ import numpy as np
 from dsge._api.analysis.past import Past, dated_table
 from dsge._api.analysis.subjects import Subject
 from dsge._api.selection import Names, chosen
+from dsge._api.simulated import keeps_label
 from dsge._api.study import nested
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
@@ -23,6 +24,7 @@ _INITIAL, _ERROR = "initial condition", "measurement error"
 _MEAN, _TOTAL = "mean and trend", "all sources"
 
 
+@keeps_label
 def decompose(
     model: Subject,
     data: DataSource | None = None,

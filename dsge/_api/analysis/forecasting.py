@@ -11,6 +11,7 @@ import pandas as pd
 from dsge._api.analysis.past import Past, dated_record, dated_table
 from dsge._api.analysis.subjects import Subject
 from dsge._api.selection import Names, chosen, count
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike, period_in, span
 from dsge.data.sources import DataSource
@@ -23,6 +24,7 @@ _FARTHEST = 400
 _IMPLAUSIBLE = 5.0  # standard deviations
 
 
+@keeps_label
 def forecast(
     model: Subject,
     data: DataSource | None = None,

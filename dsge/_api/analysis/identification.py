@@ -11,6 +11,7 @@ import pandas as pd
 from dsge._api.analysis.subjects import Subject, caution, data_of, model_of, opened
 from dsge._api.model import Model
 from dsge._api.selection import Names, chosen, count
+from dsge._api.simulated import keeps_label
 from dsge._api.study import checked_level
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 _PERIODS = 100
 
 
+@keeps_label
 def identify(
     model: Subject,
     data: DataSource | None = None,

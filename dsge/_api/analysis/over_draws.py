@@ -12,6 +12,7 @@ from dsge._api import variances
 from dsge._api.analysis.subjects import study_of
 from dsge._api.linear_equations import units_note
 from dsge._api.selection import Names, chosen, count
+from dsge._api.simulated import keeps_label
 from dsge._api.study import Study, nested
 from dsge._output.result import Result
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from dsge._api.estimation import Fit
 
 
+@keeps_label
 def irf(
     fit: Fit,
     periods: int = 40,
@@ -67,6 +69,7 @@ def responses(study: Study, periods: int, shocks: Names, variables: Names, units
     )
 
 
+@keeps_label
 def moments(
     fit: Fit,
     *,
@@ -81,6 +84,7 @@ def moments(
     return variances.moments(study_of(fit, draws, level), lags, variables, units, hp_filter)
 
 
+@keeps_label
 def variance_decomposition(
     fit: Fit,
     horizons: Iterable[float] = variances.HORIZONS,

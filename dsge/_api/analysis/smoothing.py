@@ -8,6 +8,7 @@ import pandas as pd
 from dsge._api.analysis.past import Past, dated_record, dated_table
 from dsge._api.analysis.subjects import Subject
 from dsge._api.selection import Names, chosen, count
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike, period_in
 from dsge.data.sources import DataSource
@@ -18,6 +19,7 @@ from dsge.solvers.arrays import Floats
 from dsge.solvers.smoother import History
 
 
+@keeps_label
 def smooth(
     model: Subject,
     data: DataSource | None = None,
@@ -88,6 +90,7 @@ def smoothed(past: Past, variables: Names, shocks: Names, units: str, paths: int
     )
 
 
+@keeps_label
 def counterfactual(
     model: Subject,
     data: DataSource | None = None,

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from dsge._api.assignment import accounting, description, experiments
 from dsge._api.assignment.study import Study, Year
-from dsge._api.simulated import keeps_label, label
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge._plots import figure
 from dsge.data.inputs.assignment.rows import Source
@@ -36,7 +36,6 @@ class Economy(Result):
             shown=list(brief),
         )
         self._study = study
-        label(self, study.cells.source)
 
     @keeps_label
     def decompose(
@@ -128,9 +127,7 @@ class Economy(Result):
         `shares` has the columns year, equipment and import_share, a fraction of domestic spending.
         An optional column "elasticity" overrides the trade `elasticity`, η - 1.
         """
-        result = experiments.trade(self._study, shares, first, last, elasticity)
-        label(result, shares)
-        return result
+        return experiments.trade(self._study, shares, first, last, elasticity)
 
     @keeps_label
     def project(self) -> Result:

@@ -9,6 +9,7 @@ from dsge._api.assignment import values
 from dsge._api.assignment.economy import Economy
 from dsge._api.assignment.study import Study
 from dsge._api.assignment.surveys import BuiltCells
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.inputs.assignment.cells import Cells, read_cells
 from dsge.data.inputs.assignment.companions import read_traits
@@ -23,6 +24,7 @@ from dsge.models.assignment.structure import Structure
 _RESTRICTIONS = {"labor-equipment": Cells.one_task, "labor-task": Cells.one_equipment}
 
 
+@keeps_label
 def fit(
     data: Source | Result,
     *,

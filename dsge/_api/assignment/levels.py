@@ -5,6 +5,7 @@ import pandas as pd
 
 from dsge._api.assignment import values
 from dsge._api.assignment.values import Values, by_name
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.inputs.assignment import rows
 from dsge.data.inputs.assignment.cells import KEYS, Cells, lay_out
@@ -13,6 +14,7 @@ from dsge.models.assignment.levels import Primitives, rental_rate, revenue, solv
 from dsge.models.assignment.structure import Array, Structure
 
 
+@keeps_label
 def equilibrium(
     productivity: rows.Source,
     *,

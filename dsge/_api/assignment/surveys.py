@@ -1,5 +1,6 @@
 """Cells from survey records."""
 
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.inputs.assignment.rows import Source
 from dsge.data.inputs.assignment.surveys import Surveys, read_surveys
@@ -15,6 +16,7 @@ class BuiltCells(Result):
         self._surveys = surveys
 
 
+@keeps_label
 def build_cells(
     records: Source,
     *,

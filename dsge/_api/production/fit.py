@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from dsge._api.production.technology import Technology
-from dsge._api.simulated import NOTE
 from dsge._output.result import Result
 from dsge.models.technology.ces import NestedCes
 from dsge.models.technology.export import priors_text
@@ -62,7 +61,7 @@ class TechnologyFit(Result):
         `names` renames inputs (perhaps with a date, as "k(-1)"), parameters, "output" and
         "productivity". Each input x gets the definition `mp_x`, its marginal product.
         """
-        return self._heading() + self.technology.equations(names=names)
+        return self.technology.equations(names=names)
 
     def priors(self, *, names: Mapping[str, str] | None = None) -> str:
         """The estimates and standard errors as the `priors` of a model file.
@@ -70,7 +69,4 @@ class TechnologyFit(Result):
         Exponents get normals cut at 1 and weights get betas. Correlations are lost.
         """
         priors = priors_text(self.technology._ces, self.std_errors.to_dict(), names or {})
-        return self._heading() + priors
-
-    def _heading(self) -> str:
-        return f"# {NOTE}\n" if NOTE in self.notes else ""
+        return self.technology._comment() + priors

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.inputs import cells, survey
 from dsge.data.inputs.capital import balanced_stock, perpetual_inventory
@@ -19,6 +20,7 @@ from dsge.errors import DataError
 _KORV_BASE_YEAR = 1980
 
 
+@keeps_label
 def capital_stock(
     data: OneSource,
     *,
@@ -52,6 +54,7 @@ def capital_stock(
     return Result("Capital by perpetual inventory", {"capital": table}, notes=notes)
 
 
+@keeps_label
 def tornqvist(data: OneSource, *, goods: Mapping[str, str], base: int | None = None) -> Result:
     """A chained Törnqvist price index, and total spending deflated by it.
 
@@ -78,6 +81,7 @@ def tornqvist(data: OneSource, *, goods: Mapping[str, str], base: int | None = N
     return Result("Törnqvist index", {"index": table}, notes=[note])
 
 
+@keeps_label
 def splice_prices(
     data: OneSource,
     *,
@@ -104,6 +108,7 @@ def splice_prices(
     )
 
 
+@keeps_label
 def labor_inputs(
     data: OneSource,
     *,

@@ -8,7 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from dsge._api.simulated import COMMENT, keeps_label
 from dsge._output.result import Result
+from dsge.data.origin import read_simulated
 from dsge.errors import DataError, ModelError, listing, suggestion
 from dsge.models.technology.aggregate import Array
 from dsge.models.technology.ces import NestedCes
@@ -41,6 +43,8 @@ class Technology:
     Quantities and prices are given by input: as numbers, arrays, or the columns of a DataFrame.
     """
 
+    _simulated = False  # whether it was fitted to simulated data
+
     def __init__(
         self,
         nests: NestTable,
@@ -59,7 +63,7 @@ class Technology:
     @classmethod
     def _of(cls, ces: NestedCes) -> Technology:
         technology = cls.__new__(cls)
-        technology._ces = ces
+        technology._ces, technology._simulated = ces, read_simulated()
         return technology
 
     @property
@@ -75,6 +79,7 @@ class Technology:
             name: float(self._ces.value(name)) for name in tree.exponent_names + tree.weight_names
         }
 
+    @keeps_label
     def with_parameters(self, **values: float) -> Technology:
         """The same tree with other exponents or weights."""
         _check_known(values, list(self.parameters), "parameter")
@@ -82,33 +87,39 @@ class Technology:
         changed.check()
         return Technology._of(changed)
 
+    @keeps_label
     def output(self, quantities: Observations) -> Result:
         """Output at these quantities."""
         values, index = self._read(quantities, "quantity")
         return _result("Output", {"output": self._ces.output(values)}, index)
 
+    @keeps_label
     def marginal_products(self, quantities: Observations) -> Result:
         """Each input's marginal product, which is its price under perfect competition."""
         values, index = self._read(quantities, "quantity")
         return _result("Marginal products", self._ces.marginal_products(values), index)
 
+    @keeps_label
     def shares(self, quantities: Observations) -> Result:
         """Each input's share of output when it is paid its marginal product."""
         values, index = self._read(quantities, "quantity")
         return _result("Factor shares", self._ces.shares(values), index)
 
+    @keeps_label
     def cost(self, prices: Observations, *, output: Any = 1.0) -> Result:
         """The least cost of `output` at these prices."""
         self._ces.check_concave()
         values, index = self._read(prices, "price", output=output)
         return _result("Cost", {"cost": self._ces.unit_cost(values) * values[_OUTPUT]}, index)
 
+    @keeps_label
     def demands(self, prices: Observations, *, output: Any = 1.0) -> Result:
         """The quantities that make `output` at least cost."""
         self._ces.check_concave()
         values, index = self._read(prices, "price", output=output)
         return _result("Factor demands", self._ces.demands(values, values[_OUTPUT]), index)
 
+    @keeps_label
     def elasticities(
         self,
         quantities: Observations | None = None,
@@ -146,11 +157,15 @@ class Technology:
         `names` renames inputs (perhaps with a date, as "k(-1)"), parameters, "output" and
         "productivity".
         """
-        return equations_text(self._ces, names or {})
+        return self._comment() + equations_text(self._ces, names or {})
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.4g}" for name, value in self.parameters.items())
-        return f"<Technology of {listing(self.inputs)}{values and ': '}{values}>"
+        label = ", from simulated data" if self._simulated else ""
+        return f"<Technology of {listing(self.inputs)}{values and ': '}{values}{label}>"
+
+    def _comment(self) -> str:
+        return COMMENT if self._simulated else ""
 
     def _read(
         self, given: Observations, what: str, output: Any = 1.0

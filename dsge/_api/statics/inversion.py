@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.selection import Names, chosen, merged
+from dsge._api.simulated import keeps_label
 from dsge._api.statics.changes import (
     DIFFERENCE,
     PERCENT,
@@ -37,6 +38,7 @@ Bounds = Mapping[str, tuple[float | None, float | None]] | None
 _DRAWS_PER_TASK = 64
 
 
+@keeps_label
 def invert(
     model: ModelLike,
     parameters: Names,

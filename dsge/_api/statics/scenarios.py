@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.selection import Names, chosen, merged
+from dsge._api.simulated import keeps_label
 from dsge._api.statics.changes import Steps, Units, finite, steps, takes_parameters
 from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._api.study import check_size
@@ -27,6 +28,7 @@ _MOST_TO_SPLIT = 12
 _POINTS_PER_TASK = 512
 
 
+@keeps_label
 @takes_parameters
 def scenario(
     model: ModelLike,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.selection import Names, chosen
+from dsge._api.simulated import keeps_label
 from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._output.result import Result
 from dsge.errors import listing, warn
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _DRAWS_PER_TASK = 64
 
 
+@keeps_label
 def elasticities(
     model: ModelLike,
     parameters: Names = None,

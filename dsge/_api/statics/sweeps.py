@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from dsge._api.selection import Names, chosen, merged
+from dsge._api.simulated import keeps_label
 from dsge._api.statics.changes import series, takes_parameters
 from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._api.study import check_size
@@ -33,6 +34,7 @@ _MOST_POINTS = 250_000
 _POINTS_PER_TASK = 100
 
 
+@keeps_label
 @takes_parameters
 def sweep(
     model: ModelLike,

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from dsge._api.model import Model
 from dsge._api.selection import Names, chosen, count, merged
+from dsge._api.simulated import keeps_label
 from dsge._api.statics.changes import Steps, Units, finite, series, steps, takes_parameters
 from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._api.study import check_size
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 _MOST_PERIODS = 100_000
 
 
+@keeps_label
 @takes_parameters
 def transition(
     model: ModelLike,

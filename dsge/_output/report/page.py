@@ -13,6 +13,7 @@ from dsge import __version__
 from dsge._output.report.figures import Picture
 from dsge._output.result import Result
 from dsge._output.tables import as_csv, as_html
+from dsge.data.origin import NOTE
 
 _OPEN_ROWS, _MOST_ROWS, _MOST_CELLS = 45, 300, 3000
 _MOST_DOWNLOAD = 400_000  # bytes of one table's CSV inside the page
@@ -62,7 +63,8 @@ def page(
     verdict: Verdict | None = None,
 ) -> str:
     """`figures` has an entry for each result of each chapter, in order."""
-    results = (result for chapter in chapters for result in chapter.results)
+    results = [result for chapter in chapters for result in chapter.results]
+    simulated = results and all(NOTE in result.notes for result in results)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -75,6 +77,7 @@ def page(
         title=title,
         chapters=chapters,
         verdict=verdict,
+        banner=NOTE if simulated else "",
         figures=dict(zip(results, figures, strict=True)),
         tables=_tables,
         version=__version__,
@@ -86,7 +89,7 @@ def _tables(result: Result) -> list[_Table]:
     for name, frame in result.tables.items():
         fitting = max(min(_MOST_ROWS, _MOST_CELLS // max(frame.shape[1], 1)), 10)
         shown = len(frame) if len(frame) <= fitting else min(fitting, 20)
-        text = as_csv(frame) if frame.size < _MOST_DOWNLOAD / 4 else ""
+        text = as_csv(frame, result._simulated) if frame.size < _MOST_DOWNLOAD / 4 else ""
         offered = len(frame) > _OPEN_ROWS and 0 < len(text) <= _MOST_DOWNLOAD
         tables.append(
             _Table(

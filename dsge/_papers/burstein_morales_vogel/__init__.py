@@ -6,7 +6,7 @@ import pandas as pd
 
 from dsge._api.assignment.study import Year
 from dsge._api.assignment.values import ALPHA, RHO, THETA
-from dsge._api.simulated import NOTE, is_simulated, label_all
+from dsge._api.simulated import label_all
 from dsge._output.result import Result
 from dsge._papers.burstein_morales_vogel import accounts, estimates
 from dsge._papers.burstein_morales_vogel.inputs import GENDER, PREMIUM, Inputs, Lacking
@@ -70,13 +70,11 @@ def results(
             warn(f"{name} was {status[name]}.")
     contents = pd.Series(status, name="status").rename_axis("result").to_frame()
     overview = Result("Contents", {"contents": contents}, notes=notes)
-    return label_all({"contents": overview, **made}, data)
+    return label_all({"contents": overview, **made}, inputs.baseline)
 
 
 def _caveats(inputs: Inputs) -> list[str]:
     caveats = ["Rows marked 'paper' are the printed figures, for the United States in 1984-2003."]
-    if is_simulated(inputs.study.cells.source):
-        warn(NOTE)
     if lacking := [name for name in (PREMIUM, GENDER) if name not in inputs.aggregates]:
         caveats.append(
             f"The {listing(lacking)} cannot be formed: give --groups with college (0 or 1) or "

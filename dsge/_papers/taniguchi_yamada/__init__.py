@@ -64,7 +64,7 @@ def results(
     }
     for table in tables.values():
         table.notes += (_PRINTED,)
-    return label_all({**_figures(fit), **dict(sorted(tables.items()))}, data)
+    return label_all({**_figures(fit), **dict(sorted(tables.items()))}, fit)
 
 
 def _figures(fit: TaniguchiYamadaFit) -> dict[str, Result]:

@@ -11,6 +11,7 @@ from dsge._api.analysis.past import Past
 from dsge._api.analysis.subjects import Subject, opened
 from dsge._api.model import Model, as_model
 from dsge._api.selection import Names
+from dsge._api.simulated import keeps_label
 from dsge._files import write_atomically
 from dsge._output.progress import progress_bar
 from dsge.data.periods import PeriodLike
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from dsge._api.estimation import Fit
 
 
+@keeps_label
 def report(
     model: Subject,
     data: DataSource | None = None,

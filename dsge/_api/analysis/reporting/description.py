@@ -13,6 +13,7 @@ from dsge._api.analysis.past import Past
 from dsge._output.report.mathml import formula
 from dsge._output.report.page import Chapter, Formulas, Verdict
 from dsge._output.result import Result
+from dsge.data import origin
 from dsge.errors import listing
 from dsge.estimation.runs.inputs import DATA, MODEL, current_versions
 from dsge.models.language.printing import as_text
@@ -87,7 +88,8 @@ def reproduction(fit: Fit | None, past: Past, draws: int) -> Chapter:
     flags = f"--draws {draws} --level {past.study.level:g} --seed {past.seed}"
     facts = {f"{name} (report)": version for name, version in current_versions().items()}
     if fit is None:
-        files = {MODEL: past.study.model._baseline.to_yaml(), DATA: past.data.to_csv()}
+        data = past.data.assign(**{origin.COLUMN: origin.LABEL} if origin.read_simulated() else {})
+        files = {MODEL: past.study.model._baseline.to_yaml(), DATA: data.to_csv()}
         commands = [f"dsge report {MODEL} {DATA} {flags}"]
     else:
         files = {name: fit._run.inputs.files()[name] for name in (MODEL, DATA)}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dsge._api.production.korv.fit import OWN_FILES, KorvFit
 from dsge._api.production.korv.regression import katz_murphy_result
-from dsge._api.simulated import label
+from dsge._api.simulated import keeps_label
 from dsge._output.progress import progress_bar
 from dsge._output.publish import check_unused
 from dsge._output.result import Result
@@ -24,6 +24,7 @@ from dsge.estimation.production.korv.sample import (
 )
 
 
+@keeps_label
 def fit_korv(
     data: OneSource,
     *,
@@ -100,6 +101,7 @@ def fit_korv(
     return fit
 
 
+@keeps_label
 def fit_katz_murphy(
     data: OneSource, *, first: int | None = None, last: int | None = None
 ) -> Result:
@@ -109,9 +111,7 @@ def fit_katz_murphy(
     """
     sample = select(read_series(data, LABOUR), first, last, katz_murphy.FEWEST_YEARS)
     premium = sample["wage_skilled"] / sample["wage_unskilled"]
-    result = katz_murphy_result(premium, sample, "observed")
-    label(result, data)
-    return result
+    return katz_murphy_result(premium, sample, "observed")
 
 
 def _check_folder(folder: Path, overwrite: bool) -> None:

@@ -12,12 +12,13 @@ import pandas as pd
 from dsge._api.production.fit import TechnologyFit
 from dsge._api.production.korv import notes, sensitivity
 from dsge._api.production.korv.regression import katz_murphy_result
-from dsge._api.simulated import keeps_label, label
+from dsge._api.simulated import keeps_label
 from dsge._files import write_atomically
 from dsge._output.progress import progress_bar
 from dsge._output.publish import publish
 from dsge._output.result import Result
 from dsge._plots import figure
+from dsge.data import origin
 from dsge.data.sources import OneSource
 from dsge.errors import DataError, EstimationError, ModelError, warn
 from dsge.estimation.production.korv import accounting
@@ -75,7 +76,6 @@ class KorvFit(TechnologyFit):
                 "warnings": cautions,
             },
         )
-        label(self, sample.attrs["source"])
 
     @keeps_label
     def fitted(self, data: OneSource | None = None) -> Result:
@@ -200,7 +200,10 @@ class KorvFit(TechnologyFit):
     def _groups(self) -> dict[str, Any]:
         from dsge.estimation.inference_data import groups
 
-        return groups(self._posterior().draws[:, :, None], self._outcome.specification.free)
+        found = groups(self._posterior().draws[:, :, None], self._outcome.specification.free)
+        if self._simulated:
+            found["posterior"].attrs[origin.COLUMN] = self._simulated
+        return found
 
     def _write(self, folder: Path) -> None:
         results = {

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from dsge._api.production.taniguchi_yamada.fit import TaniguchiYamadaFit
+from dsge._api.simulated import keeps_label
 from dsge._output.progress import progress_bar
 from dsge.data.sources import OneSource
 from dsge.errors import DataError, listing, warn
@@ -15,6 +16,7 @@ from dsge.estimation.production.taniguchi_yamada.simulation import SHIPPED_INDUS
 from dsge.estimation.production.taniguchi_yamada.units import doubts
 
 
+@keeps_label
 def fit_taniguchi_yamada(
     data: OneSource,
     *,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dsge._api.production.fit import TechnologyFit
 from dsge._api.production.taniguchi_yamada import analyses, variants
-from dsge._api.simulated import keeps_label, label
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.errors import listing
 from dsge.estimation.production.taniguchi_yamada import inference
@@ -60,7 +60,6 @@ class TaniguchiYamadaFit(TechnologyFit):
             },
         )
         self.tables["draws"] = fitted.values.loc[1:, estimates.index].rename_axis("draw")
-        label(self, panel.source)
 
     @keeps_label
     def elasticities(self, *, kind: str = "mcfadden") -> Result:
@@ -169,6 +168,9 @@ def _method(fitted: Fitted) -> list[str]:
             f"{len(fitted.values) - 1} bootstrap draws of countries (seed {settings.seed}). In "
             "the tests of order, a small p-value supports the hypothesis."
         )
+        test = inference.overidentification(fitted).iloc[0]
+        if test["df"] and pd.isna(test["wald"]):
+            notes.append("There is no Wald test: the draws are too few, or too much alike.")
     if settings.instrumented and not settings.intercept:
         notes.append(
             "The instruments use the sample's own countries and years. Much of their strength may "

@@ -1,5 +1,6 @@
 """Building the panel from national accounts."""
 
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.inputs.composition import adjusted_labour
 from dsge.data.inputs.rental import AMOUNTS, rental_table
@@ -7,6 +8,7 @@ from dsge.data.sources import OneSource
 from dsge.data.table import read_table
 
 
+@keeps_label
 def adjust_composition(data: OneSource, *, base: str = "middle") -> Result:
     """Hours and wages of each group of workers, at a constant mix of ages.
 
@@ -33,6 +35,7 @@ def adjust_composition(data: OneSource, *, base: str = "middle") -> Result:
     return Result("Composition-adjusted hours and wages", tables, notes=[note], shown=["countries"])
 
 
+@keeps_label
 def rental_prices(data: OneSource) -> Result:
     """The rental price of each kind of capital, at the return that uses up capital's income.
 
