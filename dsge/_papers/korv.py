@@ -126,9 +126,9 @@ def _changes(fit: KorvFit) -> Result:
 
 
 def _katz_murphy(fit: KorvFit, observed: Result) -> Result:
-    table = observed.table.assign(
-        on_model_premium=fit.katz_murphy()["estimate"], printed=pd.Series(_KATZ_MURPHY)
-    )
+    table = observed.table.copy()
+    table.insert(2, "on_model_premium", fit.katz_murphy()["estimate"])
+    table.insert(3, "printed", pd.Series(_KATZ_MURPHY))
     effect = fit.decompose()["complementarity"]
     correlation = effect.corr(effect.index.to_series())
     trend = (

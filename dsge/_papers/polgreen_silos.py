@@ -7,6 +7,7 @@ import pandas as pd
 
 from dsge._api.production.korv.estimate import fit_korv
 from dsge._api.production.korv.fit import KorvFit
+from dsge._api.production.korv.sensitivity import elasticity_intervals
 from dsge._api.simulated import label_all
 from dsge._output.result import Result
 from dsge._papers.korv import LAST_YEAR, SHIPPED, comparability
@@ -71,19 +72,24 @@ def results(
 
 
 def _beside_printed(fits: list[KorvFit], caveat: str) -> Result:
+    named = {f"ours, {fit._sample.index[0]}–{fit._sample.index[-1]}": fit for fit in fits}
     ours = {
-        f"ours, {fit._sample.index[0]}–{fit._sample.index[-1]}": (
+        name: (
             *fit.table.loc[["sigma", "rho"], ["estimate", "std_error"]].to_numpy().ravel(),
-            *fit.tables["elasticities"]["estimate"][_COLUMNS[4:]],
+            *fit.tables["elasticities"]["median"][_COLUMNS[4:]],
         )
-        for fit in fits
+        for name, fit in named.items()
     }
+    ends = {name: elasticity_intervals(fit.tables["elasticities"]) for name, fit in named.items()}
     rows = {**ours, **{f"printed: {name}": row for name, row in _PRINTED.items()}}
-    table = pd.DataFrame(rows, index=_COLUMNS).T.rename_axis("data")
+    table = pd.DataFrame(rows, index=_COLUMNS).T.join(pd.DataFrame(ends).T).rename_axis("data")
     closest, (sigma, _, rho, *_) = fits[-1], _PRINTED["KORV2, 1963–1992"]
     gaps = (closest.estimates - pd.Series({"sigma": sigma, "rho": rho})) / closest.std_errors
     notes = [
         caveat,
+        "σ and ρ have posterior means and standard deviations. Our elasticities are posterior "
+        "medians with 90% intervals, since 1/(1 − σ) has no mean. The printed ones may be averages "
+        "over draws.",
         "Only the row KORV2 uses KORV's own file with this method. The other data sets of the "
         "paper are not available.",
         f"Our σ is {gaps['sigma']:+.1f} and our ρ {gaps['rho']:+.1f} of our posterior standard "
@@ -93,7 +99,7 @@ def _beside_printed(fits: list[KorvFit], caveat: str) -> Result:
         *(fit.verdict for fit in fits),
     ]
     return Result(
-        "Tables 1 and 2. Posterior means and standard deviations", {"estimates": table}, notes=notes
+        "Tables 1 and 2. The posterior and the elasticities", {"estimates": table}, notes=notes
     )
 
 

@@ -152,9 +152,11 @@ def _changes(table: pd.DataFrame, observed: str, labels: Mapping[str, str], titl
 
 
 def _density(axes: Axes, values: np.ndarray, style: Mapping[str, Any]) -> None:
-    low, high = np.quantile(values, [0.001, 0.999])
+    low, first, third, high = np.quantile(values, [0.001, 0.25, 0.75, 0.999])
+    high = min(high, third + 4 * (third - first))  # the tail of 1/(1 − σ) would fill the panel
     if high > low:
-        heights, edges = np.histogram(values, bins=24, range=(low, high), density=True)
+        counts, edges = np.histogram(values, bins=24, range=(low, high))
+        heights = counts / np.diff(edges) / len(values)
         axes.plot((edges[1:] + edges[:-1]) / 2, heights, **style)
 
 

@@ -2,14 +2,17 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from statsmodels.api import OLS
 
 import dsge
 from dsge.data.table import read_table
 from dsge.estimation.production.korv import extremum, spml
 from dsge.estimation.production.korv.equations import observe
+from dsge.estimation.production.korv.extremum import Estimate
 from dsge.estimation.production.korv.first_step import project_hours
 from dsge.estimation.production.korv.simulate import TRUTH, simulate
 from dsge.estimation.production.korv.specification import specify
+from dsge.estimation.production.korv.summary import from_optimum
 from dsge.production import fit_katz_murphy, fit_korv
 
 NAMES = ["sigma", "rho", "alpha", "mu", "lambda"]
@@ -44,6 +47,34 @@ def test_nls_and_its_decomposition_match_the_reference(us, extended, answers):
     parts = ["relative_quantity", "relative_efficiency", "complementarity", "model_total"]
     expected = picked(answers["decomposition_1963_1992"]["at_nls"], parts)
     assert picked(fit.decompose()[1992], parts) == pytest.approx(expected, abs=2e-6)
+
+
+def test_katz_murphys_ratios_have_fiellers_intervals(simulated):
+    def regression(slope):
+        supply = np.log(simulated["hours_unskilled"] / simulated["hours_skilled"])
+        design = np.column_stack([np.ones(30), supply, np.arange(30)])
+        noise = OLS(np.random.default_rng(0).normal(0, 0.002, 30), design).fit().resid
+        premium = design @ [0.1, slope, 0.02] + noise
+        data = simulated.assign(wage_skilled=np.exp(premium), wage_unskilled=1.0)
+        return fit_katz_murphy(data).table, OLS(premium, design).fit()
+
+    table, oracle = regression(0.7)
+    ends = ["lower", "upper"]
+    np.testing.assert_allclose(table.loc["elasticity", ends], 1 / oracle.conf_int(0.1)[1, ::-1])
+    for drift in table.loc["efficiency_drift", ends]:  # trend = drift · (1 − slope), just rejected
+        assert oracle.t_test(([0, drift, 1], drift)).pvalue == pytest.approx(0.1)
+    for slope, ratio in (0.001, "elasticity"), (0.999, "efficiency_drift"):
+        row = regression(slope)[0].loc[ratio]
+        assert row[ends].tolist() == [-np.inf, np.inf] and np.isnan(row["std_error"])
+
+
+def test_the_delta_method_gives_no_error_that_reaches_the_pole():
+    specification = specify("nls", "skilled", "none", {})
+    point = specification.coordinates({**TRUTH, "sigma": 0.95})
+    found = Estimate(point, np.diag([1.0, *[1e-4] * 4]), 0.0, 30, None)
+    table = from_optimum(specification, found, 0.9).elasticities
+    assert table["std_error"].notna().tolist() == [False, True, False]
+    assert (table["lower"] < table["estimate"]).all() and (table["estimate"] < table["upper"]).all()
 
 
 def test_katz_murphy_matches_the_reference(us, extended, answers):

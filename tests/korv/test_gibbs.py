@@ -36,9 +36,28 @@ def test_draws_go_to_arviz(bayesian, tmp_path):
     sigma = bayesian.idata.posterior["sigma"].to_numpy()
     assert sigma.mean() == pytest.approx(bayesian.estimates["sigma"])
     elasticity = bayesian.to_dict()["elasticities"]["unskilled_equipment"]
-    assert (1 / (1 - sigma)).mean() == pytest.approx(elasticity)
+    assert np.median(1 / (1 - sigma)) == pytest.approx(elasticity)
     saved = read(bayesian.save(tmp_path / "draws.nc"), "posterior", ["sigma"])
     np.testing.assert_array_equal(saved[:, :, 0, 0], sigma)
+
+
+@pytest.mark.filterwarnings("ignore:Not converged")
+def test_an_elasticity_whose_posterior_reaches_the_pole_has_a_median_and_no_mean():
+    """With errors this large the posterior is the prior, a normal cut at σ = 1."""
+    fix = {**TRUTH, "log_psi_skilled": 0, "log_psi_unskilled": 0}
+    fix |= dict.fromkeys(["sd_labor_share", "sd_wage_bill", "eta_epsilon"], 1e4)
+    for name in ("sigma", "gamma_skilled", "gamma_unskilled"):
+        del fix[name]
+    options = {"fix": fix, "priors": {"sigma": (0.9, 0.2)}, "draws": 200, "starts": 1}
+    fit = fit_korv("korv-simulated", method="gibbs", last=1974, **options)
+    exact = 1 / (1 - stats.truncnorm(-np.inf, 0.5, 0.9, 0.2).ppf([0.05, 0.5, 0.95]))
+    row, record = fit.tables["elasticities"].loc["unskilled_equipment"], fit.to_dict()
+    np.testing.assert_allclose(row[["lower", "median"]], exact[:2], rtol=0.1)
+    assert row["upper"] == pytest.approx(exact[2], rel=0.4)
+    assert record["elasticities"]["unskilled_equipment"] == row["estimate"] == row["median"]
+    assert record["elasticity_std_errors"]["unskilled_equipment"] is None
+    assert record["elasticity_intervals"]["unskilled_equipment"]["upper"] == row["upper"]
+    assert record["elasticity_statistic"] == "median" and "posterior medians" in str(fit)
 
 
 def test_the_sampler_agrees_with_quadrature():

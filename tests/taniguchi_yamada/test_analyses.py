@@ -97,7 +97,28 @@ def test_draws_that_are_not_concave_are_counted(tables, fit_to):
     data["w_mu"] *= (data["l_mu"] / data["l_mh"]) ** 0.24
     fit = fit_to(data, industries, draws=40)
     lost = (fit.tables["draws"]["sigma"] >= 1).sum()
-    assert f"{lost} of 40 bootstrap draws are not concave" in fit.elasticities().notes[-1]
+    with pytest.warns(DsgeWarning, match="the data alone do not bound them"):
+        assert f"{lost} of 40 bootstrap draws are not concave" in fit.elasticities().notes[-1]
+
+
+def test_ratios_near_their_pole_have_medians_and_intervals_but_no_errors(tables, fit_to):
+    data, industries = tables
+    data["w_mu"] *= (data["l_mu"] / data["l_mh"]) ** 0.13
+    fit = fit_to(data, industries, draws=40)
+    table, draws = fit.elasticities(kind="allen").table, fit.tables["draws"]
+    assert draws["sigma"].max() < 1 < fit.estimates["sigma"] + 5 * fit.std_errors["sigma"]
+    # Allen's elasticity across the top nest is 1 + (1/(1 − σ) − 1)/(1 − α).
+    allen = 1 + (1 / (1 - draws["sigma"]) - 1) / (1 - draws["alpha"])
+    outer = table.loc["k_i", "l_mu"]
+    np.testing.assert_allclose(
+        outer[["lower", "median", "upper"]], allen.quantile([0.05, 0.5, 0.95])
+    )
+    assert np.isnan(outer["std_error"]) and fit.elasticities()["std_error"]["k_i", "l_fh"] > 0
+    demand = fit.decompose_demand().tables
+    crossing = demand["changes"].index.str.contains("l_mu")
+    assert demand["standard_errors"]["model"].isna().tolist() == crossing.tolist()
+    assert demand["intervals"].loc["model"].eval("lower < median < upper").all()
+    assert fit.decompose_wages().tables["standard_errors"].notna().all(axis=None)
 
 
 def test_the_preliminary_regression_recovers_its_slope(tables, fit_to):

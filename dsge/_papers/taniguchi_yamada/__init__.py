@@ -82,12 +82,12 @@ def _table_2(fits: dict[int, TaniguchiYamadaFit]) -> Result:
         return pd.concat({n: fit.tables[name] for n, fit in fits.items()}, names=["difference"])
 
     steps = stacked("steps").droplevel("step").set_index("parameter", append=True)
-    estimates = stacked("estimates")[["estimate", "std_error"]]
-    estimates = estimates.assign(first_stage_f=steps["first_stage_f"])
+    estimates = stacked("estimates")
+    estimates.insert(2, "first_stage_f", steps["first_stage_f"])
     main = estimates.index.isin(PARAMETERS, level="parameter")
     tables = {
         "estimates": _paired(estimates[main], printed.TABLE_2),
-        "further_estimates": estimates.loc[~main, ["estimate", "std_error"]],
+        "further_estimates": estimates[~main].drop(columns="first_stage_f"),
         "overidentification": _paired(stacked("overidentification").droplevel(1), printed.WALD),
         "order": stacked("order"),
     }
@@ -138,8 +138,11 @@ def _changes(label: str, decompose: Callable[..., Result], theirs: pd.DataFrame)
 
     changing, fixed = decompose(sample="changing"), decompose(sample="fixed")
     table = _paired(long(changing), theirs).join(long(fixed).add_prefix("fixed_sample_"))
+    for prefix, result in {"": changing, "fixed_sample_": fixed}.items():
+        if (cells := result.tables.get("intervals")) is not None:
+            table = table.join(cells[["median", "lower", "upper"]].swaplevel().add_prefix(prefix))
     tables = {"changes": table, **{k: v for k, v in fixed.tables.items() if "country" in k}}
-    notes = [*changing.notes, "The last two columns and the figure use the fixed sample."]
+    notes = [*changing.notes, "The columns fixed_sample_… and the figure use the fixed sample."]
     title = f"{label}. {fixed.title}"
     return Result(title, tables, notes=notes, draw=fixed.plot, shown=["changes"])
 

@@ -2,13 +2,17 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from dsge.errors import DataError
+from dsge.models.technology.aggregate import Array
 
 FEWEST_YEARS = 4
 
 
-def regress_premium(premium: pd.Series, sample: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+def regress_premium(
+    premium: pd.Series, sample: pd.DataFrame, level: float
+) -> tuple[pd.DataFrame, float]:
     """ln premium on 1, ln(h_u/h_s) and the years elapsed, with classical standard errors; and R².
 
     The slope is 1 − σ. Without complementarity, the trend is σ times the "efficiency_drift".
@@ -25,13 +29,38 @@ def regress_premium(premium: pd.Series, sample: pd.DataFrame) -> tuple[pd.DataFr
     residuals = target - design @ coefficients
     inverse = np.linalg.pinv(design)
     covariance = inverse @ inverse.T * (residuals @ residuals) / (len(target) - 3)
-    _, slope, trend = coefficients
+    values, covariance = np.append(coefficients, 1.0), np.pad(covariance, (0, 1))
+    intercept, slope, trend, one = np.eye(4)
+    ratios = {
+        "intercept": [intercept, one],
+        "slope": [slope, one],
+        "trend": [trend, one],
+        "elasticity": [one, slope],
+        "efficiency_drift": [trend, one - slope],
+    }
+    critical = stdtrit(len(target) - 3, (1 + level) / 2)
     with np.errstate(divide="ignore", invalid="ignore"):
-        derived = [1 / slope, trend / (1 - slope)]
-        gradients = [[0, -1 / slope**2, 0], [0, trend / (1 - slope) ** 2, 1 / (1 - slope)]]
-        jacobian = np.vstack([np.eye(3), gradients])
-        errors = np.sqrt(np.diag(jacobian @ covariance @ jacobian.T))
+        rows = [
+            _ratio(pair @ values, pair @ covariance @ pair.T, critical)
+            for pair in map(np.array, ratios.values())
+        ]
         explained = 1 - residuals.var() / target.var()
-    names = ["intercept", "slope", "trend", "elasticity", "efficiency_drift"]
-    columns = {"estimate": [*coefficients, *derived], "std_error": errors}
-    return pd.DataFrame(columns, index=pd.Index(names, name="parameter")), float(explained)
+    columns = ["estimate", "std_error", "lower", "upper"]
+    return pd.DataFrame(rows, pd.Index(ratios, name="parameter"), columns), float(explained)
+
+
+def _ratio(terms: Array, covariance: Array, critical: float) -> list[float]:
+    """a/b from `terms` (a, b), its error by the delta method, and Fieller's interval.
+
+    That is every r at which a − r·b is within `critical` standard errors of 0. If b itself is, it
+    has no bounds, and no standard error describes the ratio.
+    """
+    ratio, bottom = terms[0] / terms[1], terms[1]
+    curvature = bottom**2 - critical**2 * covariance[1, 1]
+    if curvature <= 0:
+        return [ratio, np.nan, -np.inf, np.inf]
+    weights = np.array([1, -ratio])
+    variance, skew = weights @ covariance @ weights, critical**2 * weights @ covariance[1]
+    centre = ratio - skew / curvature
+    radius = np.sqrt(skew**2 + curvature * critical**2 * variance) / curvature
+    return [ratio, np.sqrt(variance) / abs(bottom), centre - radius, centre + radius]

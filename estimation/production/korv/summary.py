@@ -49,7 +49,10 @@ def from_optimum(specification: Specification, found: Estimate, level: float) ->
     pairs = exponents_of_pairs(specification)
     exponents = estimates.loc[list(pairs.values())].set_axis(pd.Index(pairs, name="between"))
     elasticities = 1 / (1 - exponents)
-    elasticities["std_error"] = exponents["std_error"] * elasticities["estimate"] ** 2
+    slope = elasticities["estimate"] ** 2
+    # A tangent says nothing of the ratio once the exponent's error reaches the pole at 1.
+    clear = exponents["estimate"] + critical * exponents["std_error"] < 1
+    elasticities["std_error"] = (exponents["std_error"] * slope).where(clear)
     if not _testable(specification):
         return Inference(estimates, elasticities, None)
 
@@ -63,20 +66,24 @@ def from_optimum(specification: Specification, found: Estimate, level: float) ->
 
 
 def from_posterior(specification: Specification, posterior: Posterior, level: float) -> Inference:
-    """Means, standard deviations and central intervals; an elasticity's are of the ratio itself."""
+    """Means, standard deviations and central intervals, but for an elasticity the median.
+
+    The posterior of an exponent has density at 1, so 1/(1 − it) has no mean and no variance.
+    """
     table = posterior.convergence.table.drop(columns="median")
     estimates = table.rename(columns={"mean": "estimate", "sd": "std_error"})
     derived = derived_draws(specification, posterior)
     tails = [(1 - level) / 2, (1 + level) / 2]
-    rows = {name: [x.mean(), x.std(ddof=1), *np.quantile(x, tails)] for name, x in derived.items()}
-    summaries = pd.DataFrame.from_dict(rows, orient="index", columns=_COLUMNS)
     pairs = exponents_of_pairs(specification)
-    elasticities = summaries.loc[list(pairs)].rename_axis("between")
+    rows = [[np.median(derived[x]), np.nan, *np.quantile(derived[x], tails)] for x in pairs]
+    elasticities = pd.DataFrame(rows, pd.Index(pairs, name="between"), _COLUMNS)
     elasticities.loc[[pairs[pair] in specification.held for pair in pairs], _COLUMNS[1:]] = np.nan
+    elasticities["median"] = elasticities["estimate"]  # says what it is, in a file without notes
     test = None
     if _testable(specification):
-        test = summaries.loc[["difference"]].set_axis(_TEST)
-        test = test.assign(probability=(derived["difference"] > 0).mean())
+        gap = derived["difference"]
+        row = [gap.mean(), gap.std(ddof=1), *np.quantile(gap, tails)]
+        test = pd.DataFrame([row], _TEST, _COLUMNS).assign(probability=(gap > 0).mean())
     return Inference(_with_held(specification, estimates), elasticities, test)
 
 

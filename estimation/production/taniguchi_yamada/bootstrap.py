@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from dsge.estimation.production.taniguchi_yamada.technology import EXPONENT, tec
 from dsge.models.technology.ces import NestedCes
 
 Progress = Callable[[float, str], None]
+
+_CLEAR_OF_POLE = 5  # standard errors: any nearer, the luck of one draw decides a ratio's spread
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,19 @@ class Fitted:
     def concave(self) -> pd.Series:
         """Which rows of `values` have every exponent below 1."""
         return (self.values[list(EXPONENT.values())] < 1).all(axis=1)
+
+    @property
+    def near_pole(self) -> list[str]:
+        """The exponents whose draws come so near 1 that 1/(1 − exponent) has no variance."""
+        exponents = self.values[list(EXPONENT.values())]
+        reach = exponents.iloc[0] + _CLEAR_OF_POLE * std_error(exponents.to_numpy())
+        return exponents.columns[(reach >= 1) | (exponents >= 1).any()].tolist()
+
+    def probe(self) -> "Fitted":
+        """The estimate, with draws that lower only `near_pole`: what then varies has that pole."""
+        values = self.values.iloc[[0, 0, 0]].reset_index(drop=True)
+        values.loc[2, self.near_pole] -= 0.01
+        return replace(self, values=values)
 
     def technologies(self, *, concave: bool = False, other_capital: bool = False) -> NestedCes:
         """The technology at the estimate and at each draw, with parameters of shape (1 + B, 1).
@@ -99,3 +114,14 @@ def summary(values: Array, index: pd.Index, level: float) -> pd.DataFrame:
     lower, upper = np.quantile(values[1:], tails, axis=0) if len(values) > 2 else (errors, errors)
     columns = {"estimate": values[0], "std_error": errors, "lower": lower, "upper": upper}
     return pd.DataFrame(columns, index=index)
+
+
+def ratio_summary(draws: pd.DataFrame, probe: pd.DataFrame, level: float) -> pd.DataFrame:
+    """As `summary`, with medians, and with no standard error for a column that has a pole nearby.
+
+    `probe` holds the same columns for `Fitted.probe`.
+    """
+    table = summary(draws.to_numpy(), draws.columns, level)
+    table["median"] = draws[1:].median().where(table["lower"].notna()).to_numpy()
+    table.loc[std_error(probe.to_numpy()) > 1e-10, "std_error"] = np.nan
+    return table

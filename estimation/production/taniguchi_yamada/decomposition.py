@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dsge.estimation.production.taniguchi_yamada.bootstrap import std_error
 from dsge.estimation.production.taniguchi_yamada.panel import (
     GAPS,
     LABOUR,
@@ -47,12 +46,15 @@ def demand_gaps(technology: NestedCes, logs: Logs) -> Array:
 
 @dataclass(frozen=True)
 class Decomposition:
-    """Tables with a column for each part, by ratio or by country and ratio."""
+    """Tables with a column for each part, by ratio or by country and ratio.
+
+    Those of draws have the estimate and then a row for each draw, and a column for each such cell.
+    """
 
     overall: pd.DataFrame
-    std_errors: pd.DataFrame
+    draws: pd.DataFrame
     by_country: pd.DataFrame
-    by_country_std_errors: pd.DataFrame
+    by_country_draws: pd.DataFrame
 
 
 def by_effect(technology: NestedCes, span: Span, sample: str) -> Decomposition:
@@ -130,9 +132,13 @@ def _tables(overall: Logs, by_country: Logs, span: Span, prefix: str) -> Decompo
     )
 
     def pair(parts: Logs, index: pd.Index) -> tuple[pd.DataFrame, pd.DataFrame]:
-        errors = {name: std_error(part).ravel() for name, part in parts.items() if name != "data"}
+        draws = {
+            name: pd.DataFrame(part.reshape(len(part), -1).T, index)
+            for name, part in parts.items()
+            if name != "data"
+        }
         estimates = {name: part[0].ravel() for name, part in parts.items()}
-        return pd.DataFrame(estimates, index=index), pd.DataFrame(errors, index=index)
+        return pd.DataFrame(estimates, index=index), pd.concat(draws, names=["part"]).T
 
     changed = {name: part[:, moved] for name, part in by_country.items()}
     return Decomposition(*pair(overall, ratios), *pair(changed, rows))

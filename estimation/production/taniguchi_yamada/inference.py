@@ -73,7 +73,8 @@ def cautions(fitted: Fitted) -> list[str]:
             cause = " The intercept takes the common trend out of it." * settings.intercept
             found.append(
                 f"Weak instrument for {name}: its first-stage F is {statistic:.3g}, below "
-                f"{WEAK_F:g}, so this step and all later ones are unreliable.{cause}"
+                f"{WEAK_F:g}, so this step and all later ones are unreliable, and their standard "
+                f"errors more so than their intervals.{cause}"
             )
     for kind in settings.nesting:
         if (exponent := values[EXPONENT[kind]]) >= 1:

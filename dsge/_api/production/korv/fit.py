@@ -65,6 +65,8 @@ class KorvFit(TechnologyFit):
             record={
                 "elasticities": inference.elasticities["estimate"],
                 "elasticity_std_errors": inference.elasticities["std_error"],
+                "elasticity_intervals": inference.elasticities[["lower", "upper"]].to_dict("index"),
+                "elasticity_statistic": "estimate" if outcome.posterior is None else "median",
                 "test": None if inference.test is None else inference.test.iloc[0],
                 "held": outcome.specification.held,
                 "method": choices.method,
@@ -148,7 +150,8 @@ class KorvFit(TechnologyFit):
     def katz_murphy(self) -> Result:
         """The Katz-Murphy regression on the model's premium: does it mimic their trend?"""
         paths = accounting.paths(*self._model, self._sample, self._sample.iloc[0])
-        return katz_murphy_result(paths["skill_premium_model"], self._sample, "model's")
+        premium = paths["skill_premium_model"]
+        return katz_murphy_result(premium, self._sample, "model's", self._choices.level)
 
     @keeps_label
     def price_sensitivity(

@@ -10,6 +10,8 @@ TITLES = {
     "gibbs": "Metropolis within Gibbs",
 }
 
+MEDIANS = "Elasticities are posterior medians: 1/(1 − exponent) has no mean or standard deviation."
+
 _NESTS = {
     "skilled": "Equipment is nested with skilled labour; μ is the weight of unskilled labour.",
     "unskilled": "Equipment is nested with unskilled labour; μ is the weight of skilled labour.",
@@ -52,9 +54,11 @@ def verdict(outcome: Outcome) -> str:
 def _inference(outcome: Outcome, choices: Choices) -> str:
     level = f"{100 * choices.level:g}%"
     if choices.method == "gibbs":
-        return f"Posterior means, standard deviations and central {level} intervals."
+        return f"Posterior means, standard deviations and central {level} intervals. {MEDIANS}"
     errors = f"White's standard errors and {level} intervals"
     test = "" if outcome.inference.test is None else " The p-value is one-sided, against σ ≤ ρ."
+    if outcome.inference.elasticities.dropna(subset="lower")["std_error"].isna().any():
+        test += " An elasticity whose exponent may be near 1 has an interval, but no error."
     if choices.method == "nls":
         return f"{errors}, clustered by year.{test}"
     hours = "instrumented, which they allow for" if choices.first_step else "taken as exogenous"

@@ -38,7 +38,7 @@ def estimate_each(cases: Cases, advance: Advance) -> dict[str, Outcome | Estimat
 def side_by_side(
     outcomes: Mapping[str, Outcome | EstimationError], axis: str
 ) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each case, and a note on each one that did not converge."""
+    """A row for each case, and notes that name each one that did not converge."""
     rows: dict[str, dict[str, float | bool]] = {}
     failures = []
     for label, outcome in outcomes.items():
@@ -57,11 +57,22 @@ def side_by_side(
             "alpha": estimates.at["alpha", "estimate"],
             **elasticities["estimate"].drop("skilled_unskilled"),
             "converged": converged,
+            **elasticity_intervals(elasticities),
         }
         if not converged:
             failures.append(f"{label}: {notes.verdict(outcome)}")
     table = pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name=axis))
-    return table, failures
+    sampled = any(isinstance(one, Outcome) and one.posterior for one in outcomes.values())
+    return table, [notes.MEDIANS] * sampled + failures
+
+
+def elasticity_intervals(elasticities: pd.DataFrame) -> dict[str, float]:
+    """The ends for both elasticities with equipment, as the last columns of a row."""
+    return {
+        f"{pair}_{end}": elasticities.at[pair, end]
+        for pair in ("unskilled_equipment", "skilled_equipment")
+        for end in ("lower", "upper")
+    }
 
 
 def to_prices(
@@ -92,8 +103,9 @@ def to_prices(
         pd.DataFrame({name: rebuilt[column] for name, rebuilt in samples.items()})
         for column in (PRICE, "k_equipment")
     )
-    table["equipment_growth"] = np.log(stock).diff().mean()
-    table["premium_rmse"] = np.sqrt((np.log(premia.div(observed, axis=0)) ** 2).mean())
+    misses, place = np.log(premia.div(observed, axis=0)), table.columns.get_loc("converged")
+    table.insert(place + 1, "equipment_growth", np.log(stock).diff().mean())
+    table.insert(place + 2, "premium_rmse", np.sqrt((misses**2).mean()))
     draws = {
         name: derived_draws(found.specification, found.posterior)
         for name, found in fitted.items()

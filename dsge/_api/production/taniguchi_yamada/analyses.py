@@ -10,9 +10,9 @@ import pandas as pd
 
 from dsge._output.result import Result
 from dsge._plots import figure
-from dsge.errors import DataError, warn
+from dsge.errors import DataError, listing, warn
 from dsge.estimation.production.taniguchi_yamada import decomposition as splits
-from dsge.estimation.production.taniguchi_yamada.bootstrap import Fitted
+from dsge.estimation.production.taniguchi_yamada.bootstrap import Fitted, ratio_summary, summary
 from dsge.estimation.production.taniguchi_yamada.elasticities import elasticity_table
 from dsge.estimation.production.taniguchi_yamada.inference import WEAK_F
 from dsge.estimation.production.taniguchi_yamada.instruments import Differences
@@ -54,7 +54,7 @@ def elasticities(fitted: Fitted, kind: str) -> Result:
     inputs = table.index.unique("input")
     matrix = table["estimate"].unstack().reindex(index=inputs, columns=list(inputs))
     held = "output" if "k_o" in inputs else "the composite of ICT capital and labour"
-    notes = [f"At the sample's mean log prices, with {held} held.", *_concave_draws(fitted)]
+    notes = [f"At the sample's mean log prices, with {held} held.", *_pole_notes(fitted)]
     tables = {"elasticities": table, "matrix": matrix}
     return Result(_ELASTICITIES[kind], tables, notes=notes, shown=["elasticities"])
 
@@ -77,17 +77,35 @@ def decomposition(
     if "dispersion" in parts.overall:
         notes.append("They are taken at the mean logs; 'dispersion' is what that misses.")
     notes.append("Standard errors carry the error in the parameters, with the data held.")
-    if by == "price":
-        notes += _concave_draws(fitted)
+    level, draws = fitted.settings.level, (parts.draws, parts.by_country_draws)
+    if by == "price":  # demands divide by 1 − exponent, and wages do not
+        probe = split(fitted.probe().technologies(), span, sample)
+        overall = ratio_summary(parts.draws, probe.draws, level)
+        by_country = ratio_summary(parts.by_country_draws, probe.by_country_draws, level)
+        notes += _pole_notes(fitted)
+    else:
+        overall, by_country = (summary(one.to_numpy(), one.columns, level) for one in draws)
     tables = {
         "changes": parts.overall,
-        "standard_errors": parts.std_errors,
+        "standard_errors": _errors(overall, parts.overall),
         "by_country": parts.by_country,
-        "standard_errors_by_country": parts.by_country_std_errors,
+        "standard_errors_by_country": _errors(by_country, parts.by_country),
     }
+    shown = list(tables)[:2]
+    if by == "price":
+        tables |= {"intervals": overall, "intervals_by_country": by_country}
+        shown.append("intervals")
     title = f"{title}, {span.first}-{span.last}"
     draw = figure("taniguchi_yamada.decomposition", title, parts.overall, parts.by_country)
-    return Result(title, tables, notes=notes, draw=draw, shown=list(tables)[:2])
+    return Result(title, tables, notes=notes, draw=draw, shown=shown)
+
+
+def _errors(cells: pd.DataFrame, estimates: pd.DataFrame) -> pd.DataFrame:
+    """The standard errors of `cells`, laid out as the `estimates` are."""
+    parts = estimates.columns.drop("data")
+    return pd.DataFrame(
+        cells["std_error"].to_numpy().reshape(len(parts), -1).T, estimates.index, parts
+    )
 
 
 def trends(fitted: Fitted, subject: str, country: str | None, sample: str) -> Result:
@@ -139,10 +157,21 @@ def preliminary(fitted: Fitted, differences: Sequence[int] | None) -> Result:
     return Result(title, {"regressions": table}, notes=[note, *weak])
 
 
-def _concave_draws(fitted: Fitted) -> list[str]:
-    lost = np.sum(~fitted.concave)
-    note = (
-        f"{lost} of {len(fitted.values) - 1} bootstrap draws are not concave and are left out. "
-        "Draws with an exponent just below 1 inflate the standard errors."
-    )
-    return [note] if lost else []
+def _pole_notes(fitted: Fitted) -> list[str]:
+    level, draws, lost = fitted.settings.level, len(fitted.values) - 1, np.sum(~fitted.concave)
+    notes = []
+    if draws > 1:
+        notes.append(
+            f"median, lower and upper are the bootstrap's, for a {100 * level:g}% interval."
+        )
+    if near := fitted.near_pole:
+        notes.append(
+            f"The draws of {listing(near)} come near 1, the pole of 1/(1 - exponent). What depends "
+            "on them has no standard error: read its median and interval."
+        )
+    if lost:
+        notes.append(f"{lost} of {draws} bootstrap draws are not concave and are left out.")
+    if lost > draws * (1 - level) / 2:
+        notes[-1] += " So the intervals assume concavity: the data alone do not bound them."
+        warn(notes[-1])
+    return notes

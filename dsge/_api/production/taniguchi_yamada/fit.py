@@ -66,6 +66,7 @@ class TaniguchiYamadaFit(TechnologyFit):
         """Elasticities between all pairs of inputs at the sample's mean log prices (Table 4).
 
         `kind` is "mcfadden", "morishima" or "allen" (substitution), or "demand" (by price).
+        Each has the bootstrap's median and interval, and no standard error near a pole.
         """
         return analyses.elasticities(self._fitted, kind)
 
@@ -97,7 +98,7 @@ class TaniguchiYamadaFit(TechnologyFit):
     ) -> Result:
         """Split the changes in relative labour demand among the five prices (Table 7).
 
-        The options are those of `decompose_wages`.
+        The options are those of `decompose_wages`. The table "intervals" has medians too.
         """
         return analyses.decomposition(self._fitted, "price", first, last, sample)
 

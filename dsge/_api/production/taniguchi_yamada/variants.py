@@ -91,9 +91,10 @@ def _compared(
 
 
 def _rows(fitted: Fitted) -> pd.DataFrame:
-    table = parameter_table(fitted)[["estimate", "std_error"]]
+    table = parameter_table(fitted)
     effects = tuple(f"{control} on " for control in fitted.settings.controls)
     table = table.loc[
         [name for name in table.index if name in PARAMETERS or name.startswith(effects)]
     ]
-    return table.assign(first_stage_f=pd.Series(fitted.first_stage_f))
+    table.insert(2, "first_stage_f", pd.Series(fitted.first_stage_f))
+    return table
