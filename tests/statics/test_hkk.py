@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import dsge
 from dsge._cli import main
-from dsge._papers.hkk import printed
+from dsge._papers.hkk import doubts, printed
 
 
 @pytest.fixture(scope="module")
@@ -27,6 +27,30 @@ def test_the_report_opens_with_the_verdict_and_keeps_the_run(folder):
     assert str(dsge.load_run(folder / "run").data.index[-1]) == "2023Q4"
     for stem in ["table_3", "table_4", "transition", *(f"figure_{n}" for n in range(5, 10))]:
         assert (folder / f"{stem}.png").stat().st_size > 20_000
+
+
+def test_the_report_gives_the_gap_under_both_calibrations_on_its_own_data(folder):
+    table = pd.read_csv(folder / "calibrations.csv", index_col="model")
+    fits = [dsge.load_run(folder / name) for name in ("run", "run-other")]
+    assert list(table.index) == ["hkk", "hkk-published"] and "published" in fits[1].model.name
+    pd.testing.assert_frame_equal(fits[0].data, fits[1].data)
+    assert_allclose(table["gap"], [fit.draws().eval("alpha_m - alpha_n").mean() for fit in fits])
+    opening = (folder / "report.html").read_text(encoding="utf-8").split("</section>")[0]
+    assert "which one is dropped" in opening and f"{table['gap'].iloc[1]:.2f}" in opening
+    assert "Do not rely on this comparison" in opening and "fits these data better" not in opening
+    assert "do not single out σ_n" in opening and "rho_n = 0.114" in opening
+    assert "simulated" not in opening
+    reused = doubts.targets(fits[0], doubts.other_folder(folder / "run"), {"never": "estimated"})
+    assert_allclose(reused["gap"], table["gap"])
+
+
+def test_rho_n_gives_the_three_facts_too(folder, hkk):
+    table = pd.read_csv(folder / "causes.csv", index_col="parameter")
+    assert table["three_facts"].to_dict() == {"sigma_n": True, "rho_n": True, "sigma_m": False}
+    moved = dsge.scenario(hkk, rho_n=table.at["rho_n", "to"])
+    assert moved["new"]["skill_premium"] == pytest.approx(2.3)
+    assert_allclose(table.loc["rho_n", ["w_m", "w_n"]].tolist(), moved["change"][["w_m", "w_n"]])
+    assert table.at["sigma_m", "w_s"] < 0 < table.at["sigma_m", "w_u"]
 
 
 def test_the_curves_are_those_of_the_model(folder, hkk):

@@ -7,9 +7,10 @@ from typing import Any
 from dsge._api.estimation import Fit, estimate, load_run
 from dsge._api.model import load
 from dsge._api.selection import count
+from dsge._api.simulated import label_all
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
-from dsge._papers.hkk import curves, estimates, experiments, printed
+from dsge._papers.hkk import curves, doubts, estimates, experiments, printed
 from dsge.data.sources import DataSource
 from dsge.errors import DsgeError, listing
 
@@ -33,17 +34,27 @@ def results(
     """Estimate `hkk` into the folder `out`, unless given a `run`, and go on from its draws.
 
     `data` is `japan` by default, and `sampling` holds further options of `dsge.estimate`.
+    `hkk-published` is estimated on the same data into a folder beside `out`.
     """
     count(draws, "draws", 2)
     where = {"jobs": jobs, "scheduler": scheduler}
+    running = {
+        "resume": resume,
+        "overwrite": overwrite and not resume,
+        "progress": progress,
+        **where,
+    }
     if run is None:
-        folder: dict[str, Any] = {"resume": resume, "overwrite": overwrite and not resume}
         source = "japan" if data is None else data
-        fit = estimate("hkk", source, out=out, progress=progress, **folder, **where, **sampling)
+        fit = estimate("hkk", source, out=out, **running, **sampling)
     elif any(choice is not None for choice in (data, sampling.get("first"), sampling.get("last"))):
         raise DsgeError("A saved run has its own data. Give --run or a sample, not both.")
     else:
         fit = _of_hkk(run if isinstance(run, Fit) else load_run(run))
+    saved = None if run is None or isinstance(run, Fit) else Path(run).expanduser()
+    both = doubts.targets(
+        fit, saved and doubts.other_folder(saved), {"out": doubts.other_folder(out), **running}
+    )
     model, over = load("hkk-statics"), {"run": fit, "draws": draws, **where}
     with progress_bar("Comparative statics", progress) as advance:
         estimated = estimates.results(fit, draws)
@@ -51,7 +62,11 @@ def results(
         figures = curves.results(model, over)
         advance(0.7, "Table 4")
         tried = experiments.results(model, over)
-    return {"findings": estimates.findings(fit, model, tried), **estimated, **figures, **tried}
+    limits = {"calibrations": both, "causes": doubts.causes(model)}
+    findings = estimates.findings(fit, model, tried)
+    findings.notes += tuple(limit.notes[0] for limit in limits.values())
+    found = {"findings": findings, **limits, **estimated, **figures, **tried}
+    return label_all(found, estimated["prior_and_posterior"])
 
 
 def _of_hkk(fit: Fit) -> Fit:
