@@ -22,7 +22,7 @@ app = _group("Solve, estimate and explore DSGE models.")
 production = _group("Estimate a nested CES technology from production data.")
 production_fit = _group("Fit a paper's technology to your data.")
 assignment = _group("Account for wages in an economy of workers, equipment and tasks.")
-replicate = _group("Write a paper's tables and figures, ours beside the printed ones.")
+replicate = _group("Write those of a paper's tables and figures that we can reproduce.")
 
 app.add_typer(production, name="production")
 production.add_typer(production_fit, name="fit")

@@ -3,12 +3,18 @@
 One that sets KEEPS_A_RUN is also told the folder for its run, and whether to overwrite it.
 """
 
+from __future__ import annotations
+
 import os
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from dsge.errors import DsgeError, suggestion
+from dsge.data.origin import NOTE
+from dsge.errors import DsgeError, suggestion, warn
+
+if TYPE_CHECKING:
+    from dsge._output.result import Result
 
 PAPERS = ("hkk", "korv", "polgreen-silos", "taniguchi-yamada", "burstein-morales-vogel")
 
@@ -20,6 +26,13 @@ def replicate(
 
     `options` are those of `dsge replicate PAPER`, such as `data` and `seed`.
     """
+    return write_paper(paper, out, overwrite=overwrite, **options)[0]
+
+
+def write_paper(
+    paper: str, out: str | os.PathLike[str], *, overwrite: bool, **options: Any
+) -> tuple[Path, dict[str, Result]]:
+    """The report, and the results in it by the stems of their files."""
     from dsge._output.publish import check_unused, publish
 
     if paper not in PAPERS:
@@ -28,4 +41,7 @@ def replicate(
     check_unused(Path(out), overwrite)
     if getattr(module, "KEEPS_A_RUN", False):
         options.update(out=Path(out) / "run", overwrite=overwrite)
-    return publish(Path(out), module.TITLE, module.results(**options))
+    results = module.results(**options)
+    if any(NOTE in result.notes for result in results.values()):
+        warn(NOTE)
+    return publish(Path(out), module.TITLE, results), results

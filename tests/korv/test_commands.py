@@ -89,7 +89,7 @@ def test_slips_in_units_bring_a_warning(simulated, change, message):
 
 def test_replicate_korv(cli, tmp_path):
     outcome = cli("replicate", "korv", "--out", tmp_path, "--draws", 20, "--starts", 1)
-    assert outcome.code == 0 and "simulated" in (tmp_path / "report.html").read_text()
+    assert outcome.out == f"{tmp_path / 'report.html'}\n" and "simulated data" in outcome.err
     table = pd.read_csv(tmp_path / "table_1.csv", index_col=0)
     assert table.at["sigma", "printed"] == 0.401
     assert table.at["sigma", "estimate"] == pytest.approx(0.4, abs=0.03)
@@ -98,14 +98,23 @@ def test_replicate_korv(cli, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
-def test_replicate_polgreen_silos(cli, tmp_path):
-    results = polgreen_silos.results(draws=10, starts=1)
+def test_replicate_polgreen_silos(cli, simulated, tmp_path):
+    results = polgreen_silos.results(data=simulated, draws=10, starts=1)  # as a user's own table
+    assert [name for name, one in results.items() if "simulated" in str(one)] == [
+        "equipment_prices"
+    ]
+    for name in ("tables_1_and_2", "equipment_prices", "priors"):
+        row = results[name].table.iloc[0]
+        low, middle, high = (row[f"unskilled_equipment{end}"] for end in ("_lower", "", "_upper"))
+        assert low < middle < high and "posterior medians" in str(results[name])
     assert results["tables_1_and_2"]["sigma"].iloc[:2].tolist() == pytest.approx(
         [0.4, 0.446], abs=0.03
     )
     prices = results["equipment_prices"]
     assert prices.table.index.tolist() == ["baseline", "slower fall", "projected after 1983"]
     assert [len(axes.lines) for axes in prices.plot().axes] == [3, 3, 4, 3, 3, 3]
+    label = "simulated prices, except the baseline"
+    assert prices.plot().get_suptitle().lower() == label and label in prices.to_text("csv")
     assert results["priors"]["sigma"].nunique() == 9
     refused = cli("replicate", "polgreen-silos", "--out", tmp_path, "--official", "nipa")
     assert refused.code == 2 and "--prices" in refused.err

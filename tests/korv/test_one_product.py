@@ -1,5 +1,7 @@
 """What the three estimators share: labels on simulated data, JSON keys and doubts about units."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,9 +9,15 @@ import pytest
 import dsge
 from dsge._api.simulated import NOTE
 from dsge.data.sources import locate
-from dsge.production import fit_katz_murphy, fit_korv, fit_taniguchi_yamada
+from dsge.production import capital_stock, fit_katz_murphy, fit_korv, fit_taniguchi_yamada
 
 PANEL = "taniguchi-yamada-simulated"
+AUTOREGRESSION = {
+    "variables": ["x"],
+    "shocks": {"e": 0.01},
+    "equations": ["x = 0.5*x(-1) + e"],
+    "observables": {"labor_share": "0.7 + x"},
+}
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +44,43 @@ def test_all_that_comes_from_simulated_data_says_so(quick, panel_fit):
     assert NOTE in quick.equations() and NOTE in panel_fit.priors()
     assert quick.decompose().plot().get_suptitle() == "Simulated data"
     assert panel_fit.plot().get_suptitle() == "Gender gaps and skill premia (simulated data)"
+
+
+def test_the_label_follows_the_data_through_copies_frames_and_our_own_files(cli, quick, tmp_path):
+    copy = shutil.copy(locate("korv-simulated"), tmp_path / "us.csv")
+    saved = tmp_path / "series.csv"
+    saved.write_text(cli("data", "korv-simulated", "--format", "csv").out.replace("period", "year"))
+    series = dsge.read_data("korv-simulated")
+    pd.testing.assert_frame_equal(dsge.read_data(saved), series)
+    model = dsge.Model(**AUTOREGRESSION)
+    results = [
+        *map(fit_katz_murphy, (copy, saved, pd.read_csv(saved))),
+        dsge.smooth(model, series),
+        dsge.forecast(model, ["korv-simulated", pd.DataFrame({"year": [1970, 1971], "z": [1, 2]})]),
+        capital_stock(saved, depreciation=0.1, investment="output"),
+        capital_stock(quick.fitted().table, depreciation=0.1, investment="labor_share_data"),
+        quick.technology.with_parameters(rho=0).output(dict.fromkeys(quick.technology.inputs, 1)),
+    ]
+    assert [NOTE in result.notes for result in results] == [True] * len(results)
+    assert NOTE in quick.technology.equations()
+
+
+def test_one_simulated_file_labels_only_what_it_enters():
+    cells = pd.read_csv(locate("assignment-simulated"))  # pandas keeps no trace of the source
+    economy = dsge.assignment.fit(cells)
+    assert NOTE in economy.trade("assignment-trade-simulated").notes
+    assert "simulated" not in economy.decompose().to_text("json")
+    assert NOTE in dsge.assignment.fit(cells, groups="assignment-groups-simulated").notes
+
+
+def test_a_file_that_hides_a_shipped_name_is_the_users_own(simulated, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    simulated.to_csv("korv-simulated", index=False)
+    assert NOTE not in fit_katz_murphy("korv-simulated").notes
+    assert (
+        NOTE
+        not in dsge.smooth(dsge.Model(**AUTOREGRESSION), dsge.read_data("korv-simulated")).notes
+    )
 
 
 def test_a_users_file_is_not_called_simulated(simulated, tmp_path):

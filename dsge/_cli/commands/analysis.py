@@ -22,6 +22,7 @@ from dsge._cli.options import (
     show,
 )
 from dsge._cli.subjects import DrawsOption, Inputs, takes_inputs
+from dsge._cli.written import ListingOption, show_written
 
 GroupsOption = Annotated[
     list[str] | None,
@@ -208,8 +209,10 @@ def report(
     level: LevelOption = 0.9,
     seed: SeedOption = 0,
     jobs: JobsOption = None,
+    format: ListingOption = Format.table,
 ) -> None:
     """Write one HTML file with everything about a run."""
     options = {"variables": variables, "groups": assignments(groups, "--group"), "statics": statics}
     where = {"out": out, "overwrite": overwrite, "jobs": jobs}
-    print(dsge.report(**inputs, **options, **where, draws=draws, level=level, seed=seed))
+    path = dsge.report(**inputs, **options, **where, draws=draws, level=level, seed=seed)
+    show_written({path: "The report"}, format)

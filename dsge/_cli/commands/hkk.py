@@ -6,11 +6,11 @@ from typing import Annotated
 
 from typer import Option
 
-import dsge
 from dsge._cli import options as shared
 from dsge._cli import reading
 from dsge._cli.app import replicate
 from dsge._cli.subjects import DrawsOption
+from dsge._cli.written import ListingOption, show_replication
 
 
 @replicate.command()
@@ -21,7 +21,7 @@ def hkk(
         Option(metavar="FILE", help="Y_m, Y_n, P_m, P_n, S, U, W_m and W_n. [default: japan]"),
     ] = None,
     run: Annotated[
-        Path | None, Option(metavar="DIR", help="Use this saved run instead of estimating.")
+        Path | None, Option(metavar="DIR", help="Use this saved run instead of estimating hkk.")
     ] = None,
     seed: shared.SeedOption = 0,
     draws: DrawsOption = 500,
@@ -40,17 +40,19 @@ def hkk(
     decimal: reading.DecimalOption = None,
     dates: reading.DatesOption = None,
     encoding: reading.EncodingOption = None,
+    format: ListingOption = shared.Format.table,
 ) -> None:
     """Hara, Katayama and Kato (2014): the skill premium and sectoral wages.
 
-    Estimates the model, keeps the run in DIR/run, and writes Tables 3 and 4, Figures 5 to 9,
-    responses and a transition.
+    Estimates hkk into DIR/run and hkk-published into DIR/run-other, and writes Tables 3 and 4,
+    Figures 5 to 9, responses and a transition. The shipped data are later than the paper's.
     """
     source = reading.data_source(data or "japan", join, sheet, frequency, decimal, dates, encoding)
     try:
-        report = dsge.replicate(
+        show_replication(
             "hkk",
             out,
+            format,
             overwrite=overwrite,
             data=None if run and not data else source,
             run=run,
@@ -68,4 +70,3 @@ def hkk(
     except KeyboardInterrupt:
         print("Stopped. To continue, repeat the command with --resume.", file=sys.stderr)
         raise
-    print(report)

@@ -30,6 +30,7 @@ from dsge._cli.reading import (
     SheetOption,
     data_source,
 )
+from dsge._cli.written import ListingOption, show_replication
 from dsge.errors import DsgeError
 
 
@@ -155,11 +156,18 @@ def replicate_korv(
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
     overwrite: OverwriteOption = False,
+    format: ListingOption = Format.table,
 ) -> None:
-    """Krusell, Ohanian, Ríos-Rull and Violante (2000): capital-skill complementarity."""
+    """Krusell, Ohanian, Ríos-Rull and Violante (2000): capital-skill complementarity.
+
+    Writes Tables I and II and Figures 1 to 11, without the NIPA line of Figure 1. Without --data,
+    they are from simulated data.
+    """
     options = {"first": first, "last": last, "draws": draws, "starts": starts, "seed": seed}
     (file,) = data_source(data, sheet=sheet, decimal=decimal, encoding=encoding)
-    print(dsge.replicate("korv", out, overwrite=overwrite, data=file, progress=progress, **options))
+    show_replication(
+        "korv", out, format, overwrite=overwrite, data=file, progress=progress, **options
+    )
 
 
 @replicate.command("polgreen-silos")
@@ -184,17 +192,20 @@ def replicate_polgreen_silos(
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
     overwrite: OverwriteOption = False,
+    format: ListingOption = Format.table,
 ) -> None:
-    """Polgreen and Silos (2005): KORV's model under other data and priors."""
+    """Polgreen and Silos (2005): KORV's model under other data and priors.
+
+    Writes Tables 1 and 2 for one data set, and estimates under other prices and priors. Without
+    --data, they are from simulated data.
+    """
     file, *more = data_source(
         data, [prices] if prices else None, sheet, None, decimal, None, encoding
     )
     files = {"data": file, "prices": more[0] if more else None, "official": official}
     options = {"first": first, "last": last, "draws": draws, "starts": starts, "seed": seed}
-    print(
-        dsge.replicate(
-            "polgreen-silos", out, overwrite=overwrite, progress=progress, **files, **options
-        )
+    show_replication(
+        "polgreen-silos", out, format, overwrite=overwrite, progress=progress, **files, **options
     )
 
 

@@ -17,6 +17,7 @@ from dsge._cli.options import (
     load_model,
     show,
 )
+from dsge._cli.written import show_written
 from dsge.errors import DsgeError, suggestion
 
 
@@ -27,6 +28,7 @@ def new(
         Path | None, Argument(metavar="[FILE]", help="Where to write it. [default: NAME.yaml]")
     ] = None,
     overwrite: OverwriteOption = False,
+    format: FormatOption = Format.table,
 ) -> None:
     """Copy a shipped model, to edit it."""
     from dsge._files import write_atomically
@@ -40,7 +42,10 @@ def new(
     if target.exists() and not overwrite:
         raise DsgeError(f"{target} exists. Name another file, or add --overwrite.")
     write_atomically(target, shipped[name].read_bytes())
-    print(f"Wrote {target}", file=sys.stderr)
+    if format == Format.table:
+        print(f"Wrote {target}", file=sys.stderr)
+    else:
+        show_written({target: f"The model {name}"}, format)
 
 
 @app.command()

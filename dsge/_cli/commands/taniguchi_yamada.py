@@ -4,7 +4,6 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-import dsge
 from dsge._cli.app import production_fit, replicate
 from dsge._cli.options import (
     DataArgument,
@@ -27,6 +26,7 @@ from dsge._cli.reading import (
     SheetOption,
     data_source,
 )
+from dsge._cli.written import ListingOption, show_replication
 from dsge.errors import DsgeError
 
 Industries = Annotated[
@@ -140,16 +140,22 @@ def replicate_paper(
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
     overwrite: OverwriteOption = False,
+    format: ListingOption = Format.table,
 ) -> None:
-    """Taniguchi and Yamada (2020): Tables 1-8 and Figures 1-4."""
+    """Taniguchi and Yamada (2020): ICT capital, skills and gender.
+
+    Writes Tables 1 to 8 and Figures 1 to 4, as far as the files allow. Without DATA, they are from
+    simulated data.
+    """
     if data and named_data:
         raise DsgeError("The country file is given twice, as DATA and as --data. Keep one.")
     if industries and not (data or named_data):
         raise DsgeError("--industries needs the country file too: give it as DATA.")
     name = data or named_data or "taniguchi-yamada-simulated"
-    report = dsge.replicate(
+    show_replication(
         "taniguchi-yamada",
         out,
+        format,
         overwrite=overwrite,
         **_files(name, industries, sheet=sheet, decimal=decimal, encoding=encoding),
         difference=difference,
@@ -161,7 +167,6 @@ def replicate_paper(
         seed=seed,
         progress=progress,
     )
-    print(report)
 
 
 def _files(data: str, industries: str | None, **reading: Any) -> dict[str, Any]:

@@ -4,12 +4,12 @@ from typing import Annotated
 
 from typer import Option
 
-import dsge
 from dsge._cli.app import replicate
 from dsge._cli.commands.assignment import steps
 from dsge._cli.commands.assignment.steps import file_option
-from dsge._cli.options import OutOption, OverwriteOption
+from dsge._cli.options import Format, OutOption, OverwriteOption
 from dsge._cli.reading import DecimalOption, EncodingOption
+from dsge._cli.written import ListingOption, show_replication
 
 
 @replicate.command()
@@ -41,14 +41,17 @@ def burstein_morales_vogel(
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
     overwrite: OverwriteOption = False,
+    format: ListingOption = Format.table,
 ) -> None:
     """Burstein, Morales and Vogel (2014): inequality between groups.
 
-    A table that needs a file which was not given is skipped, and named.
+    A table that needs a file which was not given is skipped, and named. Without --data, the
+    tables are from simulated data, and Table 12 is skipped.
     """
-    report = dsge.replicate(
+    show_replication(
         "burstein-morales-vogel",
         out,
+        format,
         overwrite=overwrite,
         data=None if data is None else steps.source(data, decimal, encoding, sheet),
         first=first,
@@ -61,4 +64,3 @@ def burstein_morales_vogel(
             decimal, encoding, groups=groups, tasks=tasks, trade=trade, sectors=sectors
         ),
     )
-    print(report)
