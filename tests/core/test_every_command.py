@@ -77,7 +77,7 @@ def commands(group, path=()):
 
 @pytest.fixture
 def inputs(tmp_path, monkeypatch):
-    """A folder with what the commands read. Two costly steps, tested elsewhere, are left out."""
+    """A folder with what the commands read. Costly steps that are tested elsewhere are cut."""
     monkeypatch.chdir(tmp_path)
     Path("ar.yaml").write_text(MODEL)
     Path("ar.mod").write_text(MOD)
@@ -90,6 +90,7 @@ def inputs(tmp_path, monkeypatch):
         shutil.copytree(STORED_RUN, name)
     result = dsge.Result("Findings", {"findings": pd.DataFrame({"value": [1.0]})})
     monkeypatch.setattr("dsge._papers.hkk.results", lambda **options: {"findings": result})
+    monkeypatch.setattr("dsge.estimation.production.korv.variants._GROUPS", {"Σ": ("eta_omega",)})
     monkeypatch.setattr("dsge._plots._draw", lambda *_, **__: panels(1, size=(1, 0.5))[0])
 
 
@@ -111,6 +112,8 @@ def test_every_format_and_every_file(command, cli, monkeypatch):
     assert "|\n|" in texts["markdown"] and texts["table"]
 
     simulated = "-simulated" in ARGUMENTS[command]
+    if command.startswith("replicate"):  # whose default format prints only a path
+        assert ("simulated data" in outcome.err) == simulated
     if command != "report":  # which prints only the name of its file
         for text in (outcome.out, *texts.values()):
             assert ("simulated data" in text) == simulated

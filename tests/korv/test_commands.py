@@ -1,9 +1,8 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 import dsge
-from dsge._papers import polgreen_silos
+from dsge._papers import korv, polgreen_silos
 from dsge.production import fit_korv
 
 FIT = ("production", "fit", "korv")
@@ -87,14 +86,18 @@ def test_slips_in_units_bring_a_warning(simulated, change, message):
         fit_korv(data, method="nls", fix=fix, starts=1)
 
 
-def test_replicate_korv(cli, tmp_path):
-    outcome = cli("replicate", "korv", "--out", tmp_path, "--draws", 20, "--starts", 1)
-    assert outcome.out == f"{tmp_path / 'report.html'}\n" and "simulated data" in outcome.err
-    table = pd.read_csv(tmp_path / "table_1.csv", index_col=0)
-    assert table.at["sigma", "printed"] == 0.401
-    assert table.at["sigma", "estimate"] == pytest.approx(0.4, abs=0.03)
-    assert "out of sample" in pd.read_csv(tmp_path / "out_of_sample.csv")["years"].to_numpy()
-    assert (tmp_path / "figure_11.png").read_bytes().startswith(b"\x89PNG")
+def test_replicate_korv():
+    results = korv.results(draws=20, starts=1)
+    sigma = results["table_1"]["sigma"]
+    assert sigma["printed"] == 0.401 and sigma["estimate"] == pytest.approx(0.4, abs=0.03)
+    assert "out of sample" in results["out_of_sample"]
+    assert results["figure_11"].plot().get_suptitle() == "Simulated data"
+    assert list(results["katz_murphy"].table)[2:] == [
+        "on_model_premium",
+        "printed",
+        "lower",
+        "upper",
+    ]
 
 
 @pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")

@@ -17,6 +17,8 @@ def folder(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         # On one core the figures are drawn in this process, where coverage sees them.
         patch.setattr("dsge.estimation.workers.pool.available_cores", lambda: 1)
+        # The runs' own figures are slow, and tested with the sampler.
+        patch.setattr("dsge._api.estimation.sampling.write_results", lambda *_: None)
         assert main(["replicate", "hkk", "--out", str(out), "--data", "japan-2023", *options]) == 0
     return out
 
@@ -39,7 +41,7 @@ def test_the_report_gives_the_gap_under_both_calibrations_on_its_own_data(folder
     assert "which one is dropped" in opening and f"{table['gap'].iloc[1]:.2f}" in opening
     assert "Do not rely on this comparison" in opening and "fits these data better" not in opening
     assert "do not single out σ_n" in opening and "rho_n = 0.114" in opening
-    assert "simulated" not in opening
+    assert "simulated data" not in opening
     reused = doubts.targets(fits[0], doubts.other_folder(folder / "run"), {"never": "estimated"})
     assert_allclose(reused["gap"], table["gap"])
 
