@@ -39,7 +39,9 @@ def overidentification(fitted: Fitted) -> pd.DataFrame:
     degrees, wald = sum(free), np.nan
     if degrees and len(gaps) > degrees + 1:
         covariance = np.atleast_2d(np.cov(gaps[1:].T))
-        if np.linalg.matrix_rank(covariance, tol=1e-24) == degrees:
+        sizes = np.sqrt(np.diag(covariance))
+        # Without noise the gaps are rounding errors, and few distinct draws lie on one line.
+        if sizes.min() > 1e-12 and np.linalg.det(covariance / np.outer(sizes, sizes)) > 1e-12:
             wald = gaps[0] @ np.linalg.solve(covariance, gaps[0])
     pairs = [f"{a} = {b}" for a, b, tested in zip(one, other, free, strict=True) if tested]
     row = {"wald": wald, "df": degrees, "p_value": chdtrc(degrees, wald)}
@@ -71,7 +73,8 @@ def cautions(fitted: Fitted) -> list[str]:
             cause = " The intercept takes the common trend out of it." * settings.intercept
             found.append(
                 f"Weak instrument for {name}: its first-stage F is {statistic:.3g}, below "
-                f"{WEAK_F:g}, so this step and all later ones are unreliable.{cause}"
+                f"{WEAK_F:g}, so this step and all later ones are unreliable, and their standard "
+                f"errors more so than their intervals.{cause}"
             )
     for kind in settings.nesting:
         if (exponent := values[EXPONENT[kind]]) >= 1:

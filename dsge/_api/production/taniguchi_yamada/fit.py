@@ -9,7 +9,7 @@ import pandas as pd
 
 from dsge._api.production.fit import TechnologyFit
 from dsge._api.production.taniguchi_yamada import analyses, variants
-from dsge._api.simulated import keeps_label, label
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.errors import listing
 from dsge.estimation.production.taniguchi_yamada import inference
@@ -60,13 +60,13 @@ class TaniguchiYamadaFit(TechnologyFit):
             },
         )
         self.tables["draws"] = fitted.values.loc[1:, estimates.index].rename_axis("draw")
-        label(self, panel.source)
 
     @keeps_label
     def elasticities(self, *, kind: str = "mcfadden") -> Result:
         """Elasticities between all pairs of inputs at the sample's mean log prices (Table 4).
 
         `kind` is "mcfadden", "morishima" or "allen" (substitution), or "demand" (by price).
+        Each has the bootstrap's median and interval, and no standard error near a pole.
         """
         return analyses.elasticities(self._fitted, kind)
 
@@ -98,7 +98,7 @@ class TaniguchiYamadaFit(TechnologyFit):
     ) -> Result:
         """Split the changes in relative labour demand among the five prices (Table 7).
 
-        The options are those of `decompose_wages`.
+        The options are those of `decompose_wages`. The table "intervals" has medians too.
         """
         return analyses.decomposition(self._fitted, "price", first, last, sample)
 
@@ -169,6 +169,9 @@ def _method(fitted: Fitted) -> list[str]:
             f"{len(fitted.values) - 1} bootstrap draws of countries (seed {settings.seed}). In "
             "the tests of order, a small p-value supports the hypothesis."
         )
+        test = inference.overidentification(fitted).iloc[0]
+        if test["df"] and pd.isna(test["wald"]):
+            notes.append("There is no Wald test: the draws are too few, or too much alike.")
     if settings.instrumented and not settings.intercept:
         notes.append(
             "The instruments use the sample's own countries and years. Much of their strength may "
