@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.model import Model, as_model
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
@@ -17,6 +18,7 @@ from dsge.estimation.priors import read_priors
 from dsge.models.causes import Cause
 
 
+@keeps_label
 def log_likelihood(
     model: Model | str | os.PathLike[str],
     data: DataSource,

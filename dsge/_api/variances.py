@@ -61,7 +61,13 @@ def moments(
             for key in list(parts)[1:]:
                 tables[f"{key}_{end}"] = pd.DataFrame(ends[key][side], names, parts[key][0])
                 record[end][key] = tables[f"{key}_{end}"].to_dict("index")
-        notes.append(f"Posterior means; lower and upper bound the {study.band}.")
+        # A std has a pole at a unit root, so a few draws can decide its mean.
+        main["median"] = study.quantiles(np.array(parts["moments"][1]))[0, :, 0]
+        record["median"] = {"std": main["median"]}
+        notes.append(
+            f"Posterior means; lower and upper bound the {study.band}. Near a unit root the mean "
+            "of a std is unreliable and may not exist: use its median."
+        )
     if (wandering := main["std"].isna()).any():
         notes.append(f"With a unit root, and so no moments: {listing(names[wandering], 30)}.")
     return Result(f"{kind}: {study.model.name}", tables, notes=notes, record=record, shown=shown)

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from dsge._files import write_atomically
+from dsge.data import origin
 from dsge.errors import EstimationError
 from dsge.estimation import inference_data
 from dsge.estimation.diagnostics.burn_in import burn_in
@@ -49,7 +50,10 @@ class Run:
 
     def groups(self) -> dict:
         statistics = {"lp": self.draws.log_posterior}
-        return inference_data.groups(self.draws.values, self.inputs.names, statistics)
+        found = inference_data.groups(self.draws.values, self.inputs.names, statistics)
+        if origin.is_simulated(self.inputs.provenance()["data_source"]):
+            found["posterior"].attrs[origin.COLUMN] = origin.LABEL
+        return found
 
 
 def write_result(folder: Path, run: Run) -> None:

@@ -66,6 +66,7 @@ def test_bands_are_the_quantiles_of_closed_forms_over_the_draws(fit):
     np.testing.assert_allclose(
         row[["std", "lower", "upper"]].astype(float), [std.mean(), *np.quantile(std, [0.05, 0.95])]
     )
+    assert row["median"] == pytest.approx(np.median(std))
     supply = (size / (1 - 0.5 * rho)) ** 2
     share = supply / (supply + 1 / 0.85**2)
     result = fit.variance_decomposition([1], variables="y", draws=100)

@@ -159,3 +159,24 @@ def test_a_command_that_writes_files_lists_them_or_else_prints_the_path(cli):
     listed = pd.read_csv(io.StringIO(cli(*start, "--format", "csv").out))
     assert [Path(name).is_file() for name in listed["file"]] == [True, True]
     assert cli("new", "rbc").out == ""
+
+
+@pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
+@pytest.mark.usefixtures("inputs")
+def test_a_run_on_simulated_data_keeps_its_label(cli):
+    given = ("ar.yaml", "korv-simulated")
+    fit = dsge.estimate(*given, out="run", max_draws=400, jobs=1)
+    results = [
+        fit.summary(),
+        fit.irf(2, draws=4),
+        dsge.load_run("run").traces(),
+        dsge.smooth("run", draws=4),
+        dsge.sweep("ar.yaml", rho=[0.1, 0.2], run="run", draws=4, jobs=1),
+        dsge.log_likelihood(*given),
+        dsge.find_mode(*given, starts=1, jobs=1),
+    ]
+    assert all(says_so(str(result)) for result in results) and says_so(cli("summary", "run").out)
+    files = [file for file in Path("run").glob("[!.]*.*") if file.suffix not in (".json", ".yaml")]
+    # The stored input keeps its format, and the manifest names its source.
+    assert [file.name for file in files if not labelled(file)] == ["data.csv"]
+    assert "korv-simulated" in Path("run/run.json").read_text()

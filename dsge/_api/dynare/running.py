@@ -9,6 +9,7 @@ import pandas as pd
 
 from dsge._api.dynare.runner import Runner, Sampling
 from dsge._api.dynare.stochastic import with_order_column
+from dsge._api.simulated import keeps_label
 from dsge._output.publish import check_unused, publish
 from dsge._output.result import Result
 from dsge.errors import ModelError, suggestion
@@ -68,6 +69,7 @@ class DynareRun(Result):
         return blocks + [text(note) for note in self.notes]
 
 
+@keeps_label
 def run_dynare(
     model: str | os.PathLike[str],
     *,

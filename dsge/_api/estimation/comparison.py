@@ -8,12 +8,14 @@ import pandas as pd
 from scipy.special import softmax
 
 from dsge._api.estimation.fit import Fit, load_run
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.errors import EstimationError, listing, warn
 
 RunLike = Fit | str | os.PathLike[str]
 
 
+@keeps_label
 def compare(
     runs: Iterable[RunLike] | Mapping[str, RunLike], *, renormalize: bool = False
 ) -> Result:

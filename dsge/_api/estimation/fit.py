@@ -13,8 +13,10 @@ from dsge._api.analysis import over_draws
 from dsge._api.estimation import summary
 from dsge._api.model import Model, load
 from dsge._api.selection import Names
+from dsge._api.simulated import is_simulated, keeps_label
 from dsge._api.variances import HORIZONS
 from dsge._output.result import Result
+from dsge.data.origin import report_reading
 from dsge.errors import EstimationError
 from dsge.estimation.diagnostics.convergence import Convergence, assess
 from dsge.estimation.inference_data import inference_data
@@ -37,6 +39,8 @@ class Fit:
     def __init__(self, model: Model, run: Run) -> None:
         self.model = model
         self.data = run.inputs.data
+        self._simulated = is_simulated(self.data)
+        report_reading(run.inputs.provenance()["data_source"])
         self._run = run
         self._priors = read_priors(model._baseline.source)
         self._settings = run.inputs.settings
@@ -63,10 +67,12 @@ class Fit:
         """The draws as ArviZ data: a chain per ensemble, a variable per parameter."""
         return inference_data(self._run.groups())
 
+    @keeps_label
     def summary(self, *, level: float = 0.9) -> Result:
         """The verdict, the posterior table and the marginal density. Plots prior and posterior."""
         return summary.summary(self, level)
 
+    @keeps_label
     def traces(self) -> Result:
         """Each chain's median over its walkers, step by step. The plot adds their spread."""
         return summary.traces(self)
@@ -96,7 +102,7 @@ class Fit:
         draws: int = 1000,
         level: float = 0.9,
     ) -> Result:
-        """Theoretical moments: posterior means and credible bands."""
+        """Theoretical moments: posterior means and credible bands, and the median of each std."""
         return over_draws.moments(
             self,
             lags=lags,

@@ -8,6 +8,7 @@ import pandas as pd
 from dsge._api.estimation.problem import peaks_note, posterior_of, priors_of, sample_note
 from dsge._api.estimation.summary import describe
 from dsge._api.model import Model, as_model
+from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
@@ -19,6 +20,7 @@ from dsge.estimation.sampling.settings import whole
 _TITLES = {"posterior": "Posterior mode", "likelihood": "Maximum likelihood estimate"}
 
 
+@keeps_label
 def find_mode(
     model: Model | str | os.PathLike[str],
     data: DataSource,

@@ -112,11 +112,12 @@ def describe(prior: Prior) -> str:
 def _how_it_ran(run: Run) -> list[str]:
     chains, steps, walkers, _ = run.draws.values.shape
     settings = run.inputs.settings
+    credit = " (our own variant of Boehl's move)" if settings.method == "dime" else ""
     notes = [
-        f"Method {settings.method}, seed {settings.seed}: {chains} chains of {walkers} walkers, "
-        f"accepting {run.acceptance:.0%}. {run.tally.likelihood_calls:,} likelihood calls in "
-        f"{run.seconds:.1f} s. {chains * steps * walkers:,} draws are kept, after the warm-up and "
-        f"a burn-in of {run.burn_in / (run.burn_in + steps):.0%} of the rest.",
+        f"Method {settings.method}{credit}, seed {settings.seed}: {chains} chains of {walkers} "
+        f"walkers, accepting {run.acceptance:.0%}. {run.tally.likelihood_calls:,} likelihood calls "
+        f"in {run.seconds:.1f} s. {chains * steps * walkers:,} draws are kept, after the warm-up "
+        f"and a burn-in of {run.burn_in / (run.burn_in + steps):.0%} of the rest.",
         peaks_note(run.peaks),
     ]
     if run.evidence is None:
