@@ -90,7 +90,7 @@ class DsgeWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue a `DsgeWarning` that points at the caller's own code."""
     level, frame = 2, sys._getframe(1)
-    while frame.f_back and _package(frame) in ("dsge", "functools"):
+    while frame.f_back and _package(frame) in ("dsge", "functools", "contextlib"):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, DsgeWarning, stacklevel=level)
 

@@ -47,15 +47,13 @@ class Posterior:
     def parts(self, x: np.ndarray, tally: Tally) -> tuple[np.ndarray, np.ndarray]:
         """log p(data | x) and log p(x), each (B,). Outside the prior, the model is not solved."""
         log_prior = self.priors.log_density(x)
-        log_likelihood = np.full(len(x), -np.inf)
-        inside = np.isfinite(log_prior)
-        calls = int(inside.sum())
+        log_likelihood, (inside,) = log_prior.copy(), np.isfinite(log_prior).nonzero()
         tally.draws += len(x)
-        tally.likelihood_calls += calls
-        if calls < len(x):
-            tally.rejections[OUTSIDE_PRIOR] += len(x) - calls
-        if calls:
-            log_likelihood[inside], causes = self.likelihood(x[inside])
+        tally.likelihood_calls += len(inside)
+        if len(inside) < len(x):
+            tally.rejections[OUTSIDE_PRIOR] += len(x) - len(inside)
+        if len(inside):
+            log_likelihood[inside], causes = self.likelihood(x.take(inside, axis=0))
             for cause in filter(None, causes.tolist()):
                 tally.rejections[Cause(cause).words] += 1
         return log_likelihood, log_prior

@@ -9,6 +9,7 @@ import scipy.linalg
 from dsge.solvers.arrays import Floats, Indices, Mask
 
 TOLERANCE = 1e-11  # of a residual, relative to its size
+TINY, LEAST_SCALE = 1e-12, 1e3  # a value below TINY of the largest may be a rounding error of 0
 _RANK_TOLERANCE = 1e-11
 
 
@@ -69,7 +70,7 @@ def settle(equations: Equations, u: Floats, p: Floats) -> tuple[Floats, Mask]:
     A tiny value is kept if an equation fails without it, so tiny units survive.
     """
     size = np.abs(u)
-    tiny = (u != 0) & (size < 1e-12 * size.max(axis=1, initial=1e3, keepdims=True))
+    tiny = (u != 0) & (size < TINY * size.max(axis=1, initial=LEAST_SCALE, keepdims=True))
     while True:
         trial = np.where(tiny, 0.0, u)
         failing = relative_residuals(equations, trial, p) > TOLERANCE

@@ -1,15 +1,31 @@
-"""The four shapes that every prior takes.
-
-A field is a number for one parameter, or an array with an entry for each of several: the formulas
-broadcast, so a whole batch of draws costs a few array operations. Densities are only evaluated
-inside the support.
-"""
+"""The four shapes that every prior takes, and the one formula for all their densities."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
+
+
+class Density(NamedTuple):
+    """log p(x) = constant + a log(x - start) + b log(end - x) - ((x - start)/scale)^power.
+
+    A field is a number for one parameter, or an array with an entry for each of several, so a
+    whole batch of draws costs a few array operations. It holds only inside the support.
+    """
+
+    constant: Any = 0.0
+    start: Any = 0.0
+    a: Any = 0.0
+    end: Any = 0.0
+    b: Any = 0.0
+    scale: Any = np.inf
+    power: Any = 1.0
+
+    def log(self, x: np.ndarray) -> np.ndarray:
+        above = x - self.start
+        ends = special.xlogy(self.a, above) + special.xlogy(self.b, self.end - x)
+        return self.constant + ends - (above / self.scale) ** self.power
 
 
 @dataclass(frozen=True)
@@ -21,12 +37,10 @@ class Normal:
     def support(self) -> tuple[float, float]:
         return -np.inf, np.inf
 
-    def log_density(self, x: np.ndarray) -> np.ndarray:
-        return self._constant - 0.5 * ((x - self.mean) / self.sd) ** 2
-
-    @cached_property
-    def _constant(self) -> float:
-        return -np.log(self.sd * np.sqrt(2 * np.pi))
+    @property
+    def density(self) -> Density:
+        constant = -np.log(self.sd * np.sqrt(2 * np.pi))
+        return Density(constant, self.mean, scale=self.sd * np.sqrt(2), power=2.0)
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
         return special.ndtr((x - self.mean) / self.sd)
@@ -48,14 +62,11 @@ class Beta:
     def support(self) -> tuple[float, float]:
         return self.start, self.end
 
-    def log_density(self, x: np.ndarray) -> np.ndarray:
-        rising = special.xlogy(self.a - 1, x - self.start)
-        return self._constant + rising + special.xlogy(self.b - 1, self.end - x)
-
-    @cached_property
-    def _constant(self) -> float:
+    @property
+    def density(self) -> Density:
         stretch = (self.a + self.b - 1) * np.log(self.end - self.start)
-        return -special.betaln(self.a, self.b) - stretch
+        constant = -special.betaln(self.a, self.b) - stretch
+        return Density(constant, self.start, self.a - 1, self.end, self.b - 1)
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
         return special.betainc(self.a, self.b, (x - self.start) / (self.end - self.start))
@@ -81,13 +92,12 @@ class PowerGamma:
     def support(self) -> tuple[float, float]:
         return self.shift, np.inf
 
-    def log_density(self, x: np.ndarray) -> np.ndarray:
-        y = (x - self.shift) / self.scale
-        return self._constant + special.xlogy(self.shape * self.power - 1, y) - y**self.power
-
-    @cached_property
-    def _constant(self) -> float:
-        return np.log(np.abs(self.power) / self.scale) - special.gammaln(self.shape)
+    @property
+    def density(self) -> Density:
+        order = self.shape * self.power
+        constant = np.log(abs(self.power)) - order * np.log(self.scale)
+        constant -= special.gammaln(self.shape)
+        return Density(constant, self.shift, order - 1, scale=self.scale, power=self.power)
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
         tail = special.gammainc if self.power > 0 else special.gammaincc
@@ -108,8 +118,9 @@ class Flat:
     def support(self) -> tuple[float, float]:
         return -np.inf, np.inf
 
-    def log_density(self, x: np.ndarray) -> np.ndarray:
-        return np.zeros_like(x)
+    @property
+    def density(self) -> Density:
+        return Density()
 
 
 Proper = Normal | Beta | PowerGamma

@@ -1,12 +1,12 @@
 """One parameter's prior, and the independent priors of all estimated parameters together."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from dsge.errors import EstimationError, listing
-from dsge.estimation.priors.distributions import Distribution, Flat, Proper
+from dsge.estimation.priors.distributions import Density, Distribution, Flat, Proper
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,7 @@ class Prior:
         return float(up_to - below)
 
     def log_density(self, x: np.ndarray) -> np.ndarray:
-        with np.errstate(all="ignore"):
-            return _masked(self.distribution.log_density(x), (x >= self.lower) & (x <= self.upper))
+        return _cut_log_density(self.distribution.density, x, self.lower, self.upper)
 
     def quantile(self, p: np.ndarray) -> np.ndarray:
         """Quantiles of the cut distribution, strictly inside the bounds."""
@@ -78,11 +77,8 @@ class Priors:
 
     def log_density(self, draws: np.ndarray) -> np.ndarray:
         """(B, k) to (B,); -inf outside the support."""
-        draws = np.asarray(draws, dtype=float)
-        with np.errstate(all="ignore"):
-            terms = [shape.log_density(draws.take(columns, 1)) for columns, shape in self._by_shape]
-            total = np.concatenate(terms, axis=1).sum(axis=1)
-        return _masked(total, ((draws >= self.lower) & (draws <= self.upper)).all(axis=1))
+        draws = np.ascontiguousarray(draws, dtype=float)
+        return _cut_log_density(self._density, draws, self.lower, self.upper).sum(axis=1)
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
         """(size, k) independent draws inside the bounds."""
@@ -93,21 +89,17 @@ class Priors:
         return draws
 
     @cached_property
-    def _by_shape(self) -> list[tuple[np.ndarray, Distribution]]:
-        """For each shape, its columns and one distribution whose fields are arrays."""
-        columns: dict[type, list[int]] = {}
-        for column, prior in enumerate(self.marginals):
-            columns.setdefault(type(prior.distribution), []).append(column)
-        groups = []
-        for shape, members in columns.items():
-            fields = np.array([astuple(self.marginals[column].distribution) for column in members])
-            groups.append((np.array(members), shape(*fields.T)))
-        return groups
+    def _density(self) -> Density:
+        return Density(*np.transpose([prior.distribution.density for prior in self.marginals]))
 
 
-def _masked(values: np.ndarray, inside: np.ndarray) -> np.ndarray:
+@np.errstate(all="ignore")
+def _cut_log_density(
+    density: Density, x: np.ndarray, lower: np.ndarray | float, upper: np.ndarray | float
+) -> np.ndarray:
+    values = density.log(x)
     # On the edge of the support the formula may give a pole or inf − inf: a point of no mass.
-    return np.where(inside & np.isfinite(values), values, -np.inf)
+    return np.where((x >= lower) & (x <= upper) & np.isfinite(values), values, -np.inf)
 
 
 def _no_prior(names: list[str]) -> EstimationError:

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from dsge.models.algebra.derivatives import jacobian, magnitudes
-from dsge.models.algebra.graph import Graph, Node
+from dsge.models.algebra.graph import ZERO, Graph, Node
 from dsge.models.algebra.lowering import at_rest, symbols_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Indices, Mask
-from dsge.solvers.roots import TOLERANCE, Part, regular_part
+from dsge.solvers.roots import LEAST_SCALE, TINY, TOLERANCE, Part, regular_part
 from dsge.solvers.tape import Op, Program
 
 
@@ -39,6 +39,7 @@ class StaticEquations:
         self._slopes = graph.program(slopes.nodes, inputs)
         self._residuals = graph.program([*residuals, *magnitudes(graph, residuals)], inputs)
         self._complete = graph.program([known.get(n, n) for n in system.unknowns.values()], inputs)
+        self._system, self._known, self._inputs = system, known, inputs
 
     def residuals(self, u: Floats, p: Floats) -> tuple[Floats, Floats]:
         values = self._residuals(np.concatenate([u, p], axis=1))
@@ -52,6 +53,29 @@ class StaticEquations:
     def complete(self, u: Floats, p: Floats) -> Floats:
         """All the system's unknowns, those with closed forms included."""
         return self._complete(np.concatenate([u, p], axis=1))
+
+    def complete_if_plain(self, u: Floats, p: Floats) -> Floats | None:
+        """As `complete`, if at each point `settle` would change nothing and find a root.
+
+        That is the rule among draws, and one program tells it in a fraction of the time.
+        """
+        values = self._screened(np.concatenate([u, p], axis=1))
+        return None if np.count_nonzero(values[:, -1]) else values[:, :-1]
+
+    @cached_property
+    def _screened(self) -> Program:
+        """The unknowns, and then a count of doubts, which is NaN if anything is not finite."""
+        graph, static = self._system.graph, self._system.static
+        apply, unknowns = graph.apply, list(self._system.unknowns.values())
+        sizes = [apply(Op.ABS, unknown) for unknown in unknowns]
+        tiny = graph.multiply(graph.constant(TINY), graph.add(graph.constant(LEAST_SCALE), *sizes))
+        doubts = [graph.multiply(apply(Op.LESS, ZERO, x), apply(Op.LESS, x, tiny)) for x in sizes]
+        allowed = [graph.multiply(graph.constant(TOLERANCE), x) for x in magnitudes(graph, static)]
+        for residual, bound in zip(static, allowed, strict=True):
+            doubts.append(apply(Op.LESS, bound, apply(Op.ABS, residual)))
+        doubts.append(apply(Op.LESS, graph.constant(1e300), graph.add(tiny, *allowed)))
+        outputs = graph.substitute([*unknowns, graph.add(*doubts)], self._known)
+        return graph.program(outputs, self._inputs)
 
     def determined_part(self, u: Floats, p: Floats) -> Part:
         """The largest regular part at the root u (n,). If it can, it leaves out random walks."""

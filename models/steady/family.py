@@ -129,7 +129,10 @@ class Family:
             u, reached = follow(part, u, start[:, self._count :], free)
         elif len(part.columns) and (moving := (part.residuals(u, free)[0] != 0).any(axis=1)).any():
             u[moving] = _solve_linear(part, u[moving], free[moving])
-        unknowns, good = settle(self.statics.full, equations.complete(part.expand(u), free), free)
+        u = part.expand(u)
+        if (unknowns := equations.complete_if_plain(u, free)) is not None:
+            return unknowns, reached, reached == 1
+        unknowns, good = settle(self.statics.full, equations.complete(u, free), free)
         return unknowns, reached, good & (reached == 1)
 
 

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 import dsge
 from dsge.models.baseline import Baseline
+from dsge.models.steady.equations import statics_of
+from dsge.solvers.roots import settle
 
 RAMSEY = """
 parameters: {alpha: 0.36, beta: 0.99, delta: 0.025, scale: 1, sigma: 2}
@@ -137,3 +139,19 @@ def test_a_static_equation_stands_in_at_rest(model_from):
         """)
     assert model.steady_state()["b"] == -2
     assert model.solve().irf(3).table["b"].tolist() == pytest.approx([1, 1, 1])
+
+
+@given(scale=st.sampled_from([-1.0, 0.0, 1e-13, 1e-6, 1.0, 1e200, np.inf]), slip=st.booleans())
+def test_the_quick_check_of_closed_forms_passes_only_what_the_full_one_does(scale, slip):
+    system = dsge.Model(
+        parameters={"scale": 1, "slip": 0},
+        variables=["x", "y"],
+        equations=["x = scale*y^2", "log(y) = 0.5*log(x(-1)/scale)/2 + 0.5"],
+        steady_state={"y": "exp(1) + slip", "x": "scale*y^2"},
+    )._baseline.system
+    statics, free = statics_of(system), np.array([[scale, 1e-6 * slip]])
+    given_point = statics.reduced.complete(np.empty((1, 0)), free)
+    settled, is_root = settle(statics.full, given_point, free)
+    quick = statics.reduced.complete_if_plain(np.empty((1, 0)), free)
+    assert (quick is not None) == (scale in (-1.0, 1e-6, 1.0) and not slip)
+    assert quick is None or (is_root[0] and (quick == settled).all())

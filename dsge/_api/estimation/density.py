@@ -18,6 +18,8 @@ from dsge.estimation.posterior import Posterior, Tally
 from dsge.estimation.sampling.settings import whole
 from dsge.solvers.arrays import Floats
 
+_LABELLED = (Mapping, pd.Series, pd.DataFrame)
+
 
 def log_posterior(
     model: Model | str | os.PathLike[str],
@@ -68,7 +70,9 @@ class LogPosterior:
     def __call__(self, x: ArrayLike | Mapping[str, float]) -> Any:
         """(k,) to a float, or (B, k) to (B,)."""
         points = self._in_order(x)
-        log_likelihood, log_prior = self._posterior.parts(np.atleast_2d(points), Tally())
+        log_likelihood, log_prior = self._posterior.parts(
+            points.reshape(-1, points.shape[-1]), Tally()
+        )
         values = log_likelihood + log_prior
         return values if points.ndim == 2 else float(values[0])
 
@@ -77,10 +81,10 @@ class LogPosterior:
 
     def _in_order(self, x: Any) -> Floats:
         count = len(self._posterior.values)
-        if isinstance(x, Mapping | pd.Series | pd.DataFrame):
+        if isinstance(x, _LABELLED):
             x = self._by_name(x if isinstance(x, pd.DataFrame) else pd.Series(x))
         try:
-            points = np.atleast_1d(np.asarray(x, dtype=float))
+            points = np.array(x, dtype=float, ndmin=1)
         except (TypeError, ValueError) as fault:
             raise EstimationError(f"The log posterior takes numbers: {fault}.") from None
         if points.ndim > 2 or points.shape[-1] != count:
