@@ -31,7 +31,7 @@ from dsge.estimation.priors import read_priors  # noqa: E402
 from dsge.models.dynamics.linearization import linearization_of  # noqa: E402
 
 PEERS = Path(__file__).resolve().parent / "peers"
-BATCH, PRIOR_DRAWS = 64, 2000
+BATCH, TURNS, PRIOR_DRAWS = 64, 3, 2000
 HKK_NEAR_POSTERIOR = {
     "kappa": 0.99,
     "sigma_m": 0.46,
@@ -137,18 +137,23 @@ def _fastest(command: list[str | Path], folder: Path) -> tuple[float, float]:
 
 
 def speed() -> None:
+    """All take turns, and each keeps its best median, so that a busy spell decides no ratio."""
     rows = []
     for name, (model, linear, data) in cases().items():
-        value, alone, batch = ours(model, data)
-        prepared = 1000 * best_seconds(partial(dsge.log_likelihood, model, data))
-        row = [name, f"{alone:.2f} ms", f"{batch:.3f} ms"]
-        for peer in (dynare, herbst):
-            with tempfile.TemporaryDirectory() as folder:
-                their_value, time = peer(linear, data, Path(folder))
-            if not abs(their_value - value) < 1e-6 * abs(value):
-                sys.exit(f"{name}: {peer.__name__} has {their_value}, and we have {value}")
-            row.append(f"{time:.1f} ms ({time / alone:.0f}×, {time / batch:.0f}×)")
-        rows.append([*row, f"{prepared:.0f} ms"])
+        turns = []
+        for _ in range(TURNS):
+            value, *times = ours(model, data)
+            for peer in (dynare, herbst):
+                with tempfile.TemporaryDirectory() as folder:
+                    their_value, time = peer(linear, data, Path(folder))
+                if not abs(their_value - value) < 1e-6 * abs(value):
+                    sys.exit(f"{name}: {peer.__name__} has {their_value}, and we have {value}")
+                times.append(time)
+            turns.append(times)
+        alone, batch, *peers = np.min(turns, axis=0)
+        theirs = [f"{time:.1f} ms ({time / alone:.0f}×, {time / batch:.0f}×)" for time in peers]
+        unprepared = 1000 * best_seconds(partial(dsge.log_likelihood, model, data))
+        rows.append([name, f"{alone:.2f} ms", f"{batch:.3f} ms", *theirs, f"{unprepared:.0f} ms"])
     ours_header = ["one call", f"a draw in a batch of {BATCH}"]
     peers_header = ["Dynare's faster filter", "Herbst's dsge"]
     print_table(["model", *ours_header, *peers_header, "dsge.log_likelihood"], rows)
