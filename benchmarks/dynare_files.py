@@ -14,6 +14,7 @@ import subprocess
 import tempfile
 import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from measure import DSGE, print_table, run
@@ -65,7 +66,9 @@ def main() -> None:
     parser.add_argument("--references", type=Path)
     arguments = parser.parse_args()
     files = distinct_files(arguments.models, arguments.references)
-    if not (counts := count_variables(files)):
+    with ProcessPoolExecutor(1) as apart:  # A child's peak memory starts from its parent's.
+        counts = apart.submit(count_variables, files).result()
+    if not counts:
         raise SystemExit(f"{arguments.models} holds no .mod file that can be solved.")
     runs = {path: run([*DSGE, "irf", path, "--periods", 12, "--format", "json"]) for path in counts}
     largest = max(counts, key=counts.__getitem__)

@@ -1,6 +1,6 @@
 """One likelihood on one thread: ours beside Dynare's and a Python peer's, once they agree.
 
-    python benchmarks/likelihood.py [speed] [accuracy]
+    python benchmarks/likelihood.py [speed] [gaps] [accuracy]
 
 Needs Debian's dynare and octave. Smets-Wouters needs its data: set DSGE_REFERENCE_DATA to the
 folder of reference data. The peer is installed into build/peer, or the folder in DSGE_PEER_VENV.
@@ -159,6 +159,16 @@ def speed() -> None:
     print_table(["model", *ours_header, *peers_header, "dsge.log_likelihood"], rows)
 
 
+def gaps() -> None:
+    """One missing value sends every draw to the slower filter, as ill conditioning does."""
+    rows = []
+    for name, (model, _, data) in cases().items():
+        data.iloc[50, 0] = np.nan
+        _, alone, batch = ours(model, data)
+        rows.append([name, f"{alone:.2f} ms", f"{batch:.3f} ms"])
+    print_table(["with a gap in the data", "one call", f"a draw in a batch of {BATCH}"], rows)
+
+
 def accuracy() -> None:
     rows = []
     for name, (model, _, data) in cases().items():
@@ -174,5 +184,6 @@ def accuracy() -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("speed", "accuracy"):
-        {"speed": speed, "accuracy": accuracy}[part]()
+    parts = {part.__name__: part for part in (speed, gaps, accuracy)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
