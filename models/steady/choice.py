@@ -126,10 +126,11 @@ def preferred(first: Candidate, start: Floats) -> Candidate:
         others = first.rivals(start, _GLANCE)
     else:
         return first
-    # Negative hours or multipliers solve many models too, and a zero in the guess is meant.
-    stays_positive, stays_zero = first.positive | first.corners, first.corners & (start == 0)
-    others = [other for other in others if (other.u[stays_positive] >= 0).all()]
-    eligible = [other for other in others if not other.u[stays_zero].any()]
+    # Negative hours or multipliers solve many models too. A collapse to zero may well be stable,
+    # and is still not what was meant, unless the guess has that zero.
+    others = [other for other in others if (other.u[first.positive | first.corners] >= 0).all()]
+    meant = first.corners & (start == 0)
+    eligible = [one for one in others if one.u[first.positive].all() and not one.u[meant].any()]
     best = max([first, *eligible], key=lambda candidate: candidate.merit) if eligible else first
     if best is not first:
         others = [first, *(other for other in others if other is not best)]

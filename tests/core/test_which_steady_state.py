@@ -79,6 +79,12 @@ def test_neither_a_guess_nor_a_sign_is_overruled_but_the_failure_names_the_other
         model("x", law, guess=guess).solve()
 
 
+@pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
+def test_a_stable_collapse_does_not_hide_an_unstable_interior():
+    with pytest.raises(dsge.SolutionError, match="Another, with x = 0 and y = 0, has one stable"):
+        model("x y", "x = x(-1)*y(-1)", "y = x").solve()
+
+
 def test_only_a_degenerate_one_is_said_unless_it_was_asked_for(recwarn):
     equations = "ill = 0.5*ill(-1) + 0.4*well(-1)*ill(-1)", "well = 1 - ill"
     assert model("ill well", *equations, guess={"ill": 0}).steady_state()["ill"] == 0
