@@ -18,6 +18,7 @@ _ITERATIONS = 30
 _HALVINGS = 6
 _SHORTEST_STAGE = 1e-4
 _MOST_STAGES = 120
+_MOST_STARTS = 4
 
 
 @dataclass(frozen=True)
@@ -160,19 +161,23 @@ def _solve_group(
     def from_rest() -> Attempt:
         return _continued(dynamics, group, (easy, still), (given, path), rest)
 
-    def from_recursion() -> Attempt:
-        start = _recursion(dynamics, backward, given, path)
-        if start.share < 1:
-            return start
-        return _continued(dynamics, group, (given, start.path), (given, start.path), rest)
-
-    looks_ahead = len(backward.rows) < len(group.rows)
-    ways = (from_rest, from_recursion) if looks_ahead else (from_recursion, from_rest)
-    first = ways[0]()
-    if first.share == 1 or not len(backward.rows):
-        return first
-    second = ways[1]()
-    return second if second.share == 1 else first
+    if len(backward.rows) == len(group.rows):
+        forward = _recursion(dynamics, group, given, path)
+        return forward if forward.share == 1 or (other := from_rest()).share < 1 else other
+    if (attempt := from_rest()).share == 1:
+        return attempt
+    # With choices held at rest, a stock such as capital may run off. It is then held too.
+    blocks = ordered_blocks(dynamics.incidence()[np.ix_(backward.rows, backward.columns)])
+    starts = [path]
+    for rows, columns in blocks:
+        block = _Group(backward.rows[rows], backward.columns[columns])
+        step = _recursion(dynamics, block, given, starts[-1])
+        if step.share == 1 and not np.array_equal(step.path, starts[-1]):
+            starts.append(step.path)
+    for start in starts[:0:-1][:_MOST_STARTS]:
+        if (other := _continued(dynamics, group, (given, start), (given, start), rest)).share == 1:
+            return other
+    return attempt
 
 
 def _backward_part(dynamics: Dynamics, group: _Group) -> _Group:

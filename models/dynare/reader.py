@@ -100,7 +100,7 @@ def _likelihood_note(command: Command, options: Options) -> list[str]:
     ]
     note = (
         f"{command.place}: only `dsge run` reads estimation's options ({listing(special)}). "
-        "Other commands take the data as they are given, from a stationary start."
+        "Other commands take the sample and the filter's start from their own options alone."
     )
     return [note] if special else []
 

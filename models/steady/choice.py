@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from dsge.errors import ModelError, listing, warn
+from dsge.errors import ModelError, SteadyStateError, listing, warn
 from dsge.models.dynamics.linearization import linearization_of
+from dsge.models.steady.diagnosis import process_at_zero
 from dsge.models.steady.equations import statics_of
 from dsge.models.steady.growth import ADVICE, described, find_trends
 from dsge.models.system import System
@@ -23,6 +24,7 @@ from dsge.solvers.search import other_roots
 _SMALL = 12  # unknowns, up to which a glance for other steady states costs less than loading
 _LARGE = 100  # and from which a search for them would keep an error message waiting
 _GLANCE, _SEARCH = 4, 24  # starts
+_NEAR_ZERO = 0.05  # a guess below this share of another steady state means zero
 
 
 class Candidate:
@@ -75,8 +77,8 @@ class Candidate:
         return (self.u > 0) & ~self.equations.exponents
 
     @property
-    def merit(self) -> tuple[bool, bool]:
-        return self.is_stable, not self.corners.any()
+    def merit(self) -> tuple[bool, bool, int]:
+        return self.is_stable, not self.corners.any(), -int(self.idle.sum())
 
     def differences(self, other: "Candidate") -> Mask:
         return ~np.isclose(self.u, other.u, rtol=1e-5, atol=0)
@@ -109,36 +111,42 @@ class Candidate:
 def preferred(first: Candidate, start: Floats) -> Candidate:
     """The steady state to use, given the first that the search from `start` (n,) found.
 
-    Guesses decide, unless they led to zeros that the user did not write.
+    Guesses decide, unless they led to zeros that are far from them.
     """
     system, equations = first.system, first.equations
-    if system.source.linear:
-        return first
     fell_to_zero = (first.u == 0) & (start != 0)
-    if _warned_of_growth(first, fell_to_zero) or equations.is_linear:
+    if system.source.linear or _has_trend(first, fell_to_zero) or equations.is_linear:
         return first
-    guided = not system.source.guess.keys().isdisjoint(equations.names)
-    collapsed = (equations.uses[first.idle] & fell_to_zero).any()
-    degenerate = (first.corners & fell_to_zero).any()
-    if degenerate or ((collapsed or first.corners.any() or not guided) and not first.is_stable):
+    guessed = np.isin(equations.names, list(system.source.guess))
+    collapsed = equations.uses[first.idle].any(axis=0) & (first.u == 0)
+    degenerate = first.corners & fell_to_zero
+    doubtful = (collapsed & fell_to_zero).any() or first.corners.any() or not guessed.any()
+    if degenerate.any() or (doubtful and not first.is_stable):
         others = first.rivals(start, _SEARCH)
-    elif not guided and len(start) <= _SMALL:
+    elif not guessed.any() and len(start) <= _SMALL:
         others = first.rivals(start, _GLANCE)
     else:
         return first
-    # Negative hours or multipliers solve many models too. A collapse to zero may well be stable,
-    # and is still not what was meant, unless the guess has that zero.
+    # Negative hours or multipliers solve many models too.
     others = [other for other in others if (other.u[first.positive | first.corners] >= 0).all()]
-    meant = first.corners & (start == 0)
-    eligible = [one for one in others if one.u[first.positive].all() and not one.u[meant].any()]
+
+    def is_eligible(other: Candidate) -> bool:
+        """A collapse may well be stable, and is still not what was meant, unless guessed."""
+        zero_was_meant = collapsed & guessed & (np.abs(start) < _NEAR_ZERO * np.abs(other.u))
+        return bool(other.u[first.positive].all() and not zero_was_meant.any())
+
+    eligible = list(filter(is_eligible, others))
     best = max([first, *eligible], key=lambda candidate: candidate.merit) if eligible else first
     if best is not first:
         others = [first, *(other for other in others if other is not best)]
     # Zero output is a steady state of most growth models, and no news.
     if others := [other for other in others if other is first or not other.corners.any()]:
         warn(_several(best, others))
-    elif degenerate:
-        warn(_only_degenerate(first, first.corners & fell_to_zero))
+    elif degenerate.any():
+        at_start = equations.complete(start[None], first.free[None])[0]
+        if equations.positive[degenerate].any():
+            _refuse(system, process_at_zero(system, at_start, first.free))
+        warn(_only_degenerate(first, degenerate))
     return best
 
 
@@ -158,11 +166,19 @@ def stable_elsewhere(system: System, unknowns: Floats, free: Floats) -> str:
     return ""
 
 
-def _warned_of_growth(candidate: Candidate, zeros: Mask) -> bool:
+def _refuse(system: System, cause: str | None) -> None:
+    if cause:
+        raise SteadyStateError(f"{system.source.file}: the only steady state is at zero. {cause}")
+
+
+def _has_trend(candidate: Candidate, zeros: Mask) -> bool:
+    """Say so if one of the `zeros` (n,) would grow: as an error if, say, capital is zero too."""
     system, among = candidate.system, np.zeros(len(candidate.unknowns), dtype=bool)
     among[candidate.equations.columns[zeros]] = True
     trends = find_trends(system, candidate.unknowns, candidate.free, among) if zeros.any() else []
     if growing := [trend for trend in trends if not trend.decays]:
+        if candidate.equations.positive[zeros].any():
+            _refuse(system, f"The model has a trend: {described(system, growing)}. {ADVICE}")
         warn(
             f"{system.source.file}: this steady state is degenerate. From any start but zero, "
             f"{described(system, growing)}. {ADVICE}"
@@ -181,7 +197,7 @@ def _several(best: Candidate, others: list[Candidate]) -> str:
     return (
         f"{best.system.source.file}: the model has more than one steady state. The one used has "
         f"{words(best)}. Also found: {'; '.join(map(words, others[:3]))}. To choose, give "
-        "starting values under 'guess'."
+        "starting values near the one you mean, under 'guess' or in initval."
     )
 
 
@@ -191,5 +207,6 @@ def _only_degenerate(candidate: Candidate, corners: Mask) -> str:
     return (
         f"{system.source.file}: only a degenerate steady state was found. With "
         f"{candidate.values(corners)}, {system.places[row]} holds whatever its other variables "
-        "are. If that is meant, write the zero under 'guess'. If not, divide the equation through."
+        "are. If that is meant, give it the starting value 0. If not, check the parameters, or "
+        "give starting values nearer to the steady state you mean."
     )

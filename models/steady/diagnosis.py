@@ -18,7 +18,7 @@ def explain_absence(system: System, start: Floats, best: Floats, free: Floats) -
     return (
         _targets_out_of_reach(system, start, free)
         or endless_growth(system, start, free)
-        or _process_at_zero(system, start, free)
+        or process_at_zero(system, start, free)
         or f"{worst_equations(system, best, free)}\n"
         "If these equations are right, give starting values under 'guess', or closed forms "
         "under 'steady_state'. A variable that grows for ever has no steady state: detrend it."
@@ -50,7 +50,7 @@ def worst_equations(system: System, unknowns: Floats, free: Floats) -> str:
     return "\n".join(lines)
 
 
-def _process_at_zero(system: System, start: Floats, free: Floats) -> str | None:
+def process_at_zero(system: System, start: Floats, free: Floats) -> str | None:
     """A factor such as productivity written as z = rho*z(-1) + e, which rests at 0 and not 1."""
     full = statics_of(system).full
     rows = np.flatnonzero(full.uses.sum(axis=1) == 1)

@@ -25,7 +25,7 @@ def test_the_textbook_growth_model_is_interior_and_the_other_point_is_named():
 
 
 @pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
-@pytest.mark.parametrize("guess", [{}, {"k": 30, "c": 0.01}])
+@pytest.mark.parametrize("guess", [{}, {"k": 30, "c": 0.1}])
 @pytest.mark.parametrize(
     "euler",
     [
@@ -47,8 +47,9 @@ def test_a_good_guess_needs_no_warning():
     assert guided.steady_state()["k"] == pytest.approx(CAPITAL)
 
 
-def test_a_zero_in_the_guess_is_kept_and_the_stable_point_is_named():
-    guided = model("k c", RESOURCES, f"c(+1) = beta*c*{RETURN}", guess={"k": 20, "c": 0})
+@pytest.mark.parametrize("small", [0, 0.001])
+def test_a_guess_at_zero_is_kept_and_the_stable_point_is_named(small):
+    guided = model("k c", RESOURCES, f"c(+1) = beta*c*{RETURN}", guess={"k": 26, "c": small})
     with pytest.warns(dsge.DsgeWarning, match=f"Also found: k = {CAPITAL:.6g}"):
         assert guided.steady_state()["c"] == 0
 
@@ -133,3 +134,25 @@ def test_a_price_level_that_rests_at_zero_is_a_trend():
     prices = model("P pi", "P = P(-1)*pi", "pi = 0.505 + 0.5*pi(-1) + e")
     with pytest.warns(dsge.DsgeWarning, match="degenerate.*P grows for ever, by 1%"):
         prices.steady_state()
+
+
+@pytest.mark.parametrize(
+    ("law", "cause"),
+    [("A = 0.9*A(-1) + e", "put a variable at zero"), ("A = 1.02*A(-1)", "A grows for ever")],
+)
+def test_an_economy_without_capital_is_refused_with_its_cause(law, cause):
+    with pytest.raises(dsge.SteadyStateError, match=cause):
+        model("k A", "k = 0.2*A*k(-1)^alpha + (1 - delta)*k(-1)", law).steady_state()
+
+
+def test_a_poverty_trap_is_not_taken_for_the_economy():
+    trap = model("k y", "y = 2*k(-1)^2/(1 + k(-1)^2)", "k = 0.3*y + (1 - delta)*k(-1)")
+    with pytest.warns(dsge.DsgeWarning, match="Also found: k = 0 and y = 0"):
+        assert trap.steady_state()["k"] == pytest.approx(3 + 8**0.5)
+
+
+def test_a_scenario_that_leaves_the_stable_branch_says_so():
+    law = "x = x(-1) + 0.3*x(-1)*(1 - x(-1)/100) - catch*x(-1)"
+    fishery = model("x", law, parameters={"catch": 0.1}, guess={"x": 60})
+    with pytest.warns(dsge.DsgeWarning, match="to a point with no stable solution"):
+        dsge.scenario(fishery, catch=0.4)

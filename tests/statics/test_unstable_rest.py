@@ -71,6 +71,21 @@ def test_contacts_depend_on_what_is_expected(feared, path):
     assert_allclose(table["fear"][1:], expected, atol=1e-11)
 
 
+@pytest.mark.parametrize("periods", [90, 200])
+def test_contacts_depend_on_consumption(periods, path):
+    economy = """
+        1/c = 0.99/c(+1)*(0.975 + 0.33*k^(-0.67)*(1 - ill(+1))^0.67);
+        k = k(-1)^0.33*(1 - ill)^0.67 + 0.975*k(-1) - c;"""
+    k = (0.33 / (1 / 0.99 - 0.975)) ** (1 / 0.67)
+    rest = {"well": 1, "ill": 0, "k": k, "c": k**0.33 - 0.025 * k}
+    equations = EPIDEMIC.format(contact="0.17*c") + economy
+    table = path(equations, rest, periods=periods)
+    assert_allclose(table[["well", "ill"]], epidemic(0.17 * table["c"]), rtol=1e-7)
+    c, k, ill = table[["c", "k", "ill"]].to_numpy().T
+    returns = 0.975 + 0.33 * (k[1:-1] / (1 - ill[2:])) ** -0.67
+    assert_allclose(c[2:] / c[1:-1], 0.99 * returns, rtol=1e-9)
+
+
 def test_a_recursion_that_breaks_down_names_the_period(path):
     with pytest.raises(dsge.SteadyStateError, match="forward in time.*equation.* in period 11"):
         path("x = 2*x(-1) + arrivals; y = log(1 - x);", {"x": 0, "y": 0})

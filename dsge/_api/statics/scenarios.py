@@ -15,9 +15,12 @@ from dsge._api.statics.changes import Steps, Units, finite, steps, takes_paramet
 from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._api.study import check_size
 from dsge._output.result import Result
-from dsge.errors import DsgeError, SteadyStateError
+from dsge.errors import DsgeError, SteadyStateError, warn
+from dsge.models.causes import Cause
+from dsge.models.statics.experiment import Experiment
 from dsge.models.statics.gaps import ending
 from dsge.models.statics.scenarios import Change, changed, outcomes_of_subsets
+from dsge.models.statics.stability import verdicts
 from dsge.solvers.arrays import Floats, Mask
 from dsge.solvers.shapley import coalitions, shapley_values
 
@@ -84,6 +87,7 @@ def scenario(
     if np.isnan(levels[0, -1]).all():
         reason = ending(experiment, experiment.starts[0], values).reason
         raise SteadyStateError(f"The scenario has {reason}. Try smaller changes.")
+    _warn_if_unstable(experiment, values)
     effects = pd.DataFrame(
         _effects(levels, subsets, units)[0].T, pd.Index(outcomes, name="variable"), _parts(names)
     )
@@ -121,6 +125,18 @@ def scenario(
         record={**{key: t.to_dict("index") for key, t in tables.items()}, **setting.record(bands)},
         shown=[key for key in with_bands(tables, bands) if key not in hidden],
     )
+
+
+def _warn_if_unstable(experiment: Experiment, values: Floats) -> None:
+    """A branch may go on past the point where the economy leaves it, as into negative money."""
+    ends = np.vstack([experiment.starts, experiment.move(experiment.starts, values[None]).points])
+    before, after = verdicts(Experiment(experiment.family, (), ends))
+    if after and not before:
+        warn(
+            f"The scenario follows the baseline's steady state to a point with {Cause(after).words}"
+            ", so the economy may not go there. `dsge steady`, with --set for each change, looks "
+            "for another."
+        )
 
 
 def _subsets(count: int) -> Mask:

@@ -170,7 +170,7 @@ def _notes(path: Path, first: int, last: int | None) -> list[str]:
     if path.adrift:
         notes.append(
             f"The path does not approach the final steady state in {listing(path.adrift)}: with a "
-            "unit root, where it ends depends on the way there."
+            "unit or unstable root there, where it ends depends on the way there."
         )
         warn(notes[-1])
     if path.error > 1e-7:
