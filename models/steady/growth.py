@@ -102,10 +102,10 @@ def _trend(
     span = "a period" if max(own) - min(own) == 1 else f"in {max(own) - min(own)} periods"
     if not abs(ratios[0] - 1) > _SAME:
         return None
-    if np.isclose(*steps, rtol=_SAME, atol=0):
+    if np.isclose(steps[0], steps[1], rtol=_SAME, atol=0):
         verb = "grows" if steps[0] > 0 else "falls"
         return Trend(row, column, f"{verb} for ever, by {abs(steps[0]):.4g} {span}", False)
-    if not (ratios[0] > 0 and np.isclose(*ratios, rtol=_SAME, atol=0)):
+    if not (ratios[0] > 0 and np.isclose(ratios[0], ratios[1], rtol=_SAME, atol=0)):
         return None
     rests, grows = miss_and_slope(0.0, 0.0)[0] == 0, ratios[0] > 1
     at_zero = symbols_of(graph, graph.substitute([equation], dict.fromkeys(own.values(), ZERO)))
