@@ -47,7 +47,8 @@ class Posterior:
     def parts(self, x: np.ndarray, tally: Tally) -> tuple[np.ndarray, np.ndarray]:
         """log p(data | x) and log p(x), each (B,). Outside the prior, the model is not solved."""
         log_prior = self.priors.log_density(x)
-        log_likelihood, (inside,) = log_prior.copy(), np.isfinite(log_prior).nonzero()
+        log_likelihood = np.full(len(x), -np.inf)
+        (inside,) = np.isfinite(log_prior).nonzero()
         tally.draws += len(x)
         tally.likelihood_calls += len(inside)
         if len(inside) < len(x):

@@ -48,10 +48,9 @@ def other_roots(
         if attempt % 4 == 3:
             other = np.where(equations.positive, other, -other)
         stay_positive = (logs | equations.positive) & (other > 0)
-        end, at_rest = newton(equations, other, p, stay_positive)
-        (settled,), (is_root,) = settle(equations, end[None], p[None])
-        if at_rest and is_root and settled[stay_positive].all():
-            yield settled
+        end, found = _by_newton(equations, other, p, stay_positive, stay_positive)
+        if found:
+            yield end
 
 
 def ordered_blocks(uses: Mask) -> list[tuple[Indices, Indices]]:
@@ -73,13 +72,23 @@ def _from_one_start(equations: Equations, start: Floats, p: Floats) -> tuple[Flo
     stay_positive = equations.positive & (start > 0)
     ends = []
     for logs in {m.tobytes(): m for m in (stay_positive, start > 0, start != start)}.values():
-        end, at_rest = newton(equations, start, p, logs)
-        settled, is_root = settle(equations, end[None], p[None])
-        # Zero capital solves many models, but is never the steady state meant.
-        if at_rest and is_root[0] and settled[0, stay_positive].all():
-            return settled[0], True
+        end, found = _by_newton(equations, start, p, logs, stay_positive)
+        if found:
+            return end, True
         ends.append(end)
     return _best(equations, ends, p), False
+
+
+def _by_newton(
+    equations: Equations, start: Floats, p: Floats, logs: Mask, nonzero: Mask
+) -> tuple[Floats, bool]:
+    """The root that Newton's method reaches, and True; or its last point, and False."""
+    end, at_rest = newton(equations, start, p, logs)
+    (settled,), (is_root,) = settle(equations, end[None], p[None])
+    # Zero capital solves many models, but is never the steady state meant.
+    if at_rest and is_root and settled[nonzero].all():
+        return settled, True
+    return end, False
 
 
 def _from_many_starts(equations: Equations, start: Floats, p: Floats) -> tuple[Floats, bool]:

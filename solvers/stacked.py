@@ -163,7 +163,10 @@ def _solve_group(
 
     if len(backward.rows) == len(group.rows):
         forward = _recursion(dynamics, group, given, path)
-        return forward if forward.share == 1 or (other := from_rest()).share < 1 else other
+        if forward.share == 1:
+            return forward
+        other = from_rest()
+        return other if other.share == 1 else forward
     if (attempt := from_rest()).share == 1:
         return attempt
     # With choices held at rest, a stock such as capital may run off. It is then held too.

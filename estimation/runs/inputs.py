@@ -34,13 +34,17 @@ class Inputs:
     settings: Settings
     versions: dict[str, str]
 
+    @property
+    def data_source(self) -> str:
+        return str(self.data.attrs.get("source", ""))
+
     def provenance(self) -> dict[str, Any]:
         return {
             "versions": self.versions,
             "seed": self.settings.seed,
             "model_sha256": _digest(self.model),
             "data_sha256": _digest(_as_csv(self.data)),
-            "data_source": str(self.data.attrs.get("source", "")),
+            "data_source": self.data_source,
         }
 
     def files(self) -> dict[str, str]:

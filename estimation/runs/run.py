@@ -51,7 +51,7 @@ class Run:
     def groups(self) -> dict:
         statistics = {"lp": self.draws.log_posterior}
         found = inference_data.groups(self.draws.values, self.inputs.names, statistics)
-        if origin.is_simulated(self.inputs.provenance()["data_source"]):
+        if origin.is_simulated(self.inputs.data_source):
             found["posterior"].attrs[origin.COLUMN] = origin.LABEL
         return found
 

@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from dsge.errors import ModelError, SteadyStateError, listing, warn
+from dsge.errors import ModelError, SteadyStateError, warn
 from dsge.models.dynamics.linearization import linearization_of
 from dsge.models.steady.diagnosis import process_at_zero
 from dsge.models.steady.equations import statics_of
-from dsge.models.steady.growth import ADVICE, described, find_trends
+from dsge.models.steady.growth import ADVICE, as_cause, described, find_trends
 from dsge.models.system import System
 from dsge.solvers import qz
 from dsge.solvers.arrays import Floats, Mask
@@ -84,8 +84,7 @@ class Candidate:
         return ~np.isclose(self.u, other.u, rtol=1e-5, atol=0)
 
     def values(self, shown: Mask) -> str:
-        pairs = zip(np.array(self.equations.names)[shown], self.u[shown], strict=True)
-        return listing((f"{name} = {value:.6g}" for name, value in pairs), 4)
+        return self.equations.values(self.u, np.flatnonzero(shown), 4)
 
     def rivals(self, start: Floats, starts: int) -> list["Candidate"]:
         """Other steady states, apart from those on a continuum with this one."""
@@ -143,8 +142,8 @@ def preferred(first: Candidate, start: Floats) -> Candidate:
     if others := [other for other in others if other is first or not other.corners.any()]:
         warn(_several(best, others))
     elif degenerate.any():
-        at_start = equations.complete(start[None], first.free[None])[0]
         if equations.positive[degenerate].any():
+            at_start = equations.complete(start[None], first.free[None])[0]
             _refuse(system, process_at_zero(system, at_start, first.free))
         warn(_only_degenerate(first, degenerate))
     return best
@@ -178,7 +177,7 @@ def _has_trend(candidate: Candidate, zeros: Mask) -> bool:
     trends = find_trends(system, candidate.unknowns, candidate.free, among) if zeros.any() else []
     if growing := [trend for trend in trends if not trend.decays]:
         if candidate.equations.positive[zeros].any():
-            _refuse(system, f"The model has a trend: {described(system, growing)}. {ADVICE}")
+            _refuse(system, as_cause(system, growing))
         warn(
             f"{system.source.file}: this steady state is degenerate. From any start but zero, "
             f"{described(system, growing)}. {ADVICE}"

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from dsge.errors import listing
 from dsge.models.steady.equations import StaticEquations, statics_of
-from dsge.models.steady.growth import ADVICE, described, find_trends
+from dsge.models.steady.growth import as_cause, find_trends
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Indices
 from dsge.solvers.roots import TOLERANCE, Part, relative_residuals
@@ -33,7 +32,7 @@ def endless_growth(system: System, start: Floats, free: Floats) -> str | None:
         trends = lasting
     elif not trends or _solved_without(statics_of(system).full, rows, columns, start, free) is None:
         return None
-    return f"The model has a trend: {described(system, trends)}. {ADVICE}"
+    return as_cause(system, trends)
 
 
 def worst_equations(system: System, unknowns: Floats, free: Floats) -> str:
@@ -44,7 +43,7 @@ def worst_equations(system: System, unknowns: Floats, free: Floats) -> str:
     rows = [row for row in order[:6] if relative[row] > TOLERANCE] or order[:3]
     lines = ["The largest residuals at the best point are in:"]
     for row in rows:
-        values = _values(full, unknowns, np.flatnonzero(full.uses[row]))
+        values = full.values(unknowns, np.flatnonzero(full.uses[row]))
         size = f"{residuals[row]:.3g}" if np.isfinite(residuals[row]) else "undefined"
         lines.append(f"  {system.places[row]}: {size}, at {values or 'any values'}")
     return "\n".join(lines)
@@ -70,7 +69,7 @@ def process_at_zero(system: System, start: Floats, free: Floats) -> str | None:
                 f"  {system.places[r]}: {full.names[c]} = 0"
                 for r, c in zip(rows[:6], columns, strict=False)
             ),
-            f"The others hold with {_values(full, start, columns)} instead. For a factor around 1, "
+            f"The others hold with {full.values(start, columns)} instead. For a factor around 1, "
             f"write log({name}) = rho*log({name}(-1)) + e, or use exp({name}) in the others.",
         ]
     )
@@ -90,10 +89,10 @@ def _targets_out_of_reach(system: System, start: Floats, free: Floats) -> str | 
     misses = full.residuals(root[None], free[None])[0][0]
     return "\n".join(
         [
-            f"There is one with {_values(full, root, targets)}, but it misses the calibration:",
+            f"There is one with {full.values(root, targets)}, but it misses the calibration:",
             *(
                 f"  {system.places[row]}: left minus right is {misses[row]:.3g}, at "
-                f"{_values(full, root, np.flatnonzero(full.uses[row])) or 'any values'}"
+                f"{full.values(root, np.flatnonzero(full.uses[row])) or 'any values'}"
                 for row in targets[:6]
             ),
             "Check that each target is in the model's units (5% is 0.05), and that its parameter "
@@ -110,7 +109,3 @@ def _solved_without(
     rest = Part(full, np.delete(everything, rows), np.delete(everything, columns), start)
     u, found = find_root(rest, start[rest.columns], free, full.uses[rest.rows][:, rest.columns])
     return rest.expand(u[None])[0] if found else None
-
-
-def _values(full: StaticEquations, unknowns: Floats, columns: Indices) -> str:
-    return listing((f"{full.names[c]} = {unknowns[c]:.6g}" for c in columns), 6)

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from dsge.errors import listing
 from dsge.models.algebra.derivatives import jacobian, magnitudes
 from dsge.models.algebra.graph import ZERO, Graph, Node
 from dsge.models.algebra.lowering import at_rest, symbols_of
@@ -76,6 +77,10 @@ class StaticEquations:
         doubts.append(apply(Op.LESS, graph.constant(1e300), graph.add(tiny, *allowed)))
         outputs = graph.substitute([*unknowns, graph.add(*doubts)], self._known)
         return graph.program(outputs, self._inputs)
+
+    def values(self, u: Floats, columns: Indices, most: int = 6) -> str:
+        """Some of the unknowns u (n,) as prose, such as "k = 2 and c = 1"."""
+        return listing((f"{self.names[c]} = {u[c]:.6g}" for c in columns), most)
 
     def determined_part(self, u: Floats, p: Floats) -> Part:
         """The largest regular part at the root u (n,). If it can, it leaves out random walks."""

@@ -63,6 +63,11 @@ def described(system: System, trends: list[Trend]) -> str:
     return listing((f"{names[t.column]} {t.pace} ({system.places[t.row]})" for t in trends), 4)
 
 
+def as_cause(system: System, trends: list[Trend]) -> str:
+    """Why there is no steady state to use, and the fix."""
+    return f"The model has a trend: {described(system, trends)}. {ADVICE}"
+
+
 def _causes(
     blocks: list[tuple[Indices, Indices]], uses: Mask, row: int, column: int
 ) -> tuple[Indices, Indices]:

@@ -40,7 +40,7 @@ class Fit:
         self.model = model
         self.data = run.inputs.data
         self._simulated = is_simulated(self.data)
-        report_reading(run.inputs.provenance()["data_source"])
+        report_reading(run.inputs.data_source)
         self._run = run
         self._priors = read_priors(model._baseline.source)
         self._settings = run.inputs.settings
