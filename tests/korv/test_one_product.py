@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import dsge
-from dsge._api.simulated import NOTE
+from dsge.data.origin import NOTE
 from dsge.data.sources import locate
 from dsge.production import capital_stock, fit_katz_murphy, fit_korv, fit_taniguchi_yamada
 

@@ -30,7 +30,7 @@ class Installation:
         self.folder, self.source = folder, folder / "source"
         for layer in LAYERS:
             skipped = shutil.ignore_patterns("__pycache__")
-            shutil.copytree(ROOT / layer, self.source / layer, ignore=skipped)
+            shutil.copytree(ROOT / layer, self.source / layer, symlinks=True, ignore=skipped)
         for name in ("setup.cfg", "pyproject.toml", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, self.source)
         venv.create(folder / "venv", symlinks=os.name != "nt")
