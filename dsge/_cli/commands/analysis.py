@@ -85,7 +85,7 @@ def smooth(
     format: FormatOption = Format.table,
 ) -> None:
     """Print variables and shocks by date, given the data."""
-    options = {"variables": variables, "shocks": shocks, "units": units, "paths": paths}
+    options: Inputs = {"variables": variables, "shocks": shocks, "units": units, "paths": paths}
     show(dsge.smooth(**inputs, **options, draws=draws, level=level, seed=seed), format, plot)
 
 
@@ -103,7 +103,11 @@ def decompose(
     format: FormatOption = Format.table,
 ) -> None:
     """Split history into the contributions of the shocks."""
-    options = {"groups": assignments(groups, "--group"), "variables": variables, "units": units}
+    options: Inputs = {
+        "groups": assignments(groups, "--group"),
+        "variables": variables,
+        "units": units,
+    }
     show(dsge.decompose(**inputs, **options, draws=draws, level=level, seed=seed), format, plot)
 
 
@@ -142,7 +146,7 @@ def forecast(
         ]
         for name, text in assignments(conditions, "--condition").items()
     }
-    options = {"periods": periods, "shocks": shocks, "variables": variables, "units": units}
+    options: Inputs = {"periods": periods, "shocks": shocks, "variables": variables, "units": units}
     result = dsge.forecast(
         **inputs, **options, conditions=paths, draws=draws, level=level, seed=seed
     )
@@ -171,7 +175,13 @@ def counterfactual(
     format: FormatOption = Format.table,
 ) -> None:
     """Print history as it would have been without some shocks."""
-    options = {"off": off, "since": since, "until": until, "variables": variables, "units": units}
+    options: Inputs = {
+        "off": off,
+        "since": since,
+        "until": until,
+        "variables": variables,
+        "units": units,
+    }
     result = dsge.counterfactual(**inputs, **options, draws=draws, level=level, seed=seed)
     show(result, format, plot)
 
@@ -212,7 +222,11 @@ def report(
     format: ListingOption = Format.table,
 ) -> None:
     """Write one HTML file with everything about a run."""
-    options = {"variables": variables, "groups": assignments(groups, "--group"), "statics": statics}
-    where = {"out": out, "overwrite": overwrite, "jobs": jobs}
+    options: Inputs = {
+        "variables": variables,
+        "groups": assignments(groups, "--group"),
+        "statics": statics,
+    }
+    where: Inputs = {"out": out, "overwrite": overwrite, "jobs": jobs}
     path = dsge.report(**inputs, **options, **where, draws=draws, level=level, seed=seed)
     show_written({path: "The report"}, format)

@@ -254,7 +254,7 @@ def _lists(items: Texts, flag: str) -> dict[str, list[float]]:
     }
 
 
-def _range(name: str, text: str) -> tuple[float | None, ...]:
+def _range(name: str, text: str) -> Any:
     ends = text.split(":")
     if len(ends) != 2:
         raise DsgeError(f"--bounds {name}={text}: write it as {name}=0:1, {name}=0: or {name}=:1.")
