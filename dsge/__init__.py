@@ -8,7 +8,7 @@ import os as _os
 import typing as _typing
 from importlib import import_module as _import_module
 
-__version__ = "0.2.0"
+from dsge._version import __version__ as __version__
 
 # In a checkout the layers sit beside this folder, and links in it lead to them. Git on Windows
 # leaves text files in the links' place.

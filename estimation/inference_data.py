@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from dsge import __version__
 from dsge._files import write_atomically
+from dsge._version import __version__
 from dsge.errors import EstimationError
 
 DIMENSIONS = ("chain", "draw")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from dsge import __version__
+from dsge._version import __version__
 
 
 def _group(help: str) -> typer.Typer:

@@ -12,8 +12,8 @@ from typing import Any
 
 import pandas as pd
 
-from dsge import __version__
 from dsge._files import read_text
+from dsge._version import __version__
 from dsge.data.periods import CODES, UNDATED, frequency_of
 from dsge.errors import EstimationError
 from dsge.estimation.sampling.settings import Settings, settings_for

@@ -7,7 +7,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from dsge import __version__
+from dsge._version import __version__
 from dsge.errors import DsgeError
 
 _SECONDS_TO_CONNECT = 10

@@ -254,8 +254,9 @@ def _lists(items: Texts, flag: str) -> dict[str, list[float]]:
     }
 
 
-def _range(name: str, text: str) -> Any:
+def _range(name: str, text: str) -> tuple[float | None, float | None]:
     ends = text.split(":")
     if len(ends) != 2:
         raise DsgeError(f"--bounds {name}={text}: write it as {name}=0:1, {name}=0: or {name}=:1.")
-    return tuple(_number(end, f"--bounds {name}={text}") if end.strip() else None for end in ends)
+    low, high = (_number(end, f"--bounds {name}={text}") if end.strip() else None for end in ends)
+    return low, high

@@ -9,10 +9,10 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from dsge import __version__
 from dsge._output.report.figures import Picture
 from dsge._output.result import Result
 from dsge._output.tables import as_csv, as_html
+from dsge._version import __version__
 from dsge.data.origin import NOTE
 
 _OPEN_ROWS, _MOST_ROWS, _MOST_CELLS = 45, 300, 3000
