@@ -14,7 +14,7 @@ from dsge.models.covariance import Covariance
 from dsge.models.dynamics.batch import BatchSolver
 from dsge.solvers.arrays import Floats, Indices
 from dsge.solvers.filtering import Spaces, log_likelihoods, plain_log_likelihoods
-from dsge.solvers.tape import stop_interpreting
+from dsge.solvers.program import stop_interpreting
 
 _BATCH_NUMBERS = 4_000_000  # bounds the memory of one batch
 

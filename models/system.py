@@ -9,7 +9,7 @@ from dsge.models.algebra.lowering import Scope, Symbol, at_rest, replace_symbols
 from dsge.models.language.checks import check_declarations, entries_in_order, in_order
 from dsge.models.language.source import Entry, Equation, ModelSource
 from dsge.models.language.tree import Expression, Name, Place, names_in
-from dsge.solvers.tape import Program
+from dsge.solvers.program import Program
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,16 @@
-"""Following roots as the parameters move, without leaving their branch."""
+"""Following roots as the parameters move, without leaving their branch.
+
+This is predictor-corrector continuation (Allgower and Georg, 1990), for a batch of roots at once.
+"""
+
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
-from dsge.solvers.arrays import Floats, Mask
-from dsge.solvers.elimination import solve_each
-from dsge.solvers.roots import Equations, stepped
+from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.newton import Step, newton, stepped
+from dsge.solvers.roots import Equations
 
 _SHORTEST_STEP = 1e-9
 _MOST_STEPS = 1500
@@ -57,13 +63,13 @@ def _follow(
         backward, sign = _tangents(equations, after, p, -way[live], in_logs)
         moved = np.where(in_logs, np.log(after / before), after - before)
         unit = _units(before, in_logs, least[live])
-        step = _Step(moved / unit, ahead / unit, -length * backward / unit)
+        move = _Move(moved / unit, ahead / unit, -length * backward / unit)
         # At a kink the tangents never agree, however short the step.
-        good &= step.is_smooth | (step.is_short & (length[:, 0] < 100 * _SHORTEST_STEP))
-        good &= (sign == signs[live]) | step.may_cross
+        good &= move.is_smooth | (move.is_short & (length[:, 0] < 100 * _SHORTEST_STEP))
+        good &= (sign == signs[live]) | move.may_cross
         # Two branches of one sign have another between them, which a leap passes about halfway.
-        if (unsure := good & (step.drift > _NOISE).any(axis=1) & ~step.is_short).any():
-            middle = stepped(before, step.halfway * unit, in_logs), p - length * way[live] / 2
+        if (unsure := good & (move.drift > _NOISE).any(axis=1) & ~move.is_short).any():
+            middle = stepped(before, move.halfway * unit, in_logs), p - length * way[live] / 2
             at = (values[unsure] for values in (*middle, 0 * moved, in_logs))
             good[unsure] = _solve(equations, *at)[1] == sign[unsure]
         kept = live[good]
@@ -74,7 +80,7 @@ def _follow(
     return u, done
 
 
-class _Step:
+class _Move:
     """What was `moved`, and what the tangents at the `first` and `last` ends foretold (B, n)."""
 
     def __init__(self, moved: Floats, first: Floats, last: Floats) -> None:
@@ -120,22 +126,20 @@ def _tangents(
 def _correct(
     equations: Equations, u: Floats, p: Floats, logs: Mask, least: Floats
 ) -> tuple[Floats, Mask]:
-    converged, previous = np.zeros(len(u), dtype=bool), np.full(len(u), np.inf)
-    live = np.arange(len(u))
-    for _ in range(_CORRECTIONS):
-        residuals, sizes = equations.residuals(u[live], p[live])
+    """Undamped, since a prediction that needs damping may be nearer to another branch."""
+
+    def step_at(points: Floats, rows: Indices) -> Step:
+        residuals, sizes = equations.residuals(points, p[rows])
         exact = ((np.abs(residuals) <= 2e-16 * sizes) & np.isfinite(residuals)).all(axis=1)
-        converged[live[exact]] = True
-        live, residuals = live[~exact], residuals[~exact]
-        if not len(live):
-            break
-        step, sign = _solve(equations, u[live], p[live], -residuals, logs[live])
-        length = np.abs(step / _units(u[live], logs[live], least[live])).max(axis=1)
-        u[live] = stepped(u[live], step, logs[live])
-        converged[live] = (length < 1e-9) & (sign != 0)
-        shrinking, previous[live] = length < 0.5 * previous[live], length
-        live = live[shrinking & (sign != 0) & ~converged[live]]
-    return u, converged
+        change, length = np.zeros_like(points), np.zeros(len(points))
+        if (rest := ~exact).any():
+            points, rows = points[rest], rows[rest]
+            change[rest], sign = _solve(equations, points, p[rows], -residuals[rest], logs[rows])
+            relative = np.abs(change[rest] / _units(points, logs[rows], least[rows])).max(axis=1)
+            length[rest] = np.where(sign == 0, np.nan, relative)
+        return Step(change, length)
+
+    return newton(step_at, u, logs=logs, tolerance=1e-9, iterations=_CORRECTIONS, contraction=0.5)
 
 
 def _solve(
@@ -144,3 +148,60 @@ def _solve(
     """J^-1 right and the sign of det J; both are zero where J is singular or undefined."""
     jacobians = equations.jacobian(u, p) * np.where(logs, u, 1.0)[:, None, :]
     return solve_each(jacobians, right)
+
+
+def solve_each(matrices: Floats, right: Floats) -> tuple[Floats, Floats]:
+    """A^-1 b (B, n) and sign det A (B,), for A (B, n, n) and b (B, n).
+
+    Both are zero where A is singular, or anything is not finite. LAPACK would factorize twice,
+    stop the batch at a singular matrix, and make no use of the zeros that fill a model's Jacobian.
+    """
+    augmented = np.ascontiguousarray(np.concatenate([matrices, right[:, :, None]], axis=2))
+    signs = np.zeros(len(right))
+    _compiled()(augmented, signs)
+    solutions = augmented[:, :, -1]
+    signs[~np.isfinite(solutions).all(axis=1)] = 0.0
+    return np.where(signs[:, None] == 0, 0.0, solutions), signs
+
+
+@cache
+def _compiled() -> Callable[[Floats, Floats], None]:
+    from dsge.solvers.compiling import kernel  # late, since most commands follow no steady state
+
+    return kernel(_eliminate)
+
+
+def _eliminate(systems: Floats, signs: Floats) -> None:
+    """Gaussian elimination with scaled partial pivoting. The last columns become the solutions."""
+    size = systems.shape[1]
+    for item in range(len(systems)):
+        a, sign = systems[item], 1.0
+        for row in range(size):
+            total = 0.0
+            for column in range(size):
+                total += abs(a[row, column])
+            scale = 1 / total
+            for column in range(size + 1):
+                a[row, column] *= scale
+        for step in range(size):
+            best = step
+            for row in range(step + 1, size):
+                if abs(a[row, step]) > abs(a[best, step]):
+                    best = row
+            if best != step:
+                sign = -sign
+                for column in range(step, size + 1):
+                    a[step, column], a[best, column] = a[best, column], a[step, column]
+            if a[step, step] < 0:
+                sign = -sign
+            for row in range(step + 1, size):
+                if a[row, step] != 0:
+                    factor = a[row, step] / a[step, step]
+                    for column in range(step + 1, size + 1):
+                        a[row, np.uint64(column)] -= factor * a[step, np.uint64(column)]
+        for row in range(size - 1, -1, -1):
+            value = a[row, size]
+            for column in range(row + 1, size):
+                value -= a[row, column] * a[column, size]
+            a[row, size] = value / a[row, row]
+        signs[item] = sign

@@ -1,4 +1,4 @@
-"""Systems of equations f(u, p) = 0: what counts as a root, and Newton's method."""
+"""Systems of equations f(u, p) = 0: what counts as a root, and the one near a given point."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -7,6 +7,7 @@ import numpy as np
 import scipy.linalg
 
 from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.newton import Step, newton
 
 TOLERANCE = 1e-11  # of a residual, relative to its size
 TINY, LEAST_SCALE = 1e-12, 1e3  # a value below TINY of the largest may be a rounding error of 0
@@ -107,39 +108,37 @@ def regular_part(equations: Equations, u: Floats, p: Floats) -> Part:
     return Part(equations, np.sort(rows).astype(int), columns.astype(int), u)
 
 
-def stepped(u: Floats, step: Floats, logs: Mask) -> Floats:
-    """`u` after a step that is in logarithms where `logs` says so."""
-    return np.where(logs, u * np.exp(np.where(logs, step, 0.0)), u + step)
+def root_near(
+    equations: Equations, u: Floats, p: Floats, logs: Mask
+) -> tuple[Floats | None, Floats]:
+    """The root (n,) that damped Gauss-Newton steps reach from u, if any, and their last point.
 
-
-@np.errstate(all="ignore")
-def newton(equations: Equations, u: Floats, p: Floats, logs: Mask) -> tuple[Floats, bool]:
-    """Damped Gauss-Newton from u (n,): the last point, and whether the steps came to rest there.
-
-    Steps are the shortest that fit, so an unknown that nothing determines stays where it is.
+    The unknowns `logs` (n,) stay positive. Steps are the shortest that fit, so an unknown that
+    nothing determines stays where it is.
     """
-    for _ in range(100):
-        residuals, sizes = (values[0] for values in equations.residuals(u[None], p[None]))
+
+    def step_at(points: Floats, _: Indices) -> Step:
+        (residuals,), (sizes,) = equations.residuals(points, p[None])
         if (np.abs(residuals) <= 1e-16 * np.nan_to_num(sizes, posinf=0)).all():
-            return u, True
-        units = np.where(logs, u, np.maximum(np.abs(u), 1.0))
-        jacobian = equations.jacobian(u[None], p[None])[0] * units
-        if not (np.isfinite(residuals).all() and np.isfinite(jacobian).all()):
-            return u, False
+            return Step(points, np.zeros(1))
+        units = np.where(logs, points[0], np.maximum(np.abs(points[0]), 1.0))
+        jacobian = equations.jacobian(points, p[None])[0] * units
         scales = np.maximum(np.abs(jacobian).max(axis=1, initial=0.0), 1e-3 * np.nan_to_num(sizes))
         weights = 1 / np.where(scales > 1e-300, scales, 1.0)
         fit = jacobian * weights[:, None], -residuals * weights
-        if not np.isfinite(fit[1]).all():
-            return u, False
+        if not (np.isfinite(jacobian).all() and np.isfinite(fit[1]).all()):
+            return Step(points, np.full(1, np.nan))
         step = scipy.linalg.lstsq(*fit, cond=1e-13, lapack_driver="gelsy", check_finite=False)[0]
-        length = np.abs(step).max(initial=0.0)
+        length = np.abs(step).max(initial=0.0, keepdims=True)
         step *= np.where(logs, 1.0, units) * min(1.0, 4 / np.abs(step[logs]).max(initial=1.0))
-        if length < 1e-13:
-            return stepped(u, step, logs), True
-        trials = stepped(u, 0.5 ** np.arange(16)[:, None] * step, logs)
-        misses = equations.residuals(trials, np.tile(p, (len(trials), 1)))[0] * weights
-        better = np.flatnonzero((misses**2).sum(axis=1) < (1 - 1e-6) * (fit[1] ** 2).sum())
-        if not len(better):
-            return u, length < 1e-6
-        u = trials[better[0]]
-    return u, False
+
+        def misfit(trial: Floats) -> Floats:
+            return ((equations.residuals(trial, p[None])[0] * weights) ** 2).sum(axis=1)
+
+        return Step(step[None], length, misfit, (fit[1] ** 2).sum())
+
+    end, at_rest = newton(
+        step_at, u[None], logs=logs, tolerance=1e-13, iterations=100, rounding=1e-6
+    )
+    (settled,), (is_root,) = settle(equations, end, p[None])
+    return settled if at_rest[0] and is_root else None, end[0]

@@ -9,12 +9,12 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from dsge.solvers.arrays import Floats, Indices, Mask
-from dsge.solvers.roots import stepped
+from dsge.solvers.newton import Step, newton
+from dsge.solvers.program import Program
 from dsge.solvers.search import ordered_blocks
-from dsge.solvers.tape import Program
 
 _TOLERANCE = 1e-12
-_ITERATIONS = 30
+_ITERATIONS = 31
 _HALVINGS = 6
 _SHORTEST_STAGE = 1e-4
 _MOST_STAGES = 120
@@ -117,7 +117,7 @@ def solve_path(
     still, everything = np.tile(rest, (len(given.forcing), 1)), np.arange(len(rest))
     whole = _Group(everything, everything)
     for start in (still,) if guess is None else (guess, still):
-        path, misses = _newton(dynamics, whole, given, start, 0.0, rest)
+        path, misses = _iterate(dynamics, whole, given, start, 0.0, rest)
         if misses.max() <= _TOLERANCE:
             return Attempt(path, 1.0, misses)
     attempt, groups = Attempt(still, 1.0, misses), _groups(dynamics)
@@ -205,7 +205,7 @@ def _recursion(dynamics: Dynamics, group: _Group, given: Conditions, path: Float
         carried = whole[now].copy()
         carried[group.columns] = whole[max(now - 1, 0), group.columns]
         for start in (carried, whole[now].copy()):
-            path[t], misses[t] = _newton(dynamics, group, around, start[None], 0.0, start)
+            path[t], misses[t] = _iterate(dynamics, group, around, start[None], 0.0, start)
             if misses[t].max() <= _TOLERANCE:
                 break
         else:
@@ -232,7 +232,7 @@ def _continued(
         start = (1 - share) * first + share * last
         start[:, group.columns] = path[:, group.columns]
         stage = easy.towards(given, share)
-        found, misses = _newton(dynamics, group, stage, start, (1 - share) * offsets, rest)
+        found, misses = _iterate(dynamics, group, stage, start, (1 - share) * offsets, rest)
         if misses.max() <= _TOLERANCE:
             path, done, length = found, share, 2 * (share - done)
         else:
@@ -242,7 +242,7 @@ def _continued(
     return Attempt(path, done, misses)
 
 
-def _newton(
+def _iterate(
     dynamics: Dynamics,
     group: _Group,
     given: Conditions,
@@ -250,11 +250,12 @@ def _newton(
     offsets: Floats | float,
     rest: Floats,
 ) -> tuple[Floats, Floats]:
-    """The last path of a damped iteration on f = offsets, and its relative residuals (T, n)."""
+    """The last path of Newton's method on f = offsets, and its relative residuals (T, n)."""
     logs = dynamics.positive & (rest > 0) & (path > 0).all(axis=0)
-    least = np.where(rest == 0, 1e-3, np.abs(rest))
-    step, relative = np.zeros_like(path), np.zeros_like(path)
-    for iteration in range(_ITERATIONS + 1):
+    least, relative = np.where(rest == 0, 1e-3, np.abs(rest)), np.zeros_like(path)
+
+    def step_at(paths: Floats, _: Indices) -> Step:
+        (path,), change = paths, np.zeros_like(paths)
         residuals, sizes = dynamics.evaluate(path, given)
         units = np.where(logs, path, np.maximum(np.abs(path), least))
         jacobian = dynamics.jacobian(path, given, units, group.rows, group.columns)
@@ -262,19 +263,23 @@ def _newton(
         scales[~np.isfinite(scales) | (scales == 0)] = 1.0
         misses = (residuals - offsets)[:, group.rows] / scales
         misses[~np.isfinite(misses)] = np.inf
-        if not _TOLERANCE < np.abs(misses).max() < np.inf or iteration == _ITERATIONS:
-            break
+        relative[:, group.rows] = np.abs(misses)
+        if not _TOLERANCE < relative.max() < np.inf:
+            return Step(change, np.zeros(1))
         jacobian.data /= scales.ravel()[jacobian.indices]
-        step[:, group.columns] = _solve(jacobian, -misses.ravel()).reshape(misses.shape)
-        for damping in 0.5 ** np.arange(_HALVINGS):
-            trial = stepped(path, damping * step * np.where(logs, 1.0, units), logs)
-            left = (dynamics.evaluate(trial, given)[0] - offsets)[:, group.rows] / scales
-            if (left**2).sum() < (misses**2).sum():
-                path = trial
-                break
-        else:
-            break
-    relative[:, group.rows] = np.abs(misses)
+        change[0][:, group.columns] = _solve(jacobian, -misses.ravel()).reshape(misses.shape)
+
+        def misfit(trials: Floats) -> Floats:
+            left = (dynamics.evaluate(trials[0], given)[0] - offsets)[:, group.rows] / scales
+            return np.array([(left**2).sum()])
+
+        length = np.array([np.abs(change).max()])
+        return Step(change * np.where(logs, 1.0, units), length, misfit, (misses**2).sum())
+
+    # The residuals decide, so that a singular system is never taken for a solved one.
+    (path,), _ = newton(
+        step_at, path[None], logs=logs, tolerance=0.0, iterations=_ITERATIONS, halvings=_HALVINGS
+    )
     return path, relative
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from dsge.errors import ModelError
 from dsge.models.algebra.graph import ONE, ZERO, Graph, Node
 from dsge.solvers.arrays import Indices
-from dsge.solvers.tape import Op
+from dsge.solvers.program import Op
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import reduce
 
 from dsge.models.algebra.graph import ONE, ZERO, Graph, Node
-from dsge.solvers.tape import Op
+from dsge.solvers.program import Op
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from dsge.errors import ModelError
 from dsge.models.language import limits
-from dsge.solvers.tape import Op, Program
+from dsge.solvers.program import Op, Program
 
 Node = int
 ZERO, ONE = 0, 1

@@ -13,7 +13,7 @@ from dsge.models.language.tree import Call, Name, Place, names_in, walk, whole_n
 from dsge.models.system import System
 from dsge.solvers import qz
 from dsge.solvers.arrays import Floats
-from dsge.solvers.tape import Op, Program
+from dsge.solvers.program import Op, Program
 
 _ROOTS_SHOWN = 6
 _EQUATIONS_SHOWN = 8

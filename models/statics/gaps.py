@@ -11,7 +11,7 @@ from dsge.models.statics.curves import march
 from dsge.models.statics.experiment import Experiment, found
 from dsge.models.steady.family import Family
 from dsge.solvers.arrays import Floats
-from dsge.solvers.roots import newton, settle
+from dsge.solvers.roots import root_near
 
 # The columns that mark a curve. With their spaces, they cannot be the names of variables.
 STATUS, DYNAMICS = "steady state", "dynamic solution"
@@ -167,9 +167,8 @@ def _root(experiment: Experiment, guess: Floats, value: float) -> Floats | None:
     trial[experiment.columns] = value
     u, free = _parts(experiment.family, trial)
     logs = equations.positive & (u[0] > 0)
-    end, at_rest = newton(equations, u[0], free[0], logs)
-    (root,), (is_root,) = settle(equations, end[None], free)
-    return np.concatenate([root, free[0]]) if at_rest and is_root and root[logs].all() else None
+    root, _ = root_near(equations, u[0], free[0], logs)
+    return np.concatenate([root, free[0]]) if root is not None and root[logs].all() else None
 
 
 def _is_detached(experiment: Experiment, candidate: Floats, near: Floats) -> bool:

@@ -17,9 +17,8 @@ from dsge.models.steady.growth import ADVICE, as_cause, described, find_trends
 from dsge.models.system import System
 from dsge.solvers import qz
 from dsge.solvers.arrays import Floats, Mask
-from dsge.solvers.deflation import Factors
 from dsge.solvers.roots import regular_part, settle
-from dsge.solvers.search import other_roots
+from dsge.solvers.search import Factors, other_roots
 
 _SMALL = 12  # unknowns, up to which a glance for other steady states costs less than loading
 _LARGE = 100  # and from which a search for them would keep an error message waiting

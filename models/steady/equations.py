@@ -12,8 +12,8 @@ from dsge.models.algebra.graph import ZERO, Graph, Node
 from dsge.models.algebra.lowering import at_rest, symbols_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.program import Op, Program
 from dsge.solvers.roots import LEAST_SCALE, TINY, TOLERANCE, Part, regular_part
-from dsge.solvers.tape import Op, Program
 
 
 class StaticEquations:

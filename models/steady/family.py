@@ -13,8 +13,7 @@ from dsge.models.causes import Cause
 from dsge.models.steady.equations import StaticEquations, statics_of
 from dsge.models.system import System, build_system
 from dsge.solvers.arrays import Floats, Indices, Mask
-from dsge.solvers.continuation import follow
-from dsge.solvers.elimination import solve_each
+from dsge.solvers.continuation import follow, solve_each
 from dsge.solvers.roots import Part, settle
 
 

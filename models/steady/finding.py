@@ -8,9 +8,8 @@ from dsge.models.steady.diagnosis import endless_growth, explain_absence, worst_
 from dsge.models.steady.equations import StaticEquations, statics_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats
-from dsge.solvers.deflation import Factors
-from dsge.solvers.roots import Part, newton, settle
-from dsge.solvers.search import find_root
+from dsge.solvers.roots import Part, root_near
+from dsge.solvers.search import Factors, find_root
 
 _ROUNDED = 1e-5  # a closed form this near the truth was typed with few digits
 
@@ -96,7 +95,7 @@ def _start(system: System, equations: StaticEquations, free: Floats) -> Floats:
 
 def _despite_closed_forms(system: System, unknowns: Floats, free: Floats) -> Floats:
     """Refine closed forms that were only rounded, and refuse those that are wrong."""
-    full, p, names = statics_of(system).full, free[None], list(system.unknowns)
+    full, names = statics_of(system).full, list(system.unknowns)
     given = [column for column, name in enumerate(names) if name in system.closed_forms]
     for column in sorted(given, key=lambda c: system.closed_forms[names[c]]):
         if not np.isfinite(unknowns[column]):
@@ -105,22 +104,21 @@ def _despite_closed_forms(system: System, unknowns: Floats, free: Floats) -> Flo
                 "these parameter values, since this is not a finite real number. Look for a "
                 "division by zero, or a root or logarithm of a negative number."
             )
-    end, at_rest = newton(full, unknowns, free, full.positive & (unknowns > 0))
-    (true,), (is_root,) = settle(full, end[None], p)
-    off = [c for c in given if not np.isclose(unknowns[c], true[c], rtol=1e-9, atol=1e-12)]
-    if at_rest and is_root and np.allclose(unknowns[given], true[given], _ROUNDED, 1e-3 * _ROUNDED):
-        if off:
-            warn(
-                f"{system.source.file}: the closed form of {listing(names[c] for c in off)} is "
-                "accurate to a few digits only, and was refined."
-            )
-        return true
-    if growth := endless_growth(system, unknowns, free):
-        raise SteadyStateError(f"{system.source.file}: no steady state was found. {growth}")
+    true, _ = root_near(full, unknowns, free, full.positive & (unknowns > 0))
     advice = "Check these equations and the closed forms of their variables."
-    if at_rest and is_root:
+    if true is not None:
+        off = [c for c in given if not np.isclose(unknowns[c], true[c], rtol=1e-9, atol=1e-12)]
+        if np.allclose(unknowns[given], true[given], _ROUNDED, 1e-3 * _ROUNDED):
+            if off:
+                warn(
+                    f"{system.source.file}: the closed form of {listing(names[c] for c in off)} is "
+                    "accurate to a few digits only, and was refined."
+                )
+            return true
         wrong = (f"{names[c]} = {true[c]:.6g} (given: {unknowns[c]:.6g})" for c in off)
         advice = f"The equations hold with {listing(wrong)}. Correct or remove those closed forms."
+    if growth := endless_growth(system, unknowns, free):
+        raise SteadyStateError(f"{system.source.file}: no steady state was found. {growth}")
     raise SteadyStateError(
         f"{system.source.file}: no steady state was found with the closed forms under "
         f"'steady_state'. {worst_equations(system, unknowns, free)}\n{advice}"

@@ -11,6 +11,7 @@ from dsge.models.algebra.lowering import Symbol, at_rest, symbols_of
 from dsge.models.steady.equations import statics_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.newton import Step, newton
 from dsge.solvers.roots import Part
 from dsge.solvers.search import find_root, ordered_blocks
 
@@ -97,12 +98,13 @@ def _trend(
         at[column] = earlier
         return program(at[None])[0]
 
+    def step_at(values: Floats, _: Indices) -> Step:
+        change = -np.divide(*miss_and_slope(path[-1], values[0])[:, None])
+        return Step(change, np.abs(change))
+
     path = [point[column] or 1.0]
     for _ in range(2):
-        value = path[-1]
-        for _ in range(12):
-            value -= np.divide(*miss_and_slope(path[-1], value))
-        path.append(value)
+        path += newton(step_at, np.array(path[-1:]), tolerance=0.0, iterations=12)[0].tolist()
     steps, ratios = np.diff(path), np.divide(path[1:], path[:-1])
     span = "a period" if max(own) - min(own) == 1 else f"in {max(own) - min(own)} periods"
     if not abs(ratios[0] - 1) > _SAME:

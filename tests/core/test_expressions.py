@@ -18,7 +18,7 @@ from dsge.models.language.printing import as_text
 from dsge.models.language.syntax import parse
 from dsge.models.language.to_sympy import _built
 from dsge.models.language.tree import Name, Negate, Number, Place, binary
-from dsge.solvers.tape_kernel import run
+from dsge.solvers.program_kernel import run
 
 HERE = Place("test")
 

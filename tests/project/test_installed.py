@@ -12,11 +12,11 @@ import pytest
 
 ROOT = Path(__file__).parent.parent.parent
 LAYERS = ("dsge", "solvers", "models", "estimation", "data")
-# Prints cos(0) by the kernel of tape_kernel.py, which takes it from tape.py, and the cache's hits.
+# Prints cos(0) by the kernel of program_kernel.py, which takes it from program.py, and the cache's hits.
 COSINE = """
 import numpy as np
-from dsge.solvers.tape import Op, Program, stop_interpreting
-from dsge.solvers.tape_kernel import run
+from dsge.solvers.program import Op, Program, stop_interpreting
+from dsge.solvers.program_kernel import run
 stop_interpreting()
 program = Program(np.array([[Op.INPUT, 0, 0], [Op.COS, 0, 0]]), np.zeros(0), np.array([1]))
 print(program(np.zeros((1, 1)))[0, 0], sum(run.stats.cache_hits.values()))
@@ -61,7 +61,7 @@ def installed(tmp_path_factory):
 def test_an_upgrade_retires_the_kernels_that_use_a_changed_file(installed):
     assert installed.run("-c", COSINE).stdout.split() == ["1.0", "0"]
     assert installed.run("-c", COSINE).stdout.split() == ["1.0", "1"]
-    changed = installed.source / "solvers" / "tape.py"
+    changed = installed.source / "solvers" / "program.py"
     changed.write_text(changed.read_text().replace("math.cos(a)", "math.cos(a) + 1"))
     installed.install()
     assert installed.run("-c", COSINE).stdout.split() == ["2.0", "0"]
@@ -69,8 +69,8 @@ def test_an_upgrade_retires_the_kernels_that_use_a_changed_file(installed):
 
 def test_a_process_that_lives_through_an_upgrade_leaves_no_kernel_behind(installed):
     upgrade = """
-import pathlib, dsge.solvers.tape as tape
-file = pathlib.Path(tape.__file__)
+import pathlib, dsge.solvers.program as program
+file = pathlib.Path(program.__file__)
 file.write_text(file.read_text().replace("return math.cos(a)", "return 7.0  #"))
 """
     installed.run("-c", upgrade + COSINE)

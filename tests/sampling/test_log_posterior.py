@@ -8,7 +8,7 @@ import scipy.optimize
 import scipy.stats
 
 import dsge
-from dsge.solvers import tape
+from dsge.solvers import program as tape
 
 SERIES = np.random.default_rng(1).normal(0.7, 2, 40)
 DATA = pd.DataFrame({"y": SERIES}, index=pd.period_range("2000Q1", periods=40, freq="Q"))

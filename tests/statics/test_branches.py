@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import dsge
-from dsge.solvers.elimination import solve_each
+from dsge.solvers.continuation import solve_each
 
 GRIDS = [np.linspace(-3, 3, 61), np.linspace(3, -3, 4), np.array([-3.0]), np.linspace(-40, -30, 3)]
 

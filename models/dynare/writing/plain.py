@@ -27,7 +27,7 @@ from dsge.models.language.tree import (
     whole_number,
 )
 from dsge.models.system import System, build_system
-from dsge.solvers.tape import Op
+from dsge.solvers.program import Op
 
 # Nearer to 0 than this, the power form of ces() loses more digits than its limit is off by.
 _COBB_DOUGLAS = 1e-8

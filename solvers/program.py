@@ -112,7 +112,7 @@ def stop_interpreting() -> None:
 
 @cache
 def _kernel() -> Callable[[Indices, Floats, Indices, Floats, Floats], None]:
-    from dsge.solvers.tape_kernel import run
+    from dsge.solvers.program_kernel import run
 
     return run
 
