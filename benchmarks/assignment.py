@@ -7,9 +7,8 @@ import numpy as np
 from measure import DSGE, best_seconds, print_table, run
 
 from dsge import assignment
-from dsge.data.inputs.assignment.cells import Cells
-from dsge.models.assignment.levels import Primitives, solve_levels
-from dsge.models.assignment.structure import Structure
+from dsge._papers.burstein_morales_vogel.data import Cells
+from dsge._papers.burstein_morales_vogel.model import Primitives, Structure, solve_levels
 
 YEARS = ("1984", "1989", "1993", "1997", "2003")
 RHO = 2.0

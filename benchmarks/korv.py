@@ -13,7 +13,7 @@ from measure import DSGE, print_table, run
 
 import dsge
 from dsge._output.progress import progress_bar
-from dsge.estimation.production.korv.simulate import TRUTH, simulate
+from dsge._papers.korv.simulation import TRUTH, simulate
 
 TARGETS = {"nls": "", "spml": "20 s, 1,000 MB", "gibbs": "60 s, 1,000 MB, converged"}
 PARAMETERS = ["sigma", "rho", "alpha", "mu", "lambda"]

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from measure import DSGE, best_seconds, print_table, run
 
-from dsge.estimation.production.taniguchi_yamada.sectors import SECTORS
-from dsge.estimation.production.taniguchi_yamada.simulation import simulate
+from dsge._papers.taniguchi_yamada.data import SECTORS
+from dsge._papers.taniguchi_yamada.simulation import simulate
 from dsge.production import fit_taniguchi_yamada
 
 INDUSTRIES = (*SECTORS["goods"], *SECTORS["services"])[:30]

@@ -5,9 +5,6 @@ and run counterfactuals. `build_cells` makes that table from survey records, and
 makes it from primitives.
 """
 
-from dsge._api.assignment.economy import Economy
-from dsge._api.assignment.fitting import fit
-from dsge._api.assignment.levels import equilibrium
-from dsge._api.assignment.surveys import build_cells
+from dsge._papers.burstein_morales_vogel.api import Economy, build_cells, equilibrium, fit
 
 __all__ = ["Economy", "build_cells", "equilibrium", "fit"]

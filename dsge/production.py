@@ -1,16 +1,16 @@
 """Nested CES technologies: evaluate one, build the data for one, and estimate one."""
 
-from dsge._api.production.fit import TechnologyFit
-from dsge._api.production.inputs import capital_stock, labor_inputs, splice_prices, tornqvist
-from dsge._api.production.korv.estimate import fit_katz_murphy, fit_korv
-from dsge._api.production.korv.fit import KorvFit
-from dsge._api.production.taniguchi_yamada import (
-    TaniguchiYamadaFit,
+from dsge._api.inputs import (
     adjust_composition,
-    fit_taniguchi_yamada,
+    capital_stock,
+    labor_inputs,
     rental_prices,
+    splice_prices,
+    tornqvist,
 )
-from dsge._api.production.technology import Technology
+from dsge._api.technology import Technology, TechnologyFit
+from dsge._papers.korv.api import KorvFit, fit_katz_murphy, fit_korv
+from dsge._papers.taniguchi_yamada.api import TaniguchiYamadaFit, fit_taniguchi_yamada
 
 __all__ = [
     "KorvFit",

@@ -41,6 +41,8 @@ def application() -> Any:
 
     for module in pkgutil.iter_modules(commands.__path__):
         import_module(f"{commands.__name__}.{module.name}")
+    # The one place where the core reaches the papers, which it finds by their folders.
+    import_module("dsge._papers.commands").add_commands()
     return app
 
 

@@ -12,10 +12,14 @@ if TYPE_CHECKING:
 
 
 def figure(name: str, *arguments: Any) -> Callable[..., Figure]:
-    """The `draw` of a result: "module.function" of this package, imported only when it is drawn."""
+    """The `draw` of a result: "module.function", imported only when it is drawn.
+
+    The module is one of this package, or else named in full, as a paper's is.
+    """
     return partial(_draw, name, *arguments)
 
 
 def _draw(name: str, *arguments: Any, **options: Any) -> Figure:
     module, _, function = name.rpartition(".")
-    return getattr(import_module(f"{__name__}.{module}"), function)(*arguments, **options)
+    home = module if module.startswith("dsge.") else f"{__name__}.{module}"
+    return getattr(import_module(home), function)(*arguments, **options)

@@ -89,8 +89,10 @@ def inputs(tmp_path, monkeypatch):
     for name in ("stored", "twin"):
         shutil.copytree(STORED_RUN, name)
     result = dsge.Result("Findings", {"findings": pd.DataFrame({"value": [1.0]})})
-    monkeypatch.setattr("dsge._papers.hkk.results", lambda **options: {"findings": result})
-    monkeypatch.setattr("dsge.estimation.production.korv.variants._GROUPS", {"Σ": ("eta_omega",)})
+    monkeypatch.setattr(
+        "dsge._papers.hkk.replication.results", lambda **options: {"findings": result}
+    )
+    monkeypatch.setattr("dsge._papers.korv.sensitivity._GROUPS", {"Σ": ("eta_omega",)})
     monkeypatch.setattr("dsge._plots._draw", lambda *_, **__: panels(1, size=(1, 0.5))[0])
 
 

@@ -4,8 +4,7 @@ from math import nan
 
 import pandas as pd
 
-from dsge.estimation.production.taniguchi_yamada.panel import PRICES, QUANTITIES, gap_names
-from dsge.estimation.production.taniguchi_yamada.technology import PARAMETERS
+from dsge._papers.taniguchi_yamada.model import PARAMETERS, PRICES, QUANTITIES, gap_names
 
 Pairs = list[tuple[float, float]]  # estimates with their standard errors
 

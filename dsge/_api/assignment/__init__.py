@@ -1,1 +1,0 @@
-"""The assignment economy as users meet it: names in, labelled results out."""

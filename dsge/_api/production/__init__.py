@@ -1,1 +1,0 @@
-"""The technology and its estimators, as `dsge.production` offers them."""

@@ -1,0 +1,303 @@
+"""The names and elasticities of an assignment economy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsge.errors import ModelError, SteadyStateError, listing
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Structure:
+    """What stays fixed while technology, demand and labor supply change.
+
+    `theta` (G,) is the Fréchet shape of each group's talent, `rho` the elasticity of substitution
+    between tasks, and `alpha` (S,) equipment's share in each task's output.
+    """
+
+    groups: tuple[str, ...]
+    equipment: tuple[str, ...]
+    tasks: tuple[str, ...]
+    theta: Array
+    rho: float
+    alpha: Array
+
+    def __post_init__(self) -> None:
+        _require(
+            np.isfinite(self.theta) & (self.theta > 1),
+            ("theta", self.theta, self.groups),
+            "a finite number above 1, or mean wages are infinite. The paper uses 3.1",
+        )
+        _require(
+            (self.alpha >= 0) & (self.alpha < 1),
+            ("alpha", self.alpha, self.tasks),
+            "at least 0 and below 1, as it is equipment's share of output. The paper uses 0.24",
+        )
+        if not 0 < self.rho < math.inf:
+            raise ModelError(
+                f"rho is {self.rho:g}. It must be a finite number above 0, as it is the elasticity "
+                "of substitution between tasks. The paper uses 1."
+            )
+
+    @property
+    def rental_elasticity(self) -> Array:
+        """α/(1 - α), (S,): how much pay in a task falls as its equipment gets dearer."""
+        return self.alpha / (1 - self.alpha)
+
+
+def _require(
+    valid: NDArray[np.bool_], parameter: tuple[str, Array, Sequence[str]], rule: str
+) -> None:
+    if not valid.all():
+        name, values, labels = parameter
+        place = int(np.argmin(valid))
+        owner = f" for '{labels[place]}'" if len(np.unique(values)) > 1 else ""
+        raise ModelError(f"{name} is {values[place]:g}{owner}. It must be {rule}.")
+
+
+@dataclass(frozen=True)
+class Primitives:
+    """Productivity T (G, K, S), hours L (G,), demand weights μ (S,) and rental rates r (K,).
+
+    μ is that of equation 6, the ρ-th power of the weight in equation 1. It is scaled to sum to one.
+    """
+
+    productivity: Array
+    hours: Array
+    demand: Array
+    rental: Array
+
+
+def rental_rate(price: Array, interest: float, depreciation: Array, price_decline: Array) -> Array:
+    """Equations 7 and 8 on a balanced growth path: r = q [(1 + i)/(1 - g) - (1 - δ)].
+
+    q is equipment's price in final goods, and g the rate at which it falls against consumption's.
+    """
+    return price * ((1 + interest) / (1 - price_decline) - (1 - depreciation))
+
+
+def solve_levels(structure: Structure, primitives: Primitives) -> Equilibrium:
+    """The equilibrium in which pay is γ T (1 - α) (α/r)^(α/(1-α)) p^(1/(1-α)), γ = Γ(1 - 1/θ)."""
+    log_gamma = np.array([math.lgamma(1 - 1 / theta) for theta in structure.theta])
+    alpha, elasticity = structure.alpha, structure.rental_elasticity
+    log_pay = (
+        log_gamma[:, None, None]
+        + log(primitives.productivity)
+        + np.log((1 - alpha) * alpha**elasticity)
+        - elasticity * np.log(primitives.rental)[:, None]
+    )
+    return clear_markets(structure, log_pay, np.log(primitives.hours), log(primitives.demand))
+
+
+def revenue(structure: Structure, wage_bill: Array, shares: Array) -> Array:
+    """The value of output by equipment and task (..., K, S). Equipment earns α of it."""
+    return np.einsum("...g,...gks->...ks", wage_bill, shares) / (1 - structure.alpha)
+
+
+@dataclass(frozen=True)
+class BaseYear:
+    """The economy before the change: wage bills wL (G,) and shares of hours π (G, K, S)."""
+
+    wage_bill: Array
+    shares: Array
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Log changes in T (broadcast to G, K, S), L (G,), μ (S,) and equipment's prices q (K,).
+
+    A change in μ moves spending between tasks: it leaves the price index at the old prices alone.
+    """
+
+    productivity: Array | float = 0.0
+    hours: Array | float = 0.0
+    demand: Array | float = 0.0
+    equipment_price: Array | float = 0.0
+
+
+def solve_changes(structure: Structure, baseline: BaseYear, changes: Changes) -> Equilibrium:
+    """The new shares of hours, with the log changes in wages and task prices.
+
+    In units that make every old wage and price one, pay is π^(1/θ), hours are wage bills and
+    demand weights are shares of spending. Rental rates move with equipment's prices (13).
+    """
+    log_pay = (
+        log(baseline.shares) / structure.theta[:, None, None]
+        + changes.productivity
+        - structure.rental_elasticity * np.reshape(changes.equipment_price, (-1, 1))
+    )
+    spending = revenue(structure, baseline.wage_bill, baseline.shares).sum(axis=0)
+    log_hours = np.log(baseline.wage_bill) + changes.hours
+    return clear_markets(structure, log_pay, log_hours, log(spending) + changes.demand)
+
+
+def autarky(import_share: Array, trade_elasticity: Array) -> Changes:
+    """The end of trade in equipment (22, Proposition 3): q̂ = (1 - import share)^(-1/(η - 1))."""
+    return Changes(equipment_price=-np.log1p(-import_share) / trade_elasticity)
+
+
+# JOINED: Workers' choices at given task prices, and the prices that clear the task markets.
+#
+# The economy in levels, the economy in changes and every decomposition reduce to this one problem.
+# Its main input is `log_pay` (G, K, S): log γ τ^(1/θ) of equation 3 at task prices of one, which is
+# the mean wage that a group would earn if it had only that cell. An impossible cell has -inf.
+
+
+_MAX_STEPS = 100
+_MAX_HALVINGS = 30
+_TOLERANCE = 2e-14  # relative to the size of the terms in a market's equation
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """Log mean wages (G,), each group's shares of hours (G, K, S) and log task prices (S,).
+
+    The final good is the numeraire. A task that nobody demands has a price of zero.
+    """
+
+    log_wage: Array
+    shares: Array
+    log_price: Array
+
+
+def choose(log_pay: Array, theta: Array) -> tuple[Array, Array]:
+    """Log mean wages (..., G) and shares (..., G, K, S): w^θ = Σ pay^θ and π = (pay/w)^θ."""
+    appeal = theta[:, None, None] * log_pay
+    total = log_sum(appeal, axis=(-2, -1))
+    return total / theta, np.exp(appeal - total[..., None, None])
+
+
+def clear_markets(
+    structure: Structure, log_pay: Array, log_hours: Array, log_demand: Array
+) -> Equilibrium:
+    """Solve μ p^(1-ρ) E = ζ/(1 - α) (equation 6) with a price index of one.
+
+    `log_hours` is (G,). `log_demand` (S,) is log μ up to a constant.
+    """
+    demanded = np.isfinite(log_demand)
+    _check_everyone_trades(structure, np.isfinite(log_pay.max(axis=1)), demanded)
+    theta = structure.theta[:, None, None]
+    markets = _Markets(
+        tasks=np.array(structure.tasks, dtype=object)[demanded],
+        log_pay=log_sum(theta * log_pay[:, :, demanded], axis=1) / theta[:, 0],
+        log_hours=log_hours,
+        log_demand=log_demand[demanded] - log_sum(log_demand),
+        theta=theta[:, 0],
+        rho=structure.rho,
+        pass_through=1 / (1 - structure.alpha[demanded]),
+    )
+    log_price = np.full(len(demanded), -np.inf)
+    log_price[demanded] = _prices(markets)
+    log_wage, shares = choose(log_pay + log_price / (1 - structure.alpha), structure.theta)
+    return Equilibrium(log_wage, shares, log_price)
+
+
+def _check_everyone_trades(structure: Structure, able: np.ndarray, demanded: np.ndarray) -> None:
+    for names, stranded, fault in (
+        (structure.tasks, demanded & ~able.any(axis=0), "no group can do"),
+        (structure.groups, ~able[:, demanded].any(axis=1), "no task in demand can be done by"),
+    ):
+        if stranded.any():
+            culprits = listing(f"'{names[place]}'" for place in np.flatnonzero(stranded))
+            raise SteadyStateError(
+                f"There is no equilibrium: {fault} {culprits}. Merge thin groups or tasks."
+            )
+
+
+@dataclass(frozen=True)
+class _Markets:
+    """The task markets, with the choice of equipment summed out of `log_pay` (G, S)."""
+
+    tasks: np.ndarray
+    log_pay: Array
+    log_hours: Array
+    log_demand: Array
+    theta: Array
+    rho: float
+    pass_through: Array  # of a task's price to pay: 1/(1 - α)
+
+    def deflate(self, log_price: Array) -> Array:
+        return log_price - log_power_mean(log_price, self.log_demand, 1 - self.rho)
+
+    def excess_supply(self, log_price: Array) -> tuple[Array, Array, Array]:
+        """Log supply over demand (S,) less its mean, P(task | group) and P(group | task)."""
+        appeal = self.theta * (self.log_pay + self.pass_through * log_price)
+        total = log_sum(appeal, axis=1)[:, None]
+        log_income = self.log_hours[:, None] + total / self.theta + appeal - total
+        by_task = log_sum(log_income, axis=0)
+        gap = by_task + np.log(self.pass_through) - self.log_demand - (1 - self.rho) * log_price
+        return gap - gap.mean(), np.exp(appeal - total), np.exp(log_income - by_task)
+
+    def newton_step(self, log_price: Array, gap: Array, chosen: Array, earned: Array) -> Array:
+        """The step in log prices. The border holds total spending and the price index."""
+        slopes = np.diag((self.theta * earned).sum(axis=0)) - earned.T @ ((self.theta - 1) * chosen)
+        slopes = slopes * self.pass_through + (self.rho - 1) * np.eye(len(gap))
+        log_spending = self.log_demand + (1 - self.rho) * log_price
+        spending = np.exp(log_spending - log_sum(log_spending))
+        bordered = np.block([[slopes, -np.ones((len(gap), 1))], [spending, 0.0]])
+        return np.linalg.solve(bordered, np.append(-gap, 0.0))[:-1]
+
+    def tolerance(self, log_price: Array) -> float:
+        pay = np.abs(self.log_pay[np.isfinite(self.log_pay)]).max()
+        prices = 1 + np.abs(log_price).max()
+        supply = self.theta.max() * (pay + self.pass_through.max() * prices)
+        return _TOLERANCE * (supply + self.rho * prices + np.abs(self.log_demand).max())
+
+
+def _prices(markets: _Markets) -> Array:
+    """Damped Newton from equal prices. Tasks are gross substitutes, so the root is unique."""
+    log_price = np.zeros(len(markets.tasks))
+    state = markets.excess_supply(log_price)
+    for _ in range(_MAX_STEPS):
+        gap = state[0]
+        if np.abs(gap).max() <= markets.tolerance(log_price):
+            return log_price
+        try:
+            step = markets.newton_step(log_price, *state)
+        except np.linalg.LinAlgError:
+            break
+        for length in 0.5 ** np.arange(_MAX_HALVINGS):
+            trial = markets.deflate(log_price + length * step)
+            state = markets.excess_supply(trial)
+            if np.linalg.norm(state[0]) <= (1 - 1e-4 * length) * np.linalg.norm(gap):
+                log_price = trial
+                break
+        else:
+            break
+    worst = int(np.argmax(np.abs(gap)))
+    raise SteadyStateError(
+        f"The task prices did not converge at rho = {markets.rho:g}: supply and demand for "
+        f"'{markets.tasks[worst]}' still differ by {abs(gap[worst]):.2g} log points. "
+        "Try less extreme values of theta, rho and alpha."
+    )
+
+
+def log(values: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log(values)
+
+
+def log_sum(logs: Array, axis: int | tuple[int, ...] | None = None) -> Array:
+    """log Σ exp. SciPy's takes several times as long on arrays as small as these."""
+    peak = np.max(logs, axis=axis, keepdims=True)
+    peak = np.where(np.isfinite(peak), peak, 0.0)
+    return log(np.exp(logs - peak).sum(axis=axis)) + np.squeeze(peak, axis=axis)
+
+
+def log_power_mean(logs: Array, log_weights: Array, power: float) -> float:
+    """log (Σ w x^power)^(1/power) for weights that sum to one, exact as the power passes 0."""
+    weights = np.exp(log_weights)
+    centre = weights @ logs
+    spread = power * (logs - centre)
+    if power == 0:
+        return float(centre)
+    if np.abs(spread).max() < 1:
+        return float(centre + np.log1p(weights @ np.expm1(spread)) / power)
+    return float(centre + log_sum(log_weights + spread) / power)

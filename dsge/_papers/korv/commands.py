@@ -1,0 +1,228 @@
+"""`dsge production fit korv|katz-murphy` and `dsge replicate korv|polgreen-silos`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from dsge._cli.app import production_fit, replicate
+from dsge._cli.options import (
+    DataArgument,
+    Format,
+    FormatOption,
+    LevelOption,
+    OutOption,
+    OverwriteOption,
+    PlotOption,
+    ProgressOption,
+    SeedOption,
+    assignments,
+    numbers,
+    show,
+)
+from dsge._cli.reading import (
+    DecimalOption,
+    EncodingOption,
+    FirstYearOption,
+    LastYearOption,
+    SheetOption,
+    data_source,
+)
+from dsge._cli.written import ListingOption
+from dsge._papers.commands import show_replication
+from dsge.errors import DsgeError
+
+
+class KorvMethod(StrEnum):
+    spml = "spml"
+    nls = "nls"
+    gibbs = "gibbs"
+
+
+class Nesting(StrEnum):
+    skilled = "skilled"
+    unskilled = "unskilled"
+    none = "none"
+
+
+class EfficiencyTrend(StrEnum):
+    none = "none"
+    skilled = "skilled"
+    unskilled = "unskilled"
+    both = "both"
+
+
+Starts = Annotated[int, Option(min=1, help="The number of starting values of the search.")]
+Draws = Annotated[
+    int | None,
+    Option(
+        help="Simulations a year (spml: 500), or sweeps of each chain (gibbs: until converged)."
+    ),
+]
+Data = Annotated[str, Option(metavar="FILE", help="Annual series. The shipped ones are simulated.")]
+
+
+@production_fit.command("korv")
+def fit_korv(
+    data: DataArgument,
+    method: Annotated[
+        KorvMethod, Option(help="Simulated pseudo-likelihood, least squares, or Bayesian.")
+    ] = KorvMethod.spml,
+    nesting: Annotated[
+        Nesting, Option(help="The labour that shares a nest with equipment; none is one CES.")
+    ] = Nesting.skilled,
+    trend: Annotated[
+        EfficiencyTrend, Option(help="Whose efficiency has a trend.")
+    ] = EfficiencyTrend.none,
+    fix: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="Hold a parameter, such as eta_omega. Repeatable."),
+    ] = None,
+    prior: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=MEAN,SD", help="Change a prior of gibbs. Repeatable."),
+    ] = None,
+    first: FirstYearOption = None,
+    last: LastYearOption = None,
+    first_step: Annotated[bool, Option(help="Whether spml instruments hours.")] = True,
+    draws: Draws = None,
+    starts: Starts = 6,
+    level: LevelOption = 0.9,
+    seed: SeedOption = 0,
+    progress: ProgressOption = True,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Also write tables, figures, equations, priors and draws."),
+    ] = None,
+    overwrite: OverwriteOption = False,
+    plot: PlotOption = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Estimate capital-skill complementarity from annual series.
+
+    DATA has the columns year, k_structures, k_equipment, rel_price_equipment, hours_skilled,
+    hours_unskilled, wage_skilled, wage_unskilled, labor_share and output. Try korv-simulated.
+    """
+    from dsge._papers.korv import api
+
+    (file,) = data_source(data, sheet=sheet, decimal=decimal, encoding=encoding)
+    fit = api.fit_korv(
+        file,
+        method=method.value,
+        nesting=nesting.value,
+        trend=trend.value,
+        fix=numbers(fix, "--fix") if fix else None,
+        priors=_priors(prior),
+        first=first,
+        last=last,
+        first_step=first_step,
+        draws=draws,
+        starts=starts,
+        level=level,
+        seed=seed,
+        out=out,
+        overwrite=overwrite,
+        progress=progress,
+    )
+    show(fit, format, plot)
+
+
+@production_fit.command("katz-murphy")
+def fit_katz_murphy(
+    data: DataArgument,
+    first: FirstYearOption = None,
+    last: LastYearOption = None,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Regress the skill premium on relative hours and a trend."""
+    from dsge._papers.korv import api
+
+    (file,) = data_source(data, sheet=sheet, decimal=decimal, encoding=encoding)
+    show(api.fit_katz_murphy(file, first=first, last=last), format)
+
+
+@replicate.command("korv")
+def replicate_korv(
+    out: OutOption,
+    data: Data = "korv-simulated",
+    first: FirstYearOption = None,
+    last: LastYearOption = None,
+    draws: Draws = None,
+    starts: Starts = 6,
+    seed: SeedOption = 0,
+    progress: ProgressOption = True,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    overwrite: OverwriteOption = False,
+    format: ListingOption = Format.table,
+) -> None:
+    """Krusell, Ohanian, Ríos-Rull and Violante (2000): capital-skill complementarity.
+
+    Writes Tables I and II and Figures 1 to 11, without the NIPA line of Figure 1. Without --data,
+    they are from simulated data.
+    """
+    options = {"first": first, "last": last, "draws": draws, "starts": starts, "seed": seed}
+    (file,) = data_source(data, sheet=sheet, decimal=decimal, encoding=encoding)
+    show_replication(
+        "korv", out, format, overwrite=overwrite, data=file, progress=progress, **options
+    )
+
+
+@replicate.command("polgreen-silos")
+def replicate_polgreen_silos(
+    out: OutOption,
+    data: Data = "korv-simulated",
+    prices: Annotated[
+        str | None,
+        Option(metavar="FILE", help="By year, other relative prices of equipment to try."),
+    ] = None,
+    official: Annotated[
+        str | None,
+        Option(metavar="COLUMN", help="The price that helps to project those that end early."),
+    ] = None,
+    first: FirstYearOption = None,
+    last: LastYearOption = None,
+    draws: Draws = None,
+    starts: Starts = 6,
+    seed: SeedOption = 0,
+    progress: ProgressOption = True,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    overwrite: OverwriteOption = False,
+    format: ListingOption = Format.table,
+) -> None:
+    """Polgreen and Silos (2005): KORV's model under other data and priors.
+
+    Writes Tables 1 and 2 for one data set, and estimates under other prices and priors. Without
+    --data, they are from simulated data.
+    """
+    file, *more = data_source(
+        data, [prices] if prices else None, sheet, None, decimal, None, encoding
+    )
+    files = {"data": file, "prices": more[0] if more else None, "official": official}
+    options = {"first": first, "last": last, "draws": draws, "starts": starts, "seed": seed}
+    show_replication(
+        "polgreen-silos", out, format, overwrite=overwrite, progress=progress, **files, **options
+    )
+
+
+def _priors(items: list[str] | None) -> dict[str, tuple[float, float]]:
+    priors = {}
+    for name, text in assignments(items, "--prior").items():
+        try:
+            mean, sd = map(float, text.strip("()").split(","))
+        except ValueError:
+            raise DsgeError(
+                f"--prior {name}={text}: give its mean and sd, as in --prior {name}=0.5,0.2."
+            ) from None
+        priors[name] = mean, sd
+    return priors

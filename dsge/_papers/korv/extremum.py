@@ -1,0 +1,336 @@
+"""Nonlinear least squares: the quick method, and the others' starting point."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from dsge._papers.korv.data import CYCLE, HOURS, PRICE
+from dsge._papers.korv.model import (
+    BOUNDS,
+    LEVELS,
+    TRENDS,
+    SampleArrays,
+    Specification,
+    observe,
+    predict,
+)
+from dsge.errors import DataError, EstimationError, listing
+from dsge.models.technology import Array
+
+# One pair (σ, ρ) from each pattern of signs and order, since searches seldom cross between them.
+_EXPONENTS = ((0.4, -0.4), (0.7, 0.3), (-0.3, -1.0), (-0.4, 0.4), (0.3, 0.7), (-1.0, -0.3))
+
+
+def fit_nls(
+    specification: Specification, seen: SampleArrays, starts: int, seed: int
+) -> PointEstimate:
+    """Minimize the squares of both log ratios of data to model, and of the gap in returns."""
+    criterion = _squares(specification, seen)
+    best, ends = search(criterion, specification, guesses(specification, seen, starts, seed))
+    point, curvature = settle(criterion, specification, best)
+    covariance = sandwich(curvature, scores(criterion, point))
+    objective = float(criterion(point[None]).sum())
+    return PointEstimate(point, covariance, objective, len(seen.elapsed), ends)
+
+
+def guesses(specification: Specification, seen: SampleArrays, count: int, seed: int) -> list[Array]:
+    """Starting coordinates whose weights match the first year's shares: fixed ones, then random."""
+    labour, ratio = seen.labor_share[0], seen.wage_bill_ratio[0]
+    alpha = (1 - labour) / 3
+    outside = labour * (ratio if specification.nesting == "unskilled" else 1) / (1 + ratio)
+    common = {
+        **{name: 0.05 for name, (lower, _) in BOUNDS.items() if lower == 0},
+        **dict.fromkeys((*TRENDS, *LEVELS), 0.0),
+        "alpha": alpha,
+        "mu": outside / (1 - alpha),
+        "lambda": (1 - alpha - labour) / (1 - alpha - outside),
+    }
+    random = np.random.default_rng(seed).uniform(-1.5, 0.9, (count, 2))
+    pairs = [*_EXPONENTS, *random][:count]
+    return [specification.coordinates({**common, "sigma": s, "rho": r}) for s, r in pairs]
+
+
+def _squares(specification: Specification, seen: SampleArrays) -> Criterion:
+    def criterion(points: Array) -> Array:
+        model = predict(specification.tree, specification.values(points[:, None]), seen)
+        squares = np.log(seen.labor_share / model.labor_share) ** 2
+        squares = squares + np.log(seen.wage_bill_ratio / model.wage_bill_ratio) ** 2
+        return squares + np.where(np.isnan(seen.price_growth), 0, model.gap**2)
+
+    return criterion
+
+
+_SCOUTING_DRAWS = 40  # enough to tell one basin from another
+_SCOUTING_ERROR = 0.4
+_CELLS_AT_ONCE = 16_000  # arrays that stay in the processor's cache
+
+
+def fit_spml(
+    specification: Specification,
+    sample: pd.DataFrame,
+    first_step: FirstStep | None,
+    *,
+    draws: int,
+    starts: int,
+    seed: int,
+) -> PointEstimate:
+    """Minimize (1/2T) Σ [(Z − m)'V⁻¹(Z − m) + ln det V] over the years after the first.
+
+    m and V are the mean and covariance of the three equations over `draws` simulated shocks,
+    which are the same at every evaluation.
+    """
+    seen = observe(sample, sample.iloc[0])
+    if first_step is not None:
+        seen = _with_hours(seen, first_step.hours / sample[list(HOURS)].to_numpy()[:1].T)
+    shocks = np.random.default_rng(seed).standard_normal((3, draws, len(sample)))
+    criterion = pseudo_likelihood(specification, seen, shocks)
+    scout = pseudo_likelihood(specification, seen, shocks[:, :_SCOUTING_DRAWS])
+    _, ends = search(scout, specification, guesses(specification, seen, starts, seed))
+    rivals = contenders(specification, ends, _SCOUTING_ERROR)
+    best, _ = search(criterion, specification, list(rivals))
+    point, curvature = settle(criterion, specification, best)
+    influence = scores(criterion, point)
+    if first_step is not None:
+        influence = influence + _first_step_influence(
+            specification, seen, shocks, first_step, point
+        )
+    covariance = sandwich(curvature, influence)
+    objective = float(criterion(point[None]).sum())
+    return PointEstimate(point, covariance, objective, len(sample) - 1, ends)
+
+
+def pseudo_likelihood(specification: Specification, seen: SampleArrays, shocks: Array) -> Criterion:
+    """`shocks` are standard normals of shape (3, draws, years): ω_s, ω_u and ε."""
+    draws, years = shocks.shape[1], shocks.shape[2] - 1
+    observed = np.stack([seen.labor_share, seen.wage_bill_ratio, np.zeros(years + 1)], axis=-1)[1:]
+
+    def terms(points: Array) -> Array:
+        values = specification.values(points[:, None, None])
+        spread = values["eta_omega"]
+        model = predict(specification.tree, values, seen, spread * shocks[0], spread * shocks[1])
+        gap = model.gap + values["eta_epsilon"] * shocks[2]
+        equations = np.stack(np.broadcast_arrays(model.labor_share, model.wage_bill_ratio, gap), -2)
+        simulated = np.ascontiguousarray(equations[..., 1:].transpose(0, 3, 2, 1))
+        mean = simulated.mean(axis=-1)
+        deviations = simulated - mean[..., None]
+        covariance = deviations @ deviations.swapaxes(-1, -2) / (draws - 1)
+        return _deviance(observed - mean, covariance) / (2 * years)
+
+    def criterion(points: Array) -> Array:
+        size = max(1, _CELLS_AT_ONCE // (draws * years))
+        return np.vstack([terms(points[at : at + size]) for at in range(0, len(points), size)])
+
+    return criterion
+
+
+def _deviance(errors: Array, covariance: Array) -> Array:
+    """e'V⁻¹e + ln det V, by elimination so that a singular V spoils only its own entry."""
+    total = np.zeros(errors.shape[:-1])
+    while errors.shape[-1]:
+        variance, loadings = covariance[..., 0, 0], covariance[..., 1:, 0] / covariance[..., :1, 0]
+        total += errors[..., 0] ** 2 / variance + np.log(variance)
+        errors = errors[..., 1:] - loadings * errors[..., :1]
+        covariance = covariance[..., 1:, 1:] - loadings[..., None] * covariance[..., :1, 1:]
+    return total
+
+
+def _with_hours(seen: SampleArrays, indexes: Array) -> SampleArrays:
+    """Put hours (2, years − 1) in the model. The observed wage bills keep the observed hours."""
+    logs = {name: np.append(0.0, np.log(row)) for name, row in zip(HOURS, indexes, strict=True)}
+    return replace(seen, log_inputs={**seen.log_inputs, **logs})
+
+
+def _first_step_influence(
+    specification: Specification,
+    seen: SampleArrays,
+    shocks: Array,
+    first_step: FirstStep,
+    point: Array,
+) -> Array:
+    """How each year's first-step residuals move the summed score: White's −H₂₁H₁₁⁻¹∇ℓ¹.
+
+    A year's score depends on that year's fitted hours alone, so all years are nudged at once.
+    """
+
+    def nudged_scores(name: str, step: float) -> Array:
+        logs = {**seen.log_inputs, name: seen.log_inputs[name] + step}
+        criterion = pseudo_likelihood(specification, replace(seen, log_inputs=logs), shocks)
+        return scores(criterion, point)
+
+    total = np.zeros((len(point), first_step.hours.shape[1]))
+    for name, hours, residuals in zip(HOURS, first_step.hours, first_step.residuals, strict=True):
+        by_hours = (nudged_scores(name, 1e-4) - nudged_scores(name, -1e-4)) / (2e-4 * hours)
+        total += (by_hours @ first_step.projection) * residuals
+    return total
+
+
+@dataclass(frozen=True)
+class FirstStep:
+    """`hours` and `residuals` are (2, years − 1), skilled first; `projection` is the hat matrix."""
+
+    hours: Array
+    residuals: Array
+    projection: Array
+    table: pd.DataFrame
+
+
+def project_hours(sample: pd.DataFrame) -> FirstStep:
+    """Regress hours on both stocks and their lags, the lagged price and cycle, and a trend."""
+    stocks = sample[["k_equipment", "k_structures"]]
+    lagged = sample[[name for name in (*stocks, PRICE, CYCLE) if name in sample]].shift().iloc[1:]
+    if CYCLE in lagged and len(absent := lagged.index[~np.isfinite(lagged[CYCLE])]):
+        raise DataError(
+            f"{sample.attrs['source']}: {CYCLE} has no value in {absent[0] - 1}. "
+            "Fill it in, or remove the column to do without this instrument."
+        )
+    instruments = np.column_stack([stocks.iloc[1:], lagged, np.arange(len(lagged))])
+    centred = instruments - instruments.mean(axis=0)
+    scale = np.maximum(np.abs(instruments).max(axis=0), np.finfo(float).tiny)
+    design = np.column_stack([np.ones(len(centred)), centred / scale])
+    projection = design @ np.linalg.pinv(design, rcond=1e-10)
+    observed = sample[list(HOURS)].to_numpy()[1:].T
+    hours = observed @ projection
+    if (hours <= 0).any():
+        kind, year = np.argwhere(hours <= 0)[0]
+        raise EstimationError(
+            f"The first step predicts {HOURS[kind]} of {hours[kind, year]:.3g} in "
+            f"{lagged.index[year]}. Check that series, or skip the step with --no-first-step."
+        )
+    residuals = observed - hours
+    return FirstStep(hours, residuals, projection, _strength(observed, residuals, projection))
+
+
+def _strength(observed: Array, residuals: Array, projection: Array) -> pd.DataFrame:
+    rank, years = round(np.trace(projection)), observed.shape[1]
+    unexplained = pd.Series(residuals.var(axis=1)) / pd.Series(observed.var(axis=1))
+    table = pd.DataFrame(
+        {"r2": 1 - unexplained, "f": (1 / unexplained - 1) * (years - rank) / (rank - 1)}
+    )
+    return table.set_axis(pd.Index(HOURS, name="series"))
+
+
+# From coordinates (points, free) to each year's term (points, years).
+Criterion = Callable[[Array], Array]
+
+_STEP = 1e-4
+_EDGE = 8.0  # a weight or a standard deviation of 0.0003; an exponent of 0.9997 or −3000
+_SETTLED = 1e-5
+_FLAT = 1e-8  # the least curvature, against the greatest, that finite differences can tell from 0
+_UNDEFINED = 1e10
+
+
+@dataclass(frozen=True)
+class PointEstimate:
+    """An optimum in coordinates, its covariance there, and where each start ended."""
+
+    coordinates: Array
+    covariance: Array
+    objective: float
+    years: int
+    starts: pd.DataFrame
+
+
+def scores(criterion: Criterion, points: Array) -> Array:
+    """The derivative of each year's term at points (..., free), as (..., free, years)."""
+    size = points.shape[-1]
+    moved = points[..., None, None, :] + _STEP * np.stack([np.eye(size), -np.eye(size)])
+    terms = criterion(moved.reshape(-1, size)).reshape(*moved.shape[:-1], -1)
+    return (terms[..., 0, :, :] - terms[..., 1, :, :]) / (2 * _STEP)
+
+
+def hessian(criterion: Criterion, point: Array) -> Array:
+    """The second derivatives of the sum over years."""
+    steps = _STEP * np.eye(len(point))
+    ahead, behind = scores(criterion, np.stack([point + steps, point - steps])).sum(axis=-1)
+    return (ahead - behind + (ahead - behind).T) / (4 * _STEP)
+
+
+def descend(criterion: Criterion, start: Array) -> tuple[Array, float]:
+    """A quasi-Newton search that stays where the criterion is defined: its end and value."""
+    steps = np.vstack([np.zeros(len(start)), 1e-7 * np.eye(len(start))])
+
+    def value_and_slope(point: Array) -> tuple[float, Array]:
+        with np.errstate(all="ignore"):
+            totals = criterion(point + steps).sum(axis=-1)
+        if np.abs(point).max() > 2 * _EDGE or not np.isfinite(totals).all():
+            return _UNDEFINED, np.zeros(len(point))
+        return totals[0], (totals[1:] - totals[0]) / 1e-7
+
+    found = optimize.minimize(
+        value_and_slope, start, jac=True, method="BFGS", options={"xrtol": 1e-6, "gtol": 1e-7}
+    )
+    return found.x, found.fun if found.fun < _UNDEFINED else np.inf
+
+
+def search(
+    criterion: Criterion, specification: Specification, starts: Sequence[Array]
+) -> tuple[Array, pd.DataFrame]:
+    """The best end of a descent from each start, and a table of all the ends."""
+    ends, objectives = zip(*(descend(criterion, start) for start in starts), strict=True)
+    if not np.isfinite(min(objectives)):
+        raise EstimationError(
+            f"The {specification.method} criterion is not defined at any starting value. "
+            "Check the values that you fixed, and the units of the data."
+        )
+    values = specification.values(np.array(ends))
+    table = pd.DataFrame(
+        {**{name: values[name] for name in specification.free}, "objective": objectives},
+        index=pd.RangeIndex(1, len(starts) + 1, name="start"),
+    )
+    return ends[int(np.argmin(objectives))], table
+
+
+def contenders(specification: Specification, ends: pd.DataFrame, margin: float) -> Array:
+    """The coordinates of the distinct ends of a search within `margin` of the best, best first."""
+    close = ends[ends["objective"] <= ends["objective"].min() + margin].sort_values("objective")
+    distinct = close[~(close["objective"].diff() < 1e-4)]
+    return specification.coordinates({name: distinct[name] for name in specification.free})
+
+
+def settle(criterion: Criterion, specification: Specification, point: Array) -> tuple[Array, Array]:
+    """Newton's steps to a strict interior minimum, and the Hessian there; or else the reason."""
+    for _ in range(8):
+        _refuse_edge(specification, point)
+        with np.errstate(all="ignore"):
+            curvature, slope = hessian(criterion, point), scores(criterion, point).sum(axis=-1)
+        _refuse_flat(specification, curvature)
+        step = np.linalg.solve(curvature, slope)
+        point = point - step
+        if np.abs(step).max() < _SETTLED:
+            return point, curvature
+    raise _failure(specification, f"{specification.free[np.abs(step).argmax()]} keeps moving")
+
+
+def sandwich(curvature: Array, influence: Array) -> Array:
+    """White's H⁻¹(Σ s s')H⁻¹, from each year's score s in an array (free, years)."""
+    effects = np.linalg.solve(curvature, influence)
+    return effects @ effects.T
+
+
+def _refuse_edge(specification: Specification, point: Array) -> None:
+    values = specification.values(point)
+    beyond = [name for name, x in zip(specification.free, point, strict=True) if abs(x) > _EDGE]
+    if beyond:
+        ends = listing(f"{name} = {values[name]:.4g}" for name in beyond)
+        raise _failure(specification, f"it ran to the edge of the valid range, with {ends}")
+
+
+def _refuse_flat(specification: Specification, curvature: Array) -> None:
+    if not np.isfinite(curvature).all():
+        raise _failure(specification, "the criterion is not defined around the best point")
+    sizes, directions = np.linalg.eigh(curvature)
+    if sizes[0] <= _FLAT * sizes[-1]:
+        loose = np.array(specification.free)[np.abs(directions[:, 0]) > 0.25]
+        raise _failure(specification, f"the data do not pin down {listing(loose)}")
+
+
+def _failure(specification: Specification, cause: str) -> EstimationError:
+    return EstimationError(
+        f"The {specification.method} fit did not converge: {cause}. Check the data and their "
+        "units, hold a parameter with --fix, or try more starts or another nesting."
+    )

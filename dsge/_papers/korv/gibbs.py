@@ -1,0 +1,372 @@
+"""Metropolis within Gibbs over the latent efficiencies and the parameters, all chains at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dsge._papers.korv import extremum
+from dsge._papers.korv.extremum import guesses
+from dsge._papers.korv.model import (
+    BOUNDS,
+    LEVELS,
+    MEASUREMENT,
+    TRENDS,
+    SampleArrays,
+    Specification,
+    predict,
+)
+from dsge.errors import ModelError, suggestion
+from dsge.estimation.diagnostics.convergence import Convergence, assess
+from dsge.models.technology import Array, Nest, NestedCes
+
+CHAINS = 16
+_WARM_UP = (40, 60, 100, 100)  # sweeps between changes of the proposal
+_LOOKS = (500, 750, 1000, 1500, 2000, 3000, 4000, 6000, 8000)  # at convergence, and the proposal
+
+
+@dataclass(frozen=True)
+class GibbsDraws:
+    """`draws` is (chains, sweeps, free), in the parameters' own units."""
+
+    draws: Array
+    shocks: Array  # the mean and the standard deviation of ω, as (2, 2, years), skilled first
+    convergence: Convergence
+
+
+def sample_posterior(
+    model: LatentModel,
+    priors: PriorMoments,
+    *,
+    draws: int | None,
+    starts: int,
+    seed: int,
+    level: float,
+    advance: Callable[[float, str], None],
+) -> GibbsDraws:
+    """Keep `draws` sweeps of each chain or, if that is None, go on until they have converged."""
+    names = model.specification.free
+    lower, upper = np.array([BOUNDS[name] for name in names]).T
+    kept: list[Array] = []
+    moments = np.zeros((2, 2, len(model.seen.elapsed)))
+    # A proposal outside the parameters' range has no density, and is never accepted.
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        chains = _GibbsChains(model, priors, starts, seed)
+        for length in np.minimum(_WARM_UP, draws or _LOOKS[0]):
+            chains.adapt([chains.sweep() for _ in range(length)][length // 4 :])
+        for goal in _LOOKS if draws is None else [*(n for n in _LOOKS if n < draws), draws]:
+            while len(kept) < goal:
+                kept.append(chains.sweep())
+                shocks = chains.shocks()
+                moments += [shocks.mean(axis=1), (shocks**2).mean(axis=1)]
+                advance(len(kept) / (draws or goal), f"{len(kept)} sweeps")
+            stacked = np.stack(kept, axis=1)
+            convergence = assess(stacked[:, :, None], names, level=level, bounds=(lower, upper))
+            if draws is None and convergence.converged:
+                break
+            chains.adapt(kept)
+    mean, square = moments / len(kept)
+    return GibbsDraws(stacked, np.stack([mean, np.sqrt(square - mean**2)]), convergence)
+
+
+class _GibbsChains:
+    """Chains that start scattered around the posterior's highest modes.
+
+    They move in the parameters' own units: η_ω and the error of the wage bills explain the same
+    misfit, and in logarithms their posterior is an L that no proposal fits.
+    """
+
+    def __init__(self, model: LatentModel, priors: PriorMoments, starts: int, seed: int) -> None:
+        self.model, self.priors, self.specification = model, priors, model.specification
+        self.rng = np.random.default_rng(seed)
+        modes, roots = rival_modes(model, priors, starts, seed)
+        scaled = self.specification.slopes(modes)[:, :, None] * roots
+        self.proposal = MixtureProposal(
+            self.specification.points(modes), scaled, lasting=len(modes)
+        )
+        homes = np.arange(CHAINS) % len(modes)
+        scatter = (roots[homes] @ self._normal(CHAINS, modes.shape[1], 1))[..., 0]
+        self.points = self.specification.points(modes[homes] + 1.5 * scatter)
+        self.z = np.zeros((2, CHAINS, len(model.seen.elapsed)))
+        self.prior, self.frame, self.yearly = self._evaluate(self.points)
+
+    def sweep(self) -> Array:
+        """Efficiencies given parameters, then parameters given z: by a leap, and by a step."""
+        self._move_efficiencies()
+        leap = self.proposal.leap(self.rng, CHAINS)
+        here, there = np.split(self.proposal.log_density(np.vstack([self.points, leap])), 2)
+        self._move_parameters(leap, here - there)
+        self._move_parameters(self.points + self.proposal.step(self.rng, CHAINS), 0.0)
+        return self.points
+
+    def adapt(self, sweeps: list[Array]) -> None:
+        self.proposal = self.proposal.adapted(np.vstack(sweeps))
+
+    def shocks(self) -> Array:
+        return self._values(self.points)["eta_omega"] * unfold(self.frame, self.z)
+
+    def _move_efficiencies(self) -> None:
+        """Each year by itself. z is nearly standard normal, and the proposal keeps that law."""
+        memory = np.where(self.rng.random(self.yearly.shape) < 0.7, 0.0, 0.9)
+        z = memory * self.z + np.sqrt(1 - memory**2) * self._normal(*self.z.shape)
+        yearly = self.model.log_density(self._values(self.points), self.frame, z)
+        taken = self._accept(yearly - self.yearly + (z**2 - self.z**2).sum(axis=0) / 2)
+        self.z, self.yearly = np.where(taken, z, self.z), np.where(taken, yearly, self.yearly)
+
+    def _move_parameters(self, points: Array, hastings: Array | float) -> None:
+        prior, frame, yearly = self._evaluate(points)
+        taken = self._accept(prior - self.prior + (yearly - self.yearly).sum(axis=-1) + hastings)
+        self.prior = np.where(taken, prior, self.prior)
+        self.points = np.where(taken[:, None], points, self.points)
+        self.frame = np.where(taken[:, None], frame, self.frame)
+        self.yearly = np.where(taken[:, None], yearly, self.yearly)
+
+    def _evaluate(self, points: Array) -> tuple[Array, Array, Array]:
+        values = self._values(points)
+        frame = self.model.frame(values)
+        prior = log_prior(self.specification.tree, self.priors, values)[:, 0]
+        return prior, frame, self.model.log_density(values, frame, self.z)
+
+    def _values(self, points: Array) -> dict[str, Array]:
+        return self.specification.named(points[:, None])
+
+    def _accept(self, log_ratio: Array) -> np.ndarray:
+        return log_ratio > -self.rng.standard_exponential(log_ratio.shape)
+
+    def _normal(self, *shape: int) -> Array:
+        return self.rng.standard_normal(shape)
+
+
+# JOINED: Polgreen and Silos's nonlinear state-space model, in coordinates where chains move freely.
+#
+# The measurement errors are small, so the latent efficiencies all but fix the parameters, and the
+# parameters the efficiencies: a chain that moves each given the other barely moves at all. So each
+# year's shocks are written as ω/η = centre + L⁻ᵀz, where the centre and the precision LLᵀ
+# approximate their distribution given the parameters. A step in the parameters at a given z then
+# carries the efficiencies along. The Jacobian is counted, so the posterior is exact however rough
+# the approximation.
+
+
+_NEWTON_STEPS = 3
+_NUDGE = 1e-4
+
+
+@dataclass(frozen=True)
+class LatentModel:
+    """Free parameters' values are (chains, 1). Shocks, z and frames are (2 or 5, chains, years)."""
+
+    specification: Specification
+    seen: SampleArrays
+
+    def frame(self, values: dict[str, Array]) -> Array:
+        """The centre (2 rows) and L₁₁, L₂₁, L₂₂, by Gauss-Newton steps from no shocks."""
+        centre = np.zeros((2, len(values[self.specification.free[0]]), len(self.seen.elapsed)))
+        nudges = _NUDGE * np.eye(2, 3, 1)[:, :, None, None]
+        for _ in range(_NEWTON_STEPS):
+            errors = self._errors(values, centre[:, None] + nudges)
+            slopes = (errors[:, 1:] - errors[:, :1]) / _NUDGE
+            l11 = np.sqrt(1 + (slopes[:, 0] ** 2).sum(axis=0))
+            l21 = (slopes[:, 0] * slopes[:, 1]).sum(axis=0) / l11
+            l22 = np.sqrt(1 + (slopes[:, 1] ** 2).sum(axis=0) - l21**2)
+            gradient = centre + (slopes * errors[:, :1]).sum(axis=0)
+            forward = np.stack([gradient[0] / l11, (gradient[1] - l21 * gradient[0] / l11) / l22])
+            centre = unfold(np.stack([*centre, l11, l21, l22]), -forward)
+        return np.stack([*centre, l11, l21, l22])
+
+    def log_density(self, values: dict[str, Array], frame: Array, z: Array) -> Array:
+        """ln p(data, z | parameters) of each chain and year, up to a constant."""
+        shocks = unfold(frame, z)
+        squares = (self._errors(values, shocks) ** 2).sum(axis=0) + (shocks**2).sum(axis=0)
+        share, bill, gap = (values[name] for name in MEASUREMENT)
+        scales = share * bill * np.where(np.isnan(self.seen.price_growth), 1, gap)
+        return -squares / 2 - np.log(scales * frame[2] * frame[4])
+
+    def _errors(self, values: dict[str, Array], shocks: Array) -> Array:
+        """The three measurement errors at ω/η, each over its standard deviation."""
+        skilled, unskilled = values["eta_omega"] * shocks
+        model = predict(self.specification.tree, values, self.seen, skilled, unskilled)
+        errors = (
+            self.seen.labor_share - model.labor_share,
+            self.seen.wage_bill_ratio - model.wage_bill_ratio,
+            np.where(np.isnan(self.seen.price_growth), 0, model.gap),
+        )
+        return np.stack([e / values[name] for e, name in zip(errors, MEASUREMENT, strict=True)])
+
+
+def unfold(frame: Array, z: Array) -> Array:
+    """ω/η = centre + L⁻ᵀz."""
+    second = z[1] / frame[4]
+    return frame[:2] + np.stack([(z[0] - frame[3] * second) / frame[2], second])
+
+
+_RIVALRY = 8.0  # a mode this far below the highest, in log density, may still hold some mass
+_LEAST_CURVATURE = 0.1
+
+
+def rival_modes(
+    model: LatentModel, priors: PriorMoments, starts: int, seed: int
+) -> tuple[Array, Array]:
+    """The coordinates (modes, free), highest first, and a root of the covariance at each.
+
+    Misfit can be laid on the measurement errors or on the efficiency shocks, and each reading may
+    have its own mode. So the best point is searched again from each reading.
+    """
+    specification = model.specification
+
+    def criterion(coordinates: Array) -> Array:
+        values = specification.values(coordinates[:, None])
+        yearly = model.log_density(values, model.frame(values), np.zeros((2, 1, 1)))
+        prior = log_prior(specification.tree, priors, values)
+        return -np.hstack([prior, np.log(specification.slopes(coordinates)), yearly])
+
+    first = guesses(specification, model.seen, starts, seed)
+    best, ends = extremum.search(criterion, specification, first)
+    readings = [
+        {"eta_omega": 0.15, "sd_labor_share": 0.001, "sd_wage_bill": 0.002},
+        {"eta_omega": 0.02, "sd_labor_share": 0.02, "sd_wage_bill": 0.02},
+    ]
+    again = [specification.coordinates({**specification.values(best), **r}) for r in readings]
+    ends = pd.concat([ends, extremum.search(criterion, specification, again)[1]])
+    modes = extremum.contenders(specification, ends, _RIVALRY)
+    sizes, directions = np.linalg.eigh([extremum.hessian(criterion, mode) for mode in modes])
+    return modes, directions / np.sqrt(np.maximum(sizes, _LEAST_CURVATURE))[:, None, :]
+
+
+_FREEDOM = 8  # tails that outreach the posterior's
+_POINTS_PER_SLICE, _MOST_SLICES = 1500, 9
+
+
+@dataclass(frozen=True)
+class MixtureProposal:
+    """An equal mixture of t distributions: `centres` (parts, size) and `roots` (parts, size, size).
+
+    The first part covers all the draws. The others each cover a slice across their longest axis,
+    and so follow a curved ridge, such as that between σ and the trends in efficiency.
+    """
+
+    centres: Array
+    roots: Array
+    lasting: int  # the last parts sit on the modes, and stay so that none of these is forgotten
+
+    def leap(self, rng: np.random.Generator, count: int) -> Array:
+        """Points from the mixture, whatever the chains' present ones."""
+        parts = rng.integers(len(self.centres), size=count)
+        stretch = np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, (count, 1)))
+        return self.centres[parts] + stretch * self._spread(rng, parts)
+
+    def step(self, rng: np.random.Generator, count: int) -> Array:
+        """Symmetric steps for a random walk."""
+        parts = rng.integers(len(self.centres), size=count)
+        return rng.uniform(0.5, 2.5, (count, 1)) * self._spread(rng, parts) / np.sqrt(self._size)
+
+    def log_density(self, points: Array) -> Array:
+        """Of a leap to each of `points` (count, size), up to a constant."""
+        whitened = np.linalg.solve(self.roots, points.T - self.centres[:, :, None])
+        logs = -(_FREEDOM + self._size) / 2 * np.log1p((whitened**2).sum(axis=1) / _FREEDOM)
+        return np.logaddexp.reduce(logs - np.linalg.slogdet(self.roots)[1][:, None], axis=0)
+
+    def adapted(self, points: Array) -> MixtureProposal:
+        """Shaped like `points` (count, size), with a trace of this shape in case they are few."""
+        trace = self.roots[0] @ self.roots[0].T * self._size / len(points)
+        standard = (points - points.mean(axis=0)) / np.sqrt(points.var(axis=0) + np.diag(trace))
+        longest = np.linalg.eigh(standard.T @ standard)[1][:, -1]
+        count = min(1 + len(points) // _POINTS_PER_SLICE, _MOST_SLICES)
+        ordered = points[np.argsort(standard @ longest)]
+        pieces = np.array_split(ordered, count + 1)
+        parts = [points, *map(np.vstack, zip(pieces, pieces[1:], strict=False))]
+        centres = [*(part.mean(axis=0) for part in parts), *self.centres[-self.lasting :]]
+        roots = np.linalg.cholesky([np.cov(part.T) + trace for part in parts])
+        return MixtureProposal(
+            np.array(centres), np.vstack([roots, self.roots[-self.lasting :]]), self.lasting
+        )
+
+    @property
+    def _size(self) -> int:
+        return self.centres.shape[1]
+
+    def _spread(self, rng: np.random.Generator, parts: np.ndarray) -> Array:
+        return (self.roots[parts] @ rng.standard_normal((len(parts), self._size, 1)))[..., 0]
+
+
+PriorMoments = Mapping[str, tuple[float, float]]  # mean and standard deviation, before truncation
+
+PUBLISHED: PriorMoments = {
+    "sigma": (0.57, 0.25),
+    "rho": (-0.76, 0.25),
+    "alpha": (0.11, 0.005),
+    "mu": (0.5, 0.2),
+    "lambda": (0.5, 0.2),
+}
+CHOSEN: PriorMoments = {
+    "eta_omega": (0.1, 0.07),
+    "sd_labor_share": (0.005, 0.0035),
+    "sd_wage_bill": (0.01, 0.007),
+    "eta_epsilon": (0.02, 0.014),
+    **dict.fromkeys(LEVELS, (0.0, 0.5)),
+    **dict.fromkeys(TRENDS, (0.0, 0.05)),
+}
+GAMMAS = ("eta_omega", *MEASUREMENT)  # the others are normals, cut at their bounds
+
+
+def choose_priors(specification: Specification, changes: PriorMoments) -> PriorMoments:
+    """The prior of each free parameter, with the user's changes."""
+    priors = {name: {**PUBLISHED, **CHOSEN}[name] for name in specification.free}
+    for name, given in changes.items():
+        if name not in priors:
+            raise ModelError(
+                f"'{name}' is not estimated, so it takes no prior. {suggestion(name, priors)}"
+            )
+        if np.shape(given) != (2,):
+            raise ModelError(f"Give the prior of {name} as two numbers: its mean and its sd.")
+        (mean, sd), (lower, upper) = given, BOUNDS[name]
+        if not (lower < mean < upper and 0 < sd < math.inf):
+            raise ModelError(
+                f"The prior of {name} has the mean {mean:g} and the sd {sd:g}. The mean must lie "
+                f"between {lower:g} and {upper:g}, and the sd must be positive."
+            )
+        priors[name] = (float(mean), float(sd))
+    return priors
+
+
+def log_prior(tree: Nest, priors: PriorMoments, values: Mapping[str, Array]) -> Array:
+    """The log density of the parameters that have priors, up to a constant.
+
+    Our μ and λ are shares in the base year. The paper's priors are on the weights of efficiency
+    hours, which differ from these by the levels Ψ₀; in logits that change has a Jacobian of 1.
+    """
+    weights = _weights_of_efficiency_hours(tree, values)
+    total = np.zeros(())
+    for name, (mean, sd) in priors.items():
+        value, (lower, upper) = values[name], BOUNDS[name]
+        if name in GAMMAS:
+            term = ((mean / sd) ** 2 - 1) * np.log(value) - value * mean / sd**2
+        elif name in weights:
+            weight = weights[name]
+            term = np.log(weight * (1 - weight) / (value * (1 - value)))
+            term = term - ((weight - mean) / sd) ** 2 / 2
+        else:
+            term = -(((value - mean) / sd) ** 2) / 2
+        total = total + np.where((lower < value) & (value < upper), term, -np.inf)
+    return total
+
+
+def _weights_of_efficiency_hours(tree: Nest, values: Mapping[str, Array]) -> dict[str, Array]:
+    """A nest's weights are its shares at the point where every input in efficiency units is 1."""
+    logs = {f"hours_{j}": -values[f"log_psi_{j}"] for j in ("skilled", "unskilled")}
+    technology = NestedCes(tree, values)
+    _, shares = technology.log_output_and_shares({"k_structures": 0, "k_equipment": 0, **logs})
+    _, outside, equipment, inside = (np.exp(shares[name]) for name in technology.inputs)
+    return {
+        "mu": outside / (outside + equipment + inside),
+        "lambda": equipment / (equipment + inside),
+    }
+
+
+def describe_priors(priors: PriorMoments) -> pd.DataFrame:
+    rows = {name: ("gamma" if name in GAMMAS else "normal", *priors[name]) for name in priors}
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["family", "mean", "sd"])
+    return table.rename_axis("parameter")

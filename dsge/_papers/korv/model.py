@@ -1,0 +1,226 @@
+"""The model's parameters, its nestings, and which parameters an estimator moves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from dsge._papers.korv.data import INPUTS, PRICE
+from dsge.errors import ModelError, listing, suggestion
+from dsge.models.technology import Array, Nest, NestedCes, Values, build_tree
+
+EXPONENTS = ("sigma", "rho")
+SHARES = ("alpha", "mu", "lambda")
+TRENDS = ("gamma_skilled", "gamma_unskilled")
+LEVELS = ("log_psi_skilled", "log_psi_unskilled")
+MEASUREMENT = ("sd_labor_share", "sd_wage_bill", "eta_epsilon")
+DEPRECIATION = {"delta_structures": 0.05, "delta_equipment": 0.125}
+
+BOUNDS = {
+    **dict.fromkeys(EXPONENTS, (-math.inf, 1.0)),
+    **dict.fromkeys((*SHARES, *DEPRECIATION), (0.0, 1.0)),
+    **dict.fromkeys((*TRENDS, *LEVELS), (-math.inf, math.inf)),
+    **dict.fromkeys(("eta_omega", *MEASUREMENT), (0.0, math.inf)),
+}
+
+# What each method estimates beside the technology, and what it takes as given.
+_METHODS: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
+    "spml": (("eta_omega",), {"eta_epsilon": 0.02}),
+    "nls": ((), {}),
+    "gibbs": (("eta_omega", *MEASUREMENT, *LEVELS), {}),
+}
+
+_TRENDING = {"none": (), "skilled": TRENDS[:1], "unskilled": TRENDS[1:], "both": TRENDS}
+
+# A trend acts over decades, so a unit step in its coordinate is a thirtieth a year.
+_SCALES = {**dict.fromkeys(TRENDS, 30.0), **dict.fromkeys(LEVELS, 1.0)}
+
+
+def _tree(outer: str, outside: str, inner: str, inside: str) -> Nest:
+    return build_tree(
+        {
+            "output": (0.0, {"k_structures": "alpha", "outer": None}),
+            "outer": (outer, {outside: "mu", "inner": None}),
+            "inner": (inner, {"k_equipment": "lambda", inside: None}),
+        }
+    )
+
+
+# By the labour that shares a nest with equipment. In each, σ is the exponent between equipment and
+# unskilled labour and ρ that between equipment and skilled labour: complementarity is σ > ρ.
+NESTINGS = {
+    "skilled": _tree("sigma", "hours_unskilled", "rho", "hours_skilled"),
+    "unskilled": _tree("rho", "hours_skilled", "sigma", "hours_unskilled"),
+    "none": _tree("sigma", "hours_unskilled", "sigma", "hours_skilled"),
+}
+
+
+@dataclass(frozen=True)
+class Specification:
+    """The free parameters are moved in unbounded coordinates, along the last axis of an array."""
+
+    method: str
+    nesting: str
+    free: tuple[str, ...]
+    held: Mapping[str, float]
+
+    @property
+    def tree(self) -> Nest:
+        return NESTINGS[self.nesting]
+
+    def points(self, coordinates: Array) -> Array:
+        """The free parameters in their own units, from coordinates of shape (..., free)."""
+        moved = [_value(name, coordinates[..., i]) for i, name in enumerate(self.free)]
+        return np.stack(moved, axis=-1)
+
+    def named(self, points: Array) -> dict[str, Array]:
+        """Every parameter, free or held."""
+        moved = {name: points[..., i] for i, name in enumerate(self.free)}
+        return {**{name: np.asarray(value) for name, value in self.held.items()}, **moved}
+
+    def values(self, coordinates: Array) -> dict[str, Array]:
+        return self.named(self.points(coordinates))
+
+    def coordinates(self, values: Values) -> Array:
+        columns = [_coordinate(name, np.asarray(values[name], dtype=float)) for name in self.free]
+        return np.stack(np.broadcast_arrays(*columns), axis=-1)
+
+    def slopes(self, coordinates: Array) -> Array:
+        """d value/d coordinate of each free parameter, which is positive."""
+        slopes = [_slope(name, coordinates[..., i]) for i, name in enumerate(self.free)]
+        return np.stack(slopes, axis=-1)
+
+
+def specify(method: str, nesting: str, trend: str, fix: Mapping[str, float]) -> Specification:
+    """Check the user's choices, and split the parameters into free and held."""
+    _check_choice("method", method, _METHODS)
+    _check_choice("nesting", nesting, NESTINGS)
+    _check_choice("trend", trend, _TRENDING)
+    noise, given = _METHODS[method]
+    technology = (*NESTINGS[nesting].exponent_names, *SHARES)
+    known = [*technology, *TRENDS, *noise, *given, *DEPRECIATION]
+    for name, value in fix.items():
+        if name not in known:
+            raise ModelError(
+                f"The {method} fit with the nesting '{nesting}' has no parameter '{name}' to fix. "
+                f"It has {listing(known, len(known))}."
+            )
+        lower, upper = BOUNDS[name]
+        if not lower < value < upper:
+            raise ModelError(
+                f"{name} is fixed at {value:g}, but must lie strictly between {lower:g} and "
+                f"{upper:g}."
+            )
+    free = [name for name in (*technology, *_TRENDING[trend], *noise) if name not in fix]
+    if not set(free) - set(LEVELS):
+        raise ModelError("Every parameter is fixed, so there is nothing to estimate. Free one.")
+    held = {**dict.fromkeys(TRENDS, 0.0), **given, **DEPRECIATION, **fix}
+    return Specification(
+        method, nesting, tuple(free), {name: held[name] for name in held if name not in free}
+    )
+
+
+def _check_choice(option: str, choice: str, known: Mapping[str, object]) -> None:
+    if choice not in known:
+        raise ModelError(f"{choice!r} is not a {option}. {suggestion(str(choice), known)}")
+
+
+def _value(name: str, coordinate: Array) -> Array:
+    if name in EXPONENTS:
+        return -np.expm1(-coordinate)
+    if name in SHARES:
+        return expit(coordinate)
+    return coordinate / _SCALES[name] if name in _SCALES else np.exp(coordinate)
+
+
+def _coordinate(name: str, value: Array) -> Array:
+    if name in EXPONENTS:
+        return -np.log1p(-value)
+    if name in SHARES:
+        return logit(value)
+    return value * _SCALES[name] if name in _SCALES else np.log(value)
+
+
+def _slope(name: str, coordinate: Array) -> Array:
+    if name in EXPONENTS:
+        return np.exp(-coordinate)
+    if name in SHARES:
+        return expit(coordinate) * expit(-coordinate)
+    if name in _SCALES:
+        return np.full_like(coordinate, 1 / _SCALES[name])
+    return np.exp(coordinate)
+
+
+@dataclass(frozen=True)
+class SampleArrays:
+    """A sample as arrays of shape (years,). What needs the year before is NaN in the first."""
+
+    elapsed: Array  # years since the base year
+    log_inputs: dict[str, Array]  # 0 in the base year
+    labor_share: Array
+    wage_bill_ratio: Array
+    structures_yield: Array  # y/k_s
+    equipment_yield: Array  # y/(k_e·p(-1))
+    price_growth: Array  # p/p(-1)
+
+
+@dataclass(frozen=True)
+class Predictions:
+    """The model's side of the equations. Returns are gross."""
+
+    labor_share: Array
+    wage_bill_ratio: Array
+    structures_return: Array
+    equipment_return: Array
+
+    @property
+    def gap(self) -> Array:
+        return self.structures_return - self.equipment_return
+
+
+def observe(sample: pd.DataFrame, base: pd.Series) -> SampleArrays:
+    """`base` is the row of the year in which the inputs count as 1, and μ and λ are shares."""
+    column = {name: sample[name].to_numpy() for name in sample}
+    earlier_price = sample[PRICE].shift().to_numpy()
+    return SampleArrays(
+        elapsed=(sample.index - base.name).to_numpy(dtype=float),
+        log_inputs={name: np.log(column[name] / base[name]) for name in INPUTS},
+        labor_share=column["labor_share"],
+        wage_bill_ratio=(column["wage_skilled"] / column["wage_unskilled"])
+        * (column["hours_skilled"] / column["hours_unskilled"]),
+        structures_yield=column["output"] / column["k_structures"],
+        equipment_yield=column["output"] / (column["k_equipment"] * earlier_price),
+        price_growth=column[PRICE] / earlier_price,
+    )
+
+
+def predict(
+    tree: Nest,
+    values: Values,
+    seen: SampleArrays,
+    skilled: Array | float = 0.0,
+    unskilled: Array | float = 0.0,
+) -> Predictions:
+    """The equations at the shocks ω to log efficiency. All arrays broadcast, with years last.
+
+    With A = y/G, a capital's marginal product is its share of observed output over its stock.
+    """
+    logs = dict(seen.log_inputs)
+    for kind, shock in (("skilled", skilled), ("unskilled", unskilled)):
+        trend = np.multiply(values[f"gamma_{kind}"], seen.elapsed)
+        logs[f"hours_{kind}"] = logs[f"hours_{kind}"] + trend + shock
+    _, log_shares = NestedCes(tree, values).log_output_and_shares(logs)
+    equipment, skilled_share, unskilled_share = (np.exp(log_shares[name]) for name in INPUTS[1:])
+    return Predictions(
+        labor_share=skilled_share + unskilled_share,
+        wage_bill_ratio=skilled_share / unskilled_share,
+        structures_return=np.subtract(1, values["delta_structures"])
+        + np.multiply(values["alpha"], seen.structures_yield),
+        equipment_return=np.subtract(1, values["delta_equipment"]) * seen.price_growth
+        + equipment * seen.equipment_yield,
+    )

@@ -1,1 +1,0 @@
-"""Estimators of a nested CES technology from production data."""
