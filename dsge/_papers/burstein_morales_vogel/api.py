@@ -55,9 +55,9 @@ _RESTRICTIONS = {"labor-equipment": Cells.one_task, "labor-task": Cells.one_equi
 def fit(
     data: Source | Result,
     *,
-    theta: values.Values | str = THETA,
+    theta: Values | str = THETA,
     rho: float = RHO,
-    alpha: values.Values | str = ALPHA,
+    alpha: Values | str = ALPHA,
     groups: Source | None = None,
     tasks: Source | None = None,
     aggregates: Mapping[str, Definition] | None = None,

@@ -1,4 +1,7 @@
-"""Two years to compare, in a panel whose countries come and go."""
+"""Changes in relative wages and in relative labour demand: their paths, and their split by cause.
+
+Every change is an array (1 + B, C, 4): the estimate and its B draws, C countries, the four `GAPS`.
+"""
 
 from __future__ import annotations
 
@@ -100,11 +103,6 @@ def _default_span(panel: CountryPanel, first: int | None, last: int | None) -> t
     enough = counts >= min(len(seen) / 2, counts.max())
     start, end = np.unravel_index(np.argmax(lengths * enough), counts.shape)
     return int(years[start]) if first is None else first, int(years[end]) if last is None else last
-
-
-# JOINED: Changes in relative wages and in relative labour demand, split by cause (Tables 5 to 7).
-#
-# Every change is an array (1 + B, C, 4): the estimate and its draws, countries, and the four `GAPS`.
 
 
 Logs = Mapping[str, Array]
