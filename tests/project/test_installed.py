@@ -12,7 +12,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent.parent
 LAYERS = ("dsge", "solvers", "models", "estimation", "data")
-# Prints cos(0) by the kernel of program_kernel.py, which takes it from program.py, and the cache's hits.
+# Prints cos(0) by the compiled kernel, which takes it from program.py, and the cache's hits.
 COSINE = """
 import numpy as np
 from dsge.solvers.program import Op, Program, stop_interpreting

@@ -8,7 +8,7 @@ import scipy.optimize
 import scipy.stats
 
 import dsge
-from dsge.solvers import program as tape
+from dsge.solvers import program
 
 SERIES = np.random.default_rng(1).normal(0.7, 2, 40)
 DATA = pd.DataFrame({"y": SERIES}, index=pd.period_range("2000Q1", periods=40, freq="Q"))
@@ -92,8 +92,8 @@ def test_on_hkk_it_equals_the_plain_likelihood_alone_in_a_batch_and_after_pickli
 
 
 def test_no_call_is_interpreted_even_in_a_new_process(f, monkeypatch):
-    monkeypatch.setattr(tape, "_steps_taken", 0)
-    monkeypatch.delattr(tape.Program, "interpret")
+    monkeypatch.setattr(program, "_steps_taken", 0)
+    monkeypatch.delattr(program.Program, "interpret")
     assert f([2, 1]) == pytest.approx(closed_form(2, 1))
 
 
