@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 from scipy import linalg, special
 
-from dsge.estimation.diagnostics.mixing import effective_size
-from dsge.estimation.mode import curvature_at, laplace
-from dsge.estimation.optimization import maximize
+from dsge.estimation.diagnostics import effective_size
+from dsge.estimation.mode import laplace
 from dsge.estimation.posterior import Posterior, Tally
 from dsge.estimation.sampling.rounds import Draws
+from dsge.solvers.optimize import covariance_at, maximize
 
 _MOST_DRAWS = 100_000
 _PROPOSALS = 4000
@@ -67,7 +67,7 @@ def evidence(posterior: Posterior, draws: Draws, seed: int) -> Evidence:
     return Evidence(
         *_bridge(ratio, proposed_ratio),
         *_harmonic_mean(ratio, distance, proposed_distance[np.isinf(proposed_ratio)], size),
-        laplace(peak.value, curvature_at(log_density, peak.point, np.full(size, True))[0]),
+        laplace(peak.value, covariance_at(log_density, peak.point, np.full(size, True))[0]),
         *_log_prior_mass(posterior, rng),
     )
 

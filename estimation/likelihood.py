@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dsge.errors import EstimationError, warn
-from dsge.estimation.estimability import check_estimable
-from dsge.estimation.plausibility import implied_moments
+from dsge.estimation.estimability import check_estimable, implied_moments
 from dsge.models.baseline import Baseline
 from dsge.models.causes import Cause
 from dsge.models.covariance import Covariance

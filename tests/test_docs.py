@@ -22,10 +22,10 @@ RUN_ELSEWHERE = {
     "python3 run.py replicate": (".ci/run", "python3 run.py replicate"),
     "dsge replicate hkk": ("run.py", '"dsge", "replicate", "hkk"'),
     "pip install .": ("tests/project/test_installed.py", '"pip", "install"'),
-    "dask scheduler": ("tests/sampling/test_cluster.py", 'launch("scheduler"'),
-    "dask worker": ("tests/sampling/test_cluster.py", 'launch("worker"'),
+    "dask scheduler": ("tests/estimation/test_cluster.py", 'launch("scheduler"'),
+    "dask worker": ("tests/estimation/test_cluster.py", 'launch("worker"'),
     "dsge estimate hkk japan --out run --scheduler": (
-        "tests/sampling/test_cluster.py",
+        "tests/estimation/test_cluster.py",
         "scheduler=address",
     ),
     "dsge replicate polgreen-silos": ("tests/korv/test_commands.py", '"polgreen-silos"'),

@@ -11,9 +11,9 @@ from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
 from dsge.errors import EstimationError, listing, warn
+from dsge.estimation.estimability import disagreements
 from dsge.estimation.likelihood import Likelihood
 from dsge.estimation.observations import observations
-from dsge.estimation.plausibility import disagreements
 from dsge.estimation.priors import read_priors
 from dsge.models.causes import Cause
 

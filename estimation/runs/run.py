@@ -9,7 +9,7 @@ from dsge._files import write_atomically
 from dsge.data import origin
 from dsge.errors import EstimationError
 from dsge.estimation import inference_data
-from dsge.estimation.diagnostics.burn_in import burn_in
+from dsge.estimation.diagnostics import burn_in
 from dsge.estimation.evidence import Evidence
 from dsge.estimation.posterior import Tally
 from dsge.estimation.runs.checkpoints import read_history, tally_from

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dsge.estimation.climbing import climbed_enough
+from dsge.estimation.mode import searched_enough
 from dsge.estimation.posterior import Posterior
 from dsge.estimation.sampling import stopping
 from dsge.estimation.sampling.rounds import Draws, Ensemble, History, Position, Round, Stage
@@ -71,7 +71,7 @@ def _next_stage(before: Position, ensembles: tuple[Ensemble, ...], method: str) 
     match before.next_stage:
         case Stage.CLIMB:
             heights = [height for ensemble in ensembles for height in ensemble.log_density]
-            return Stage.SCATTER if climbed_enough(heights) else Stage.CLIMB
+            return Stage.SCATTER if searched_enough(heights) else Stage.CLIMB
         case Stage.SCATTER:
             return Stage.SETTLE
         case Stage.SETTLE:

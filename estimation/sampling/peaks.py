@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import softmax
 
 from dsge.errors import EstimationError
-from dsge.estimation.mode import curvature_at, laplace
-from dsge.estimation.optimization import Batched
+from dsge.estimation.mode import laplace
+from dsge.solvers.optimize import Objective, covariance_at
 
 # In log points below the best peak: too low to examine, and too light to start walkers on.
 _HOPELESS, _NEGLIGIBLE = 20, 7
@@ -33,7 +33,7 @@ class _Peak:
 
 
 def scatter(
-    log_density: Batched,
+    log_density: Objective,
     ends: np.ndarray,
     heights: np.ndarray,
     walkers: int,
@@ -65,15 +65,15 @@ def scatter(
     )
 
 
-def _distinct(log_density: Batched, ends: np.ndarray, heights: np.ndarray) -> list[_Peak]:
+def _distinct(log_density: Objective, ends: np.ndarray, heights: np.ndarray) -> list[_Peak]:
     """The separate peaks among the ends of the climbs, highest first."""
     peaks: list[_Peak] = []
     for index in np.argsort(-heights, kind="stable"):
         point, height = ends[index], heights[index]
-        # A rough climb may stop short, on the slope of a peak that is known already.
+        # A rough local_search may stop short, on the slope of a peak that is known already.
         known = any(peak.explains(point, height) for peak in peaks)
         if height > heights.max() - _HOPELESS and not known:
-            covariance, unknown = curvature_at(log_density, point, np.full(len(point), True))
+            covariance, unknown = covariance_at(log_density, point, np.full(len(point), True))
             guess = np.nan_to_num(covariance) + np.diag(unknown * _SD_WITHOUT_CURVATURE**2)
             root = np.linalg.cholesky(guess + 1e-3 * np.diag(np.diag(guess)))
             peaks.append(_Peak(point, height, laplace(height, covariance), root))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsge.estimation.climbing import CLIMBS_PER_ROUND, climb
+from dsge.estimation.mode import SEARCHES_AT_ONCE, local_search
 from dsge.estimation.posterior import Posterior, Tally
 from dsge.estimation.sampling import peaks, warm_up
 from dsge.estimation.sampling.ensemble import Stepper, Walk, learned
@@ -77,10 +77,10 @@ def _warm_up(
 
 def _climb(stepper: Stepper, rng: np.random.Generator, task: Task, chains: int) -> Ensemble:
     """More climbs. Until walkers are scattered, a chain's positions are where its climbs ended."""
-    count = math.ceil(CLIMBS_PER_ROUND / chains)
+    count = math.ceil(SEARCHES_AT_ONCE / chains)
     first = (task.round * chains + task.chain) * count
     ends = [
-        climb(stepper.posterior, stepper.log_density, number, rng, stepper.tally)
+        local_search(stepper.posterior, stepper.log_density, number, rng, stepper.tally)
         for number in range(first, first + count)
     ]
     points = np.vstack([*(old.positions for old in task.ensembles), *(end.point for end in ends)])

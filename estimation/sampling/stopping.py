@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsge.estimation.diagnostics.burn_in import burn_in
-from dsge.estimation.diagnostics.convergence import assess, size_needed
-from dsge.estimation.diagnostics.mixing import effective_size
+from dsge.estimation.diagnostics import assess, burn_in, effective_size, size_needed
 from dsge.estimation.sampling.rounds import Draws
 from dsge.estimation.sampling.settings import Settings
 

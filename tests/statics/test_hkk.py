@@ -16,7 +16,7 @@ def folder(tmp_path_factory):
     options = ["--max-draws", "2000", "--draws", "8", "--jobs", "1", "--no-progress"]
     with pytest.MonkeyPatch.context() as patch:
         # On one core the figures are drawn in this process, where coverage sees them.
-        patch.setattr("dsge.estimation.workers.pool.available_cores", lambda: 1)
+        patch.setattr("dsge.estimation.workers.available_cores", lambda: 1)
         # The runs' own figures are slow, and tested with the sampler.
         patch.setattr("dsge._api.estimation.sampling.write_results", lambda *_: None)
         assert main(["replicate", "hkk", "--out", str(out), "--data", "japan-2023", *options]) == 0

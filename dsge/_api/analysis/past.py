@@ -112,7 +112,7 @@ def dated_record(
 
 def _check_units(study: Study, observed: pd.DataFrame) -> None:
     """The warnings that an estimation gives where data and model plainly disagree."""
-    from dsge.estimation.plausibility import disagreements, implied_moments
+    from dsge.estimation.estimability import disagreements, implied_moments
 
     moments = implied_moments(study.ensemble.first, len(observed))
     for message in disagreements(observed, *moments):

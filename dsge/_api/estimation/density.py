@@ -14,7 +14,7 @@ from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
 from dsge.errors import EstimationError, listing
 from dsge.estimation.observations import observations
-from dsge.estimation.posterior import Posterior, Tally
+from dsge.estimation.posterior import Posterior
 from dsge.estimation.sampling.settings import whole
 from dsge.solvers.arrays import Floats
 
@@ -65,22 +65,19 @@ class LogPosterior:
 
     @property
     def start(self) -> Floats:
-        return self._posterior.values.copy()
+        return self._posterior.start.copy()
 
     def __call__(self, x: ArrayLike | Mapping[str, float]) -> Any:
         """(k,) to a float, or (B, k) to (B,)."""
         points = self._in_order(x)
-        log_likelihood, log_prior = self._posterior.parts(
-            points.reshape(-1, points.shape[-1]), Tally()
-        )
-        values = log_likelihood + log_prior
+        values = self._posterior(points.reshape(-1, points.shape[-1]))
         return values if points.ndim == 2 else float(values[0])
 
     def __repr__(self) -> str:
         return f"Log posterior of {self._name}, in {listing(self.names, 12)}"
 
     def _in_order(self, x: Any) -> Floats:
-        count = len(self._posterior.values)
+        count = len(self._posterior.start)
         if isinstance(x, _LABELLED):
             x = self._by_name(x if isinstance(x, pd.DataFrame) else pd.Series(x))
         try:

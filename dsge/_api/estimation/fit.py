@@ -18,7 +18,7 @@ from dsge._api.variances import HORIZONS
 from dsge._output.result import Result
 from dsge.data.origin import report_reading
 from dsge.errors import EstimationError
-from dsge.estimation.diagnostics.convergence import Convergence, assess
+from dsge.estimation.diagnostics import Convergence, assess
 from dsge.estimation.inference_data import inference_data
 from dsge.estimation.priors import read_priors
 from dsge.estimation.runs.inputs import MODEL

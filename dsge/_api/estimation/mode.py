@@ -93,7 +93,7 @@ def find_mode(
 
 def _cautions(mode: search.Mode, names: pd.Index) -> list[str]:
     cautions = []
-    if not mode.finished:
+    if not mode.converged:
         cautions.append("The best climb was still climbing at its last step: this is no peak.")
     if mode.on_bound.any():
         cautions.append(

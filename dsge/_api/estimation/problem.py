@@ -7,11 +7,12 @@ import pandas as pd
 
 from dsge._api.model import Model
 from dsge.errors import EstimationError, warn
-from dsge.estimation.climbing import distinct_heights
+from dsge.estimation.estimability import disagreements
 from dsge.estimation.likelihood import Likelihood
-from dsge.estimation.plausibility import disagreements
-from dsge.estimation.posterior import Posterior
+from dsge.estimation.mode import distinct_heights
+from dsge.estimation.posterior import ExplainedObjective, Posterior
 from dsge.estimation.priors import Priors, read_priors
+from dsge.models.causes import Cause
 
 
 def priors_of(model: Model) -> Priors:
@@ -33,7 +34,8 @@ def posterior_of(
         warn(message)
     values = np.array([baseline.parameters[name] for name in priors.names])
     likelihood(values[None])  # Compile here, once, rather than in every worker.
-    return Posterior(likelihood, priors, values)
+    causes = {cause.value: cause.words for cause in Cause if cause}
+    return Posterior(ExplainedObjective(likelihood, causes), priors, values)
 
 
 def peaks_note(heights: Iterable[float]) -> str:

@@ -59,8 +59,8 @@ def check(
 
     Its priors and the formulas under `data` are checked too.
     """
+    from dsge.estimation.observations import columns_used
     from dsge.estimation.priors import read_priors
-    from dsge.estimation.recipes import columns_used
 
     loaded = load_model(model, settings, defines)
     roots, source = loaded.solve().roots(), loaded._baseline.source

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsge.estimation.diagnostics.convergence import Convergence, assess
+from dsge.estimation.diagnostics import Convergence, assess
 from dsge.estimation.production.korv.modes import rival_modes
 from dsge.estimation.production.korv.priors import Priors, log_prior
 from dsge.estimation.production.korv.proposal import Proposal

@@ -8,7 +8,7 @@ from dsge.estimation.mode import find_mode, laplace
 STANDARD = "normal(mean=0, sd=1)"
 
 
-def peak(posterior, with_prior=True, starts=3):
+def mode_of(posterior, with_prior=True, starts=3):
     return find_mode(posterior, with_prior=with_prior, starts=starts, seed=0, jobs=1)
 
 
@@ -17,9 +17,9 @@ def binomial(share):
 
 
 def test_the_mode_is_that_of_the_parameter_as_stated(posterior_of):
-    mode = peak(posterior_of(binomial, share="beta(mean=0.7, sd=0.1)"))
+    mode = mode_of(posterior_of(binomial, share="beta(mean=0.7, sd=0.1)"))
     share = 43 / 58  # of Beta(44, 16)
-    assert mode.point == pytest.approx([share], abs=1e-6) and mode.finished
+    assert mode.point == pytest.approx([share], abs=1e-6) and mode.converged
     assert 1 / mode.covariance[0, 0] == pytest.approx(43 / share**2 + 15 / (1 - share) ** 2, 1e-3)
 
 
@@ -30,7 +30,7 @@ def test_maximum_likelihood_ignores_the_prior(prior, posterior_of):
     def log_likelihood(share):
         return np.where((share > 0) & (share < 1), binomial(share.clip(1e-99, 1 - 1e-16)), -np.inf)
 
-    mode = peak(posterior_of(log_likelihood, share=prior), with_prior=False)
+    mode = mode_of(posterior_of(log_likelihood, share=prior), with_prior=False)
     assert mode.point == pytest.approx([0.75], abs=1e-6)
     assert mode.covariance[0, 0] == pytest.approx(0.75 * 0.25 / 40, rel=1e-3)
 
@@ -43,7 +43,7 @@ def test_laplace_is_exact_for_a_badly_scaled_normal(posterior_of):
         gap = np.column_stack([a - 0.3, b - 700])
         return -0.5 * np.einsum("ni,ij,nj->n", gap, information, gap)
 
-    mode = peak(posterior_of(log_likelihood, a="flat()", b="flat()"), with_prior=False)
+    mode = mode_of(posterior_of(log_likelihood, a="flat()", b="flat()"), with_prior=False)
     assert mode.point == pytest.approx([0.3, 700], rel=1e-4)
     assert mode.covariance == pytest.approx(covariance, rel=1e-3)
     exact = np.log(np.linalg.det(2 * np.pi * covariance)) / 2
@@ -51,7 +51,7 @@ def test_laplace_is_exact_for_a_badly_scaled_normal(posterior_of):
 
 
 def test_a_pole_at_a_bound_has_no_standard_error(posterior_of):
-    mode = peak(posterior_of(lambda a, b: -40 * a, a="beta(mean=0.2, sd=0.2)", b=STANDARD))
+    mode = mode_of(posterior_of(lambda a, b: -40 * a, a="beta(mean=0.2, sd=0.2)", b=STANDARD))
     assert mode.on_bound.tolist() == [True, False] and mode.point[0] < 1e-9
     assert np.isnan(mode.covariance[0, 0]) and mode.covariance[1, 1] == pytest.approx(1, 1e-3)
     assert np.isnan(laplace(0.0, mode.covariance))
@@ -66,7 +66,7 @@ def test_only_what_the_likelihood_determines_has_a_standard_error(posterior_of):
         c="flat()",
         d="flat(lower=0, upper=1)",
     )
-    mode = peak(posterior, with_prior=False)
+    mode = mode_of(posterior, with_prior=False)
     assert mode.undetermined.tolist() == [True, True, False, True] and not mode.on_bound.any()
     assert mode.covariance[2, 2] == pytest.approx(0.25, rel=1e-3)
 
@@ -75,7 +75,7 @@ def test_a_peak_at_the_edge_of_solvability_is_found_and_flagged(posterior_of):
     posterior = posterior_of(
         lambda a, b: np.where(a < 0.8, 5 * a + b, -np.inf), a=STANDARD, b=STANDARD
     )
-    mode = peak(posterior)
+    mode = mode_of(posterior)
     assert mode.point == pytest.approx([0.8, 1], abs=1e-3)
     assert mode.undetermined.tolist() == [True, False]
 
@@ -84,6 +84,6 @@ def test_random_starts_find_the_higher_peak(posterior_of):
     def log_likelihood(a):
         return np.logaddexp(-50 * (a - 0.5) ** 2, 5 - 50 * (a + 1) ** 2)
 
-    mode = peak(posterior_of(log_likelihood, a=STANDARD), with_prior=False, starts=None)
+    mode = mode_of(posterior_of(log_likelihood, a=STANDARD), with_prior=False, starts=None)
     assert mode.point == pytest.approx([-1], abs=1e-5)
     assert mode.heights[[0, -1]] == pytest.approx([5, 0], abs=0.01)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
-from dsge.estimation.plausibility import disagreements
+from dsge.estimation.estimability import disagreements
 
 NOISE = np.random.default_rng(0).standard_normal(200)
 

@@ -5,8 +5,7 @@ import pytest
 from scipy import special, stats
 
 from dsge.errors import EstimationError
-from dsge.estimation.diagnostics.burn_in import burn_in
-from dsge.estimation.diagnostics.convergence import assess
+from dsge.estimation.diagnostics import assess, burn_in
 from dsge.estimation.evidence import evidence
 from dsge.estimation.sampling.settings import METHODS, settings_for
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 from dsge.errors import EstimationError, ModelError
-from dsge.estimation.priors.coordinates import coordinates_for
+from dsge.estimation.posterior import coordinates_for
 
 BY_MOMENTS = [
     "normal(mean=0.7, sd=0.2)",

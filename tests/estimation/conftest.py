@@ -4,8 +4,8 @@ import pytest
 from scipy.signal import lfilter
 
 import dsge
-from dsge.estimation.diagnostics.burn_in import burn_in
-from dsge.estimation.posterior import Posterior
+from dsge.estimation.diagnostics import burn_in
+from dsge.estimation.posterior import ExplainedObjective, Posterior
 from dsge.estimation.priors import read_priors
 from dsge.estimation.sampling.driver import sample
 from dsge.estimation.sampling.rounds import History
@@ -38,7 +38,8 @@ def posterior_of(priors_of):
             values = log_likelihood(*draws.T)
             return values, np.where(np.isfinite(values), Cause.NONE, Cause.EXPLOSIVE)
 
-        return Posterior(likelihood, priors_of(**calls), np.full(len(calls), 0.5))
+        explained = ExplainedObjective(likelihood, {Cause.EXPLOSIVE: Cause.EXPLOSIVE.words})
+        return Posterior(explained, priors_of(**calls), np.full(len(calls), 0.5))
 
     return build
 
@@ -49,7 +50,7 @@ def sampled():
 
     def run(posterior, jobs=1, **options):
         history = History()
-        sample(posterior, settings_for(len(posterior.values), **options), history, jobs=jobs)
+        sample(posterior, settings_for(len(posterior.start), **options), history, jobs=jobs)
         draws = history.draws()
         return draws.after(burn_in(draws.values, draws.log_posterior)), history
 

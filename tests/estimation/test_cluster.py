@@ -10,7 +10,7 @@ from contextlib import ExitStack
 import pytest
 
 import dsge
-from dsge.estimation.workers import cluster, parallel_map
+from dsge.estimation.workers import parallel_map
 
 distributed = pytest.importorskip("distributed")
 
