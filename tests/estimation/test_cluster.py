@@ -42,7 +42,7 @@ def client(launch, tmp_path_factory):
 
 
 def test_a_cluster_without_workers_is_given_up_on(client, monkeypatch):
-    monkeypatch.setattr(cluster, "_SECONDS_WITHOUT_WORKERS", 0)
+    monkeypatch.setattr("dsge.estimation.workers._SECONDS_WITHOUT_WORKERS", 0)
     with pytest.raises(dsge.DsgeError, match="no workers"):
         parallel_map(abs, [1], scheduler=client)
 
@@ -72,13 +72,13 @@ def test_losing_a_worker_changes_no_draw(client, launch, files, tmp_path, monkey
     assert parallel_map(lambda item: item, items, scheduler=client) == items
     with pytest.raises(dsge.ModelError, match="no model file"):
         parallel_map(dsge.load, ["absent.yaml"], scheduler=client)
-    monkeypatch.setattr(cluster, "__version__", "0.0")
+    monkeypatch.setattr("dsge.estimation.workers.__version__", "0.0")
     with pytest.raises(dsge.DsgeError, match="Install the same"):
         parallel_map(abs, [1], scheduler=client)
 
 
 def test_a_wrong_address_is_named(monkeypatch):
-    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr("dsge.estimation.workers._SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
