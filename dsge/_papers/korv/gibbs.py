@@ -21,7 +21,7 @@ from dsge._papers.korv.model import (
     predict,
 )
 from dsge.errors import ModelError, suggestion
-from dsge.estimation.diagnostics.convergence import Convergence, assess
+from dsge.estimation.diagnostics import Convergence, assess
 from dsge.models.technology import Array, Nest, NestedCes
 
 CHAINS = 16
