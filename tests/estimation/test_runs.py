@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import dsge
-from dsge._api.estimation import sampling
+from dsge._api.estimation import estimators as sampling
 
 DISK_FULL = OSError(errno.ENOSPC, "full")
 

@@ -1,21 +1,25 @@
 """The log posterior as a plain function, for samplers and optimizers of the user's choice."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dsge._api.estimation.problem import posterior_of, priors_of
 from dsge._api.model import Model, as_model
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
-from dsge.errors import EstimationError, listing
+from dsge.errors import EstimationError, listing, warn
+from dsge.estimation.estimability import disagreements
+from dsge.estimation.likelihood import Likelihood
+from dsge.estimation.mode import distinct_heights
 from dsge.estimation.observations import observations
-from dsge.estimation.posterior import Posterior
+from dsge.estimation.posterior import ExplainedObjective, Posterior
+from dsge.estimation.priors import Priors, read_priors
 from dsge.estimation.sampling.settings import whole
+from dsge.models.causes import Cause
 from dsge.solvers.arrays import Floats
 
 _LABELLED = (Mapping, pd.Series, pd.DataFrame)
@@ -104,3 +108,43 @@ class LogPosterior:
                 "They are in f.names; set any other with model.with_parameters() beforehand."
             )
         return x[self.names]
+
+
+def priors_of(model: Model) -> Priors:
+    source = model._baseline.source
+    if not source.priors:
+        raise EstimationError(
+            f"{source.file} has no priors, so there is nothing to estimate. Add a block such as "
+            "priors: {rho: 'beta(mean=0.7, sd=0.1)'}"
+        )
+    return read_priors(source)
+
+
+def posterior_of(
+    model: Model, priors: Priors, observed: pd.DataFrame, presample: int, diffuse: bool
+) -> Posterior:
+    baseline = model._baseline
+    likelihood = Likelihood(baseline, observed, priors.names, presample=presample, diffuse=diffuse)
+    for message in disagreements(observed, *likelihood.implied_moments()):
+        warn(message)
+    values = np.array([baseline.parameters[name] for name in priors.names])
+    likelihood(values[None])  # Compile here, once, rather than in every worker.
+    causes = {cause.value: cause.words for cause in Cause if cause}
+    return Posterior(ExplainedObjective(likelihood, causes), priors, values)
+
+
+def peaks_note(heights: Iterable[float]) -> str:
+    """How many climbs ended on the highest peak, and how far below it the next one lies."""
+    peaks = distinct_heights(list(heights))
+    (top, reached), climbs = peaks[0], sum(count for _, count in peaks)
+    rest = f"; the next ended {top - peaks[1][0]:.3g} log points lower" if peaks[1:] else ""
+    return f"{reached} of {climbs} climbs reached the highest peak found{rest}."
+
+
+def sample_note(observed: pd.DataFrame, presample: int, diffuse: bool) -> str:
+    start = "an exact diffuse start" if diffuse else "the stationary distribution"
+    unscored = f" The first {presample} only train the filter." if presample else ""
+    return (
+        f"Sample: {observed.index[0]} to {observed.index[-1]}, {len(observed)} periods, filtered "
+        f"from {start}.{unscored}"
+    )

@@ -22,7 +22,7 @@ from dsge._papers.hkk import printed
 from dsge._papers.hkk.statics import experiments, figures_5_to_9
 from dsge.data.sources import DataSource
 from dsge.errors import DataError, DsgeError, listing, warn
-from dsge.estimation.runs.inputs import MANIFEST
+from dsge.estimation.runs import MANIFEST
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

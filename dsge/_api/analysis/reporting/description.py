@@ -15,7 +15,7 @@ from dsge._output.report.page import Chapter, Formulas, Verdict
 from dsge._output.result import Result
 from dsge.data import origin
 from dsge.errors import listing
-from dsge.estimation.runs.inputs import DATA, MODEL, current_versions
+from dsge.estimation.runs import DATA, MODEL, current_versions
 from dsge.models.language.printing import as_text
 from dsge.models.language.source import Entry, Equation
 from dsge.models.language.tree import Name
