@@ -2,13 +2,16 @@
 
 import difflib
 import linecache
+import math
 import os
 import re
 import sys
 import traceback
 import warnings
 from collections.abc import Iterable
+from numbers import Integral
 from types import FrameType
+from typing import cast
 
 __all__ = [
     "DataError",
@@ -120,6 +123,23 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean '{nearest[0]}'?"
     return f"Choose from {listing(choices, 12)}." if choices else "There is none to choose from."
+
+
+def count(
+    value: object, name: str, least: int = 1, most: int | None = None, *, setting: bool = False
+) -> int:
+    """An argument as an int, from `least` to `most`, which is a million by default.
+
+    An estimator's `setting` has no limit by default, and may be written as 1e6.
+    """
+    limit = most if most is not None else math.inf if setting else 1_000_000
+    written_as_float = setting and isinstance(value, float) and value.is_integer()
+    if (isinstance(value, Integral) or written_as_float) and least <= cast(int, value) <= limit:
+        return int(cast(int, value))
+    if not setting:
+        raise DsgeError(f"{name} must be a whole number from {least} to {limit:,}, not {value!r}.")
+    span = f"{least} or more" if most is None else f"from {least} to {most}"
+    raise EstimationError(f"{name} must be a whole number, {span}, not {value!r}.")
 
 
 def reason(error: OSError) -> str:

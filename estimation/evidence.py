@@ -11,9 +11,9 @@ import numpy as np
 from scipy import linalg, special
 
 from dsge.estimation.diagnostics import effective_size
+from dsge.estimation.draws import Draws
 from dsge.estimation.mode import laplace
 from dsge.estimation.posterior import Posterior, Tally
-from dsge.estimation.sampling.rounds import Draws
 from dsge.solvers.optimize import covariance_at, maximize
 
 _MOST_DRAWS = 100_000
@@ -41,10 +41,9 @@ class Evidence:
 
 def evidence(posterior: Posterior, draws: Draws, seed: int) -> Evidence:
     """Half of the chains shape a normal density g, and the other half are weighed against it."""
-    chains, steps, walkers, size = draws.values.shape
-    every = math.ceil(chains * steps * walkers / _MOST_DRAWS)
-    z = posterior.coordinates.unbounded(draws.values[:, ::every])
-    density = draws.log_posterior[:, ::every] + posterior.coordinates.natural(z)[1].sum(axis=-1)
+    draws, chains, size = draws.thinned(_MOST_DRAWS), len(draws.values), len(draws.names)
+    z = posterior.coordinates.unbounded(draws.values)
+    density = draws.log_posterior + posterior.coordinates.natural(z)[1].sum(axis=-1)
     shaping, weighed = z[: chains // 2].reshape(-1, size), z[chains // 2 :]
     mean, covariance = shaping.mean(axis=0), np.atleast_2d(np.cov(shaping, rowvar=False))
     try:
@@ -56,18 +55,18 @@ def evidence(posterior: Posterior, draws: Draws, seed: int) -> Evidence:
     rng = np.random.default_rng(seed)
 
     white = linalg.solve_triangular(root, (weighed - mean).reshape(-1, size).T, lower=True)
-    distance = (white**2).sum(axis=0).reshape(weighed.shape[:3])
+    distance = (white**2).sum(axis=0).reshape(weighed.shape[:-1])
     ratio = density[chains // 2 :] + distance / 2 + constant
     noise = rng.standard_normal((_PROPOSALS, size))
     proposed_distance = (noise**2).sum(axis=1)
     proposed_ratio = log_density(mean + noise @ root.T) + proposed_distance / 2 + constant
 
     start = z.reshape(-1, size)[np.argmax(density)]
-    peak = maximize(log_density, start, posterior.coordinates.box(), rough=1e-4)
+    mode = maximize(log_density, start, posterior.coordinates.box(), rough=1e-4)
     return Evidence(
         *_bridge(ratio, proposed_ratio),
         *_harmonic_mean(ratio, distance, proposed_distance[np.isinf(proposed_ratio)], size),
-        laplace(peak.value, covariance_at(log_density, peak.point, np.full(size, True))[0]),
+        laplace(mode.value, covariance_at(log_density, mode.point)[0]),
         *_log_prior_mass(posterior, rng),
     )
 
@@ -75,7 +74,9 @@ def evidence(posterior: Posterior, draws: Draws, seed: int) -> Evidence:
 def _bridge(ratio: np.ndarray, proposed_ratio: np.ndarray) -> tuple[float, float]:
     """Meng and Wong's (1996) optimal bridge, with Frühwirth-Schnatter's (2004) standard error.
 
-    The arguments are log(kernel/g) at posterior draws (chains, steps, walkers) and at draws of g.
+    The arguments are log w, with w = kernel/g, at posterior draws, laid out as in `Draws`, and at
+    draws of g. With s the ratio of their effective numbers, the marginal density p is the fixed
+    point of p = E_g[w/(s w + p)] / E_posterior[1/(s w + p)].
     """
     if not np.isfinite(proposed_ratio).any():
         return math.nan, math.nan
@@ -126,6 +127,6 @@ def _log_mean(logs: np.ndarray) -> float:
 
 
 def _relative_variance(logs: np.ndarray) -> float:
-    """Of the mean of exp(logs), over dependent draws (chains, steps, walkers)."""
+    """Of the mean of exp(logs), over dependent draws that are laid out as in `Draws`."""
     terms = np.exp(logs - _log_mean(logs))
     return float(terms.var() / effective_size(terms))

@@ -45,6 +45,14 @@ class Prior:
     lower: float
     upper: float
 
+    def __str__(self) -> str:
+        """As tables show it: family(mean, sd), and any bounds."""
+        bounds = f" on [{self.lower:g}, {self.upper:g}]"
+        if self.family in ("uniform", "flat"):
+            return self.family + bounds
+        cut = (self.lower, self.upper) != self.distribution.support
+        return f"{self.family}({self.mean:g}, {self.sd:g}){bounds if cut else ''}"
+
     @property
     def mass(self) -> float:
         """The probability that the bounds leave."""

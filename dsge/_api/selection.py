@@ -2,11 +2,9 @@
 
 import os
 from collections.abc import Collection, Iterable, Mapping
-from numbers import Integral
 from typing import Any
 
 from dsge.errors import DsgeError, ModelError, suggestion
-from dsge.models.language import limits
 from dsge.models.loading import shipped_models
 
 Names = str | Iterable[str] | None
@@ -38,12 +36,6 @@ def merged(*mappings: Mapping[str, Any] | None) -> dict[str, Any]:
                 raise DsgeError(f"'{name}' is given twice. Keep one.")
             whole[name] = value
     return whole
-
-
-def count(value: int, name: str, least: int = 1, most: int = limits.PERIODS) -> int:
-    if not isinstance(value, Integral) or not least <= value <= most:
-        raise DsgeError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
-    return int(value)
 
 
 def one_of(value: str, name: str, choices: Collection[str]) -> str:

@@ -11,10 +11,10 @@ import pandas as pd
 
 from dsge._api import variances
 from dsge._api.linear_equations import units_note
-from dsge._api.selection import Names, chosen, count
+from dsge._api.selection import Names, chosen
 from dsge._api.study import Study
 from dsge._output.result import Result
-from dsge.errors import listing
+from dsge.errors import count, listing
 from dsge.estimation.analysis.ensemble import Ensemble
 from dsge.models.dynamics.solution import FirstOrder
 from dsge.solvers.statespace import StateSpace

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.linear_equations import units_note
-from dsge._api.selection import Names, count
+from dsge._api.selection import Names
 from dsge._api.study import Study, nested
 from dsge._output.result import Result
-from dsge.errors import DsgeError, ModelError, listing
+from dsge.errors import DsgeError, ModelError, count, listing
 from dsge.estimation.analysis.moments import Band, second_moments, variance_shares
 
 HORIZONS = (1, 4, 8, 20, 40, math.inf)

@@ -25,9 +25,10 @@ def after(*steps: Callable[..., Any]) -> Callable[[Callable[..., None]], Callabl
             for function, own in zip(functions, wanted, strict=True):
                 result = (function(*result, **{one.name: given[one.name] for one in own}),)
 
-        # The help lists the command's own options first.
+        # The help lists the first step's required arguments, and then the command's own options.
+        leading = wanted[0][:1] + [one for one in wanted[0] if one.default is one.empty]
         merged = {one.name: one.replace(kind=one.KEYWORD_ONLY) for own in wanted for one in own}
-        merged = {one.name: merged[one.name] for one in wanted[0][:1] + wanted[-1]} | merged
+        merged = {one.name: merged[one.name] for one in leading + wanted[-1]} | merged
         run.__signature__ = inspect.Signature(list(merged.values()))  # type: ignore[attr-defined]
         run.__annotations__ = {name: one.annotation for name, one in merged.items()}
         return run

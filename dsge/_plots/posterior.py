@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter1d
 
 from dsge._output.style import BAND_OPACITY, COLOURS, GREY, panels, shared_legend
+from dsge.estimation.draws import Traces
 from dsge.estimation.priors import Prior, Priors
 
 _BINS = 240
@@ -21,10 +22,10 @@ _WIDEST_VIEW = 9
 def prior_and_posterior(
     priors: Priors, draws: np.ndarray, table: pd.DataFrame, level: float
 ) -> Figure:
-    """`draws` is (..., k), and `table` gives each parameter's `lower` and `upper`."""
+    """`draws` is (n, k), and `table` gives each parameter's `lower` and `upper`."""
     figure, axes = _grid(priors.names)
     for column, (panel, prior) in enumerate(zip(axes, priors.marginals, strict=True)):
-        x, density = _density(draws[..., column].ravel(), prior)
+        x, density = _density(draws[:, column], prior)
         inside = (x >= table["lower"].iloc[column]) & (x <= table["upper"].iloc[column])
         view = _view(prior, x[0], x[-1])
         panel.plot(
@@ -46,10 +47,8 @@ def prior_and_posterior(
     return figure
 
 
-def chain_traces(
-    names: Sequence[str], steps: np.ndarray, low: np.ndarray, middle: np.ndarray, high: np.ndarray
-) -> Figure:
-    """Quantiles over the walkers, each (chains, steps, len(names))."""
+def chain_traces(traces: Traces) -> Figure:
+    names, steps, low, middle, high = traces
     figure, axes = _grid(names)
     for column, panel in enumerate(axes):
         for chain in range(len(middle)):

@@ -4,12 +4,9 @@ import pytest
 from scipy.signal import lfilter
 
 import dsge
-from dsge.estimation.diagnostics import burn_in
 from dsge.estimation.posterior import ExplainedObjective, Posterior
 from dsge.estimation.priors import read_priors
-from dsge.estimation.sampling.driver import sample
-from dsge.estimation.sampling.rounds import History
-from dsge.estimation.sampling.settings import settings_for
+from dsge.estimation.sampling.driver import sampler_for, settings_for
 from dsge.models.causes import Cause
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.syntax import parse
@@ -46,13 +43,12 @@ def posterior_of(priors_of):
 
 @pytest.fixture(scope="session")
 def sampled():
-    """The kept draws and the history of a run to convergence."""
+    """The kept draws and the last checkpoint of a run to convergence."""
 
     def run(posterior, jobs=1, **options):
-        history = History()
-        sample(posterior, settings_for(len(posterior.start), **options), history, jobs=jobs)
-        draws = history.draws()
-        return draws.after(burn_in(draws.values, draws.log_posterior)), history
+        sampler = sampler_for(settings_for(len(posterior.start), **options), posterior.priors.names)
+        sampler.run(posterior, jobs=jobs)
+        return sampler.draws(), sampler.last
 
     return run
 

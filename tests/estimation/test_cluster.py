@@ -48,7 +48,7 @@ def test_a_cluster_without_workers_is_given_up_on(client, monkeypatch):
 
 
 def test_losing_a_worker_changes_no_draw(client, launch, files, tmp_path, monkeypatch):
-    monkeypatch.setattr("dsge._api.estimation.sampling._write_tables_and_plots", lambda *_: None)
+    monkeypatch.setattr("dsge._api.estimation.estimators._write_tables_and_plots", lambda *_: None)
     address = client.scheduler.address
     workers = [launch("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
     client.wait_for_workers(2, timeout=60)

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import dsge
-from dsge._api.estimation import estimators as sampling
+from dsge._api.estimation import estimators
 
 DISK_FULL = OSError(errno.ENOSPC, "full")
 
@@ -21,7 +21,7 @@ DISK_FULL = OSError(errno.ENOSPC, "full")
 @pytest.fixture(autouse=True)
 def without_plots(monkeypatch, finished):
     """Drawing takes longer than these runs do, and `finished` has done it."""
-    monkeypatch.setattr(sampling, "_write_tables_and_plots", lambda *arguments: None)
+    monkeypatch.setattr(estimators, "_write_tables_and_plots", lambda *arguments: None)
 
 
 @pytest.fixture

@@ -7,7 +7,8 @@ from scipy import special, stats
 from dsge.errors import EstimationError
 from dsge.estimation.diagnostics import assess, burn_in
 from dsge.estimation.evidence import evidence
-from dsge.estimation.sampling.settings import METHODS, settings_for
+from dsge.estimation.sampling import METHODS
+from dsge.estimation.sampling.driver import settings_for
 
 STANDARD = "normal(mean=0, sd=1)"
 
@@ -35,7 +36,7 @@ def conjugate(posterior_of):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_draws_the_posterior(method, conjugate, sampled):
     posterior, exact, _ = conjugate
-    draws, history = sampled(
+    draws, last = sampled(
         posterior, method=method, chains=2, walkers=16 if method == "walk" else None
     )
     assert assess(draws.values, posterior.priors.names).converged
@@ -43,7 +44,7 @@ def test_every_method_draws_the_posterior(method, conjugate, sampled):
         # 1.63/√1000 is the 1% point of Kolmogorov's distance for 1,000 independent draws.
         assert stats.kstest(draws.values[..., column].ravel(), marginal.cdf).statistic < 0.05
     if method == "metropolis":
-        assert history.position.acceptance == pytest.approx(0.3, abs=0.03)
+        assert last.acceptance == pytest.approx(0.3, abs=0.03)
 
 
 def test_marginal_densities_match_the_closed_form(conjugate, sampled):
@@ -59,9 +60,9 @@ def test_a_region_without_solutions_is_counted_and_measured(posterior_of, sample
     posterior = posterior_of(
         lambda a, b: np.where(a > 0, 0.0, -np.inf), a=STANDARD, b="normal(mean=0, sd=1, lower=0)"
     )
-    draws, history = sampled(posterior, ess=4000)
+    draws, last = sampled(posterior, ess=4000)
     assert draws.values.min() > 0
-    assert list(history.position.tally.rejections) == ["no stable solution"]
+    assert list(last.tally.rejections) == ["no stable solution"]
     found = evidence(posterior, draws, seed=0)
     assert found.bridge == pytest.approx(np.log(1 / 4), abs=0.03)
     assert found.harmonic_mean == pytest.approx(np.log(1 / 4), abs=0.06)

@@ -12,13 +12,12 @@ from scipy.special import ndtri
 from dsge._api.analysis.past import Past, dated_table
 from dsge._api.analysis.subjects import MOST_DRAWS, Subject, data_of, model_of, opened, solved_at
 from dsge._api.model import Model
-from dsge._api.selection import count
 from dsge._api.simulated import keeps_label
 from dsge._api.study import Study, checked_level
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
-from dsge.errors import EstimationError, listing
+from dsge.errors import EstimationError, count, listing
 from dsge.estimation.analysis import predictive
 from dsge.estimation.analysis.ensemble import Ensemble
 from dsge.estimation.priors import read_priors

@@ -10,12 +10,12 @@ import pandas as pd
 
 from dsge._api.analysis.past import Past, dated_record, dated_table
 from dsge._api.analysis.subjects import Subject
-from dsge._api.selection import Names, chosen, count
+from dsge._api.selection import Names, chosen
 from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike, period_in, span
 from dsge.data.sources import DataSource
-from dsge.errors import ModelError, listing, warn
+from dsge.errors import ModelError, count, listing, warn
 from dsge.estimation.analysis.interventions import conditioner
 from dsge.solvers.arrays import Floats
 from dsge.solvers.smoother import History

@@ -10,14 +10,14 @@ import pandas as pd
 
 from dsge._api.analysis.subjects import Subject, caution, data_of, model_of, opened
 from dsge._api.model import Model
-from dsge._api.selection import Names, chosen, count
+from dsge._api.selection import Names, chosen
 from dsge._api.simulated import keeps_label
 from dsge._api.study import checked_level
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
-from dsge.errors import DsgeError, ModelError, SolutionError, listing
+from dsge.errors import DsgeError, ModelError, SolutionError, count, listing
 from dsge.estimation.analysis.identification import Identification, gaps_nearby, identification
 from dsge.estimation.priors import Priors, read_priors
 from dsge.models.steady.family import Family

@@ -11,10 +11,11 @@ import pandas as pd
 from dsge._api import variances
 from dsge._api.analysis.subjects import study_of
 from dsge._api.linear_equations import units_note
-from dsge._api.selection import Names, chosen, count
+from dsge._api.selection import Names, chosen
 from dsge._api.simulated import keeps_label
 from dsge._api.study import Study, nested
 from dsge._output.result import Result
+from dsge.errors import count
 
 if TYPE_CHECKING:
     from dsge._api.estimation import Fit

@@ -10,11 +10,11 @@ import pandas as pd
 from dsge._api.analysis.subjects import Subject, data_of, opened, study_of
 from dsge._api.linear_equations import units_note
 from dsge._api.model import Model
-from dsge._api.selection import Names, count
+from dsge._api.selection import Names
 from dsge._api.study import Study, nested
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
-from dsge.errors import ModelError, listing, warn
+from dsge.errors import ModelError, count, listing, warn
 from dsge.estimation.analysis.ensemble import Outputs
 from dsge.estimation.analysis.histories import Histories
 from dsge.estimation.estimability import check_estimable

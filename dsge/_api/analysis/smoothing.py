@@ -7,12 +7,12 @@ import pandas as pd
 
 from dsge._api.analysis.past import Past, dated_record, dated_table
 from dsge._api.analysis.subjects import Subject
-from dsge._api.selection import Names, chosen, count
+from dsge._api.selection import Names, chosen
 from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike, period_in
 from dsge.data.sources import DataSource
-from dsge.errors import DataError, ModelError, listing
+from dsge.errors import DataError, ModelError, count, listing
 from dsge.estimation.analysis.histories import Measure
 from dsge.estimation.analysis.interventions import own_shocks, selector
 from dsge.solvers.arrays import Floats

@@ -10,11 +10,11 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from dsge._api.model import Model, load
-from dsge._api.selection import count, is_run
+from dsge._api.selection import is_run
 from dsge._api.study import Study, check_size, checked_level
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
-from dsge.errors import DsgeError, EstimationError, warn
+from dsge.errors import DsgeError, EstimationError, count, warn
 from dsge.estimation.analysis.ensemble import Ensemble, solutions_at
 from dsge.estimation.observations import observations
 from dsge.models.causes import Cause

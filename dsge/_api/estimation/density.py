@@ -1,7 +1,7 @@
-"""The log posterior as a plain function, for samplers and optimizers of the user's choice."""
+"""The posterior of a model and data, and the same as a plain function for the user's own tools."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,12 @@ from numpy.typing import ArrayLike
 from dsge._api.model import Model, as_model
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
-from dsge.errors import EstimationError, listing, warn
+from dsge.errors import EstimationError, count, listing, warn
 from dsge.estimation.estimability import disagreements
 from dsge.estimation.likelihood import Likelihood
-from dsge.estimation.mode import distinct_heights
 from dsge.estimation.observations import observations
 from dsge.estimation.posterior import ExplainedObjective, Posterior
 from dsge.estimation.priors import Priors, read_priors
-from dsge.estimation.sampling.settings import whole
 from dsge.models.causes import Cause
 from dsge.solvers.arrays import Floats
 
@@ -49,12 +47,15 @@ def log_posterior(
     model = as_model(model)
     priors = priors_of(model)
     observed = observations(model._baseline.source, data, first=first, last=last)
-    presample = whole("presample", presample, 0)
+    presample = count(presample, "presample", 0, setting=True)
     return LogPosterior(model.name, posterior_of(model, priors, observed, presample, diffuse))
 
 
 class LogPosterior:
-    """What `log_posterior` returns. Its attributes are copies, which an optimizer may change."""
+    """What `log_posterior` returns: an `Objective` that also takes one vector, or labels.
+
+    Its attributes are copies, which an optimizer may change.
+    """
 
     def __init__(self, name: str, posterior: Posterior) -> None:
         self._name, self._posterior = name, posterior
@@ -72,7 +73,7 @@ class LogPosterior:
         return self._posterior.start.copy()
 
     def __call__(self, x: ArrayLike | Mapping[str, float]) -> Any:
-        """(k,) to a float, or (B, k) to (B,)."""
+        """(k,) to a float, or (B, k) to (B,): the shape decides, which no type can tell."""
         points = self._in_order(x)
         values = self._posterior(points.reshape(-1, points.shape[-1]))
         return values if points.ndim == 2 else float(values[0])
@@ -81,16 +82,16 @@ class LogPosterior:
         return f"Log posterior of {self._name}, in {listing(self.names, 12)}"
 
     def _in_order(self, x: Any) -> Floats:
-        count = len(self._posterior.start)
+        size = len(self._posterior.start)
         if isinstance(x, _LABELLED):
             x = self._by_name(x if isinstance(x, pd.DataFrame) else pd.Series(x))
         try:
             points = np.array(x, dtype=float, ndmin=1)
         except (TypeError, ValueError) as fault:
             raise EstimationError(f"The log posterior takes numbers: {fault}.") from None
-        if points.ndim > 2 or points.shape[-1] != count:
+        if points.ndim > 2 or points.shape[-1] != size:
             raise EstimationError(
-                f"The log posterior takes a vector of {count} values ({listing(self.names)}), or "
+                f"The log posterior takes a vector of {size} values ({listing(self.names)}), or "
                 f"a matrix with one such draw in each row, not the shape {np.shape(x)}."
             )
         return points
@@ -123,28 +124,12 @@ def priors_of(model: Model) -> Priors:
 def posterior_of(
     model: Model, priors: Priors, observed: pd.DataFrame, presample: int, diffuse: bool
 ) -> Posterior:
+    """With the checks that are due before any search."""
     baseline = model._baseline
     likelihood = Likelihood(baseline, observed, priors.names, presample=presample, diffuse=diffuse)
     for message in disagreements(observed, *likelihood.implied_moments()):
         warn(message)
-    values = np.array([baseline.parameters[name] for name in priors.names])
-    likelihood(values[None])  # Compile here, once, rather than in every worker.
+    start = np.array([baseline.parameters[name] for name in priors.names])
+    likelihood(start[None])  # Compile here, once, rather than in every worker.
     causes = {cause.value: cause.words for cause in Cause if cause}
-    return Posterior(ExplainedObjective(likelihood, causes), priors, values)
-
-
-def peaks_note(heights: Iterable[float]) -> str:
-    """How many climbs ended on the highest peak, and how far below it the next one lies."""
-    peaks = distinct_heights(list(heights))
-    (top, reached), climbs = peaks[0], sum(count for _, count in peaks)
-    rest = f"; the next ended {top - peaks[1][0]:.3g} log points lower" if peaks[1:] else ""
-    return f"{reached} of {climbs} climbs reached the highest peak found{rest}."
-
-
-def sample_note(observed: pd.DataFrame, presample: int, diffuse: bool) -> str:
-    start = "an exact diffuse start" if diffuse else "the stationary distribution"
-    unscored = f" The first {presample} only train the filter." if presample else ""
-    return (
-        f"Sample: {observed.index[0]} to {observed.index[-1]}, {len(observed)} periods, filtered "
-        f"from {start}.{unscored}"
-    )
+    return Posterior(ExplainedObjective(likelihood, causes), priors, start)

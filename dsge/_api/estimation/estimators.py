@@ -1,15 +1,14 @@
-"""Sampling the posterior."""
+"""Sampling the posterior, and finding its mode or the maximum of the likelihood."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dsge._api.estimation.density import peaks_note, posterior_of, priors_of, sample_note
-from dsge._api.estimation.fit import Fit, describe
+from dsge._api.estimation.density import posterior_of, priors_of
+from dsge._api.estimation.fit import Fit, modes_note, sample_note
 from dsge._api.model import Model, as_model
 from dsge._api.simulated import keeps_label
 from dsge._files import write_atomically
@@ -18,18 +17,18 @@ from dsge._output.publish import write_results
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
-from dsge.errors import DsgeError, EstimationError, listing, suggestion, warn
+from dsge.errors import DsgeError, EstimationError, count, listing, suggestion, warn
 from dsge.estimation import mode as search
 from dsge.estimation.analysis.identification import quick_check
-from dsge.estimation.evidence import Evidence, evidence
 from dsge.estimation.inference_data import DIMENSIONS
 from dsge.estimation.observations import observations
 from dsge.estimation.posterior import Posterior
-from dsge.estimation.runs import Inputs, Run, Writer, current_versions, writing
-from dsge.estimation.sampling.rounds import History
-from dsge.estimation.sampling.settings import settings_for, whole
+from dsge.estimation.runs import Run, RunInputs, RunWriter, current_versions, writing
+from dsge.estimation.sampling.driver import sampler_for, settings_for
 
+_TITLES = {"posterior": "Posterior mode", "likelihood": "Maximum likelihood estimate"}
 _PLOTTED_VARIABLES = 6
+# The files of a run that are made from its draws.
 _DERIVED = (
     *(
         f"{stem}.{kind}"
@@ -113,7 +112,9 @@ def estimate(
     posterior = posterior_of(model, priors, observed, settings.presample, settings.diffuse)
     for message in quick_check(model._baseline, priors.names):
         warn(message)
-    inputs = Inputs(model._baseline.to_yaml(), observed, priors.names, settings, current_versions())
+    inputs = RunInputs(
+        model._baseline.to_yaml(), observed, priors.names, settings, current_versions()
+    )
     if out is None:
         fit = Fit(model, _run(posterior, inputs, None, progress, jobs, scheduler))
     else:
@@ -126,48 +127,6 @@ def estimate(
     if not fit.converged:
         warn(f"The budget of {settings.max_draws:,} draws is spent. {fit.verdict}")
     return fit
-
-
-def _run(
-    posterior: Posterior,
-    inputs: Inputs,
-    writer: Writer | None,
-    progress: bool,
-    jobs: int | None,
-    scheduler: Any,
-) -> Run:
-    from dsge.estimation.sampling.driver import sample  # emcee is slow to import
-
-    history = writer.history() if writer else History()
-    with progress_bar("Sampling", progress) as advance:
-        sample(
-            posterior,
-            inputs.settings,
-            history,
-            save=writer.save if writer else lambda finished: None,
-            progress=advance,
-            jobs=jobs,
-            scheduler=scheduler,
-        )
-    run = Run.so_far(inputs, history)
-    found = Evidence() if run.warming_up else evidence(posterior, run.draws, inputs.settings.seed)
-    run = replace(run, evidence=found)
-    if writer:
-        writer.finish(run)
-    return run
-
-
-def _write_tables_and_plots(folder: Path, fit: Fit) -> None:
-    results = {"summary": fit.summary(), "traces": fit.traces()}
-    write_atomically(folder / "summary.txt", results["summary"].to_text())
-    try:
-        results["irf"] = fit.irf(variables=fit.model.variables[:_PLOTTED_VARIABLES])
-    except DsgeError as fault:
-        warn(f"The impulse responses are left out of {folder}: {fault}")
-    write_results(folder, results)
-
-
-_TITLES = {"posterior": "Posterior mode", "likelihood": "Maximum likelihood estimate"}
 
 
 @keeps_label
@@ -211,17 +170,18 @@ def find_mode(
     bayesian = method == "posterior"
     if bayesian:
         priors.require_proper()
-    starts = None if starts is None else whole("starts", starts, 1, 1000)
-    seed = whole("seed", seed, 0)
+    starts = None if starts is None else count(starts, "starts", 1, 1000, setting=True)
+    seed = count(seed, "seed", 0, setting=True)
     observed = observations(model._baseline.source, data, first=first, last=last)
-    posterior = posterior_of(model, priors, observed, whole("presample", presample, 0), diffuse)
+    unscored = count(presample, "presample", 0, setting=True)
+    posterior = posterior_of(model, priors, observed, unscored, diffuse)
     mode = search.find_mode(posterior, with_prior=bayesian, starts=starts, seed=seed, jobs=jobs)
 
     errors = np.sqrt(np.diag(mode.covariance))
     table = pd.DataFrame({"estimate": mode.point, "std_error": errors}, index=names)
     figures = {"log_likelihood": mode.log_likelihood}
     if bayesian:
-        table["prior"] = [describe(prior) for prior in priors.marginals]
+        table["prior"] = [str(prior) for prior in priors.marginals]
         height = mode.log_likelihood + mode.log_prior
         figures |= {"log_prior": mode.log_prior, "log_posterior": height}
         figures["log_marginal_density"] = search.laplace(height, mode.covariance)
@@ -239,6 +199,36 @@ def find_mode(
         record={"estimates": table["estimate"], "std_errors": table["std_error"], **figures},
         shown=["estimates", "fit"],
     )
+
+
+def _run(
+    posterior: Posterior,
+    inputs: RunInputs,
+    writer: RunWriter | None,
+    progress: bool,
+    jobs: int | None,
+    scheduler: Any,
+) -> Run:
+    sampler = sampler_for(inputs.settings, inputs.names)
+    if writer:
+        writer.restore(sampler)
+    with progress_bar("Sampling", progress) as advance:
+        save = writer.save if writer else lambda checkpoint: None
+        sampler.run(posterior, save=save, progress=advance, jobs=jobs, scheduler=scheduler)
+    run = Run.finished(inputs, sampler, posterior)
+    if writer:
+        writer.finish(run)
+    return run
+
+
+def _write_tables_and_plots(folder: Path, fit: Fit) -> None:
+    results = {"summary": fit.summary(), "traces": fit.traces()}
+    write_atomically(folder / "summary.txt", results["summary"].to_text())
+    try:
+        results["irf"] = fit.irf(variables=fit.model.variables[:_PLOTTED_VARIABLES])
+    except DsgeError as fault:
+        warn(f"The impulse responses are left out of {folder}: {fault}")
+    write_results(folder, results)
 
 
 def _cautions(mode: search.Mode, names: pd.Index) -> list[str]:
@@ -260,7 +250,7 @@ def _cautions(mode: search.Mode, names: pd.Index) -> list[str]:
 
 
 def _notes(mode: search.Mode, bayesian: bool) -> list[str]:
-    notes = [peaks_note(mode.heights), "Standard errors are from the inverse Hessian."]
+    notes = [modes_note(mode.heights), "Standard errors are from the inverse Hessian."]
     if bayesian:
         notes.append(
             "The marginal density is Laplace's approximation, which needs an interior peak. The "

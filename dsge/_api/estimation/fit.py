@@ -1,4 +1,4 @@
-"""An estimated model."""
+"""An estimated model: its tables, and the notes that say how to read them."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from dsge import errors
 from dsge._api.analysis import over_draws
-from dsge._api.estimation.density import peaks_note, sample_note
 from dsge._api.model import Model, load
 from dsge._api.selection import Names
 from dsge._api.simulated import is_simulated, keeps_label
@@ -21,20 +21,16 @@ from dsge._api.variances import HORIZONS
 from dsge._output.result import Result
 from dsge.data.origin import report_reading
 from dsge.errors import EstimationError
-from dsge.estimation.diagnostics import Convergence, assess
+from dsge.estimation.diagnostics import Convergence
 from dsge.estimation.evidence import Evidence
 from dsge.estimation.inference_data import inference_data
-from dsge.estimation.priors import Prior, read_priors
+from dsge.estimation.mode import distinct_heights
+from dsge.estimation.priors import read_priors
 from dsge.estimation.runs import MODEL, Run, read_run
-from dsge.estimation.sampling.settings import whole
+from dsge.estimation.sampling import with_note
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    pass
-
-
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Fit:
@@ -64,11 +60,6 @@ class Fit:
     @property
     def verdict(self) -> str:
         """Whether the draws can be trusted, in words."""
-        if self._run.warming_up:
-            return (
-                "Not converged: the walkers are still looking for the posterior, and the figures "
-                "only describe where they stand. Do not rely on them."
-            )
         return self._convergence().verdict
 
     @cached_property
@@ -79,12 +70,24 @@ class Fit:
     @keeps_label
     def summary(self, *, level: float = 0.9) -> Result:
         """The verdict, the posterior table and the marginal density. Plots prior and posterior."""
-        return summary.summary(self, level)
+        return _summary(self, level)
 
     @keeps_label
     def traces(self) -> Result:
         """Each chain's median over its walkers, step by step. The plot adds their spread."""
-        return summary.traces(self)
+        traces = self._run.draws.traces()
+        index = pd.MultiIndex.from_product(
+            [range(len(traces.middle)), traces.steps], names=["chain", "step"]
+        )
+        medians = pd.DataFrame(np.concatenate(traces.middle), index=index, columns=traces.names)
+
+        def draw() -> Figure:
+            from dsge._plots.posterior import chain_traces
+
+            return chain_traces(traces)
+
+        note = "The median over each chain's walkers. Steps count from the end of the warm-up."
+        return Result(f"Traces of {self.model.name}", {"medians": medians}, notes=[note], draw=draw)
 
     def irf(
         self,
@@ -137,15 +140,9 @@ class Fit:
 
     def draws(self, count: int | None = None) -> pd.DataFrame:
         """The draws, a column per parameter: all, or `count` spread evenly over the whole run."""
-        values = self._run.draws.values
-        chains, steps, walkers, _ = values.shape
-        rows = np.arange(chains * steps * walkers)
-        if count is not None and whole("draws", count, 1) < len(rows):
-            # Equal strides could land on the same step of every walker, so vary them within bins.
-            edges = np.arange(int(count) + 1) * len(rows) // int(count)
-            rows = edges[:-1] + (np.diff(edges) * (np.arange(count) * _GOLDEN % 1)).astype(int)
-        chain, walker, step = np.unravel_index(rows, (chains, walkers, steps))
-        frame = pd.DataFrame(values[chain, step, walker], columns=list(self._priors.names))
+        if count is not None:
+            count = errors.count(count, "draws", setting=True)
+        frame = pd.DataFrame(self._run.draws.rows(count), columns=list(self._priors.names))
         return frame.rename_axis("draw")
 
     def __repr__(self) -> str:
@@ -156,9 +153,7 @@ class Fit:
 
     def _convergence(self, level: float = 0.9) -> Convergence:
         if level not in self._assessed:
-            self._assessed[level] = assess(
-                self._run.draws.values,
-                self._priors.names,
+            self._assessed[level] = self._run.draws.convergence(
                 ess=self._settings.ess,
                 r_hat=self._settings.r_hat,
                 level=level,
@@ -178,15 +173,29 @@ def load_run(folder: str | os.PathLike[str]) -> Fit:
     return fit
 
 
-_TRACE_POINTS = 100
+def modes_note(heights: Iterable[float]) -> str:
+    """How many searches ended on the highest mode, and how far below it the next one lies."""
+    modes = distinct_heights(list(heights))
+    (top, reached), searches = modes[0], sum(found for _, found in modes)
+    rest = f"; the next ended {top - modes[1][0]:.3g} log points lower" if modes[1:] else ""
+    return f"{reached} of {searches} climbs reached the highest peak found{rest}."
 
 
-def summary(fit: Fit, level: float) -> Result:
+def sample_note(observed: pd.DataFrame, presample: int, diffuse: bool) -> str:
+    start = "an exact diffuse start" if diffuse else "the stationary distribution"
+    unscored = f" The first {presample} only train the filter." if presample else ""
+    return (
+        f"Sample: {observed.index[0]} to {observed.index[-1]}, {len(observed)} periods, filtered "
+        f"from {start}.{unscored}"
+    )
+
+
+def _summary(fit: Fit, level: float) -> Result:
     run, convergence = fit._run, fit._convergence(level)
     table = convergence.table.copy()
     for column in ("ess_bulk", "ess_tail"):
         table[column] = np.floor(table[column])
-    table["prior"] = [describe(prior) for prior in fit._priors.marginals]
+    table["prior"] = [str(prior) for prior in fit._priors.marginals]
     tables = {"posterior": table}
     notes = [fit.verdict, *_how_it_ran(run)]
     notes.append(
@@ -195,7 +204,7 @@ def summary(fit: Fit, level: float) -> Result:
     )
     notes.append(sample_note(fit.data, fit._settings.presample, fit._settings.diffuse))
     evidence = run.evidence or Evidence()
-    densities = marginal_densities(evidence)
+    densities = _marginal_densities(evidence)
     if densities["log_density"].notna().any():
         tables["marginal_density"] = densities
         notes.append(_renormalization(evidence))
@@ -206,7 +215,7 @@ def summary(fit: Fit, level: float) -> Result:
     def draw() -> Figure:
         from dsge._plots.posterior import prior_and_posterior
 
-        return prior_and_posterior(fit._priors, run.draws.values, table, level)
+        return prior_and_posterior(fit._priors, run.draws.rows(), table, level)
 
     record = {
         "converged": fit.converged,
@@ -214,7 +223,7 @@ def summary(fit: Fit, level: float) -> Result:
         "finished": run.evidence is not None,
         "likelihood_calls": run.tally.likelihood_calls,
         "sampling_seconds": run.seconds,
-        "acceptance": run.acceptance,
+        "acceptance": run.draws.acceptance,
         "posterior": table.to_dict("index"),
         "log_marginal_density": densities["log_density"],
         "log_marginal_density_std_errors": densities["std_error"],
@@ -226,31 +235,7 @@ def summary(fit: Fit, level: float) -> Result:
     return Result(title, tables, notes=notes, draw=draw, record=record)
 
 
-def traces(fit: Fit) -> Result:
-    run = fit._run
-    kept = np.arange(0, run.draws.steps, math.ceil(run.draws.steps / _TRACE_POINTS))
-    steps = (run.burn_in + kept + 1) * fit._settings.thinning(len(fit._priors.names))
-    names = [*fit._priors.names, "log posterior"]
-    values = np.concatenate(
-        [run.draws.values[:, kept], run.draws.log_posterior[:, kept, :, None]], axis=-1
-    )
-    low, middle, high = np.quantile(values, [0.1, 0.5, 0.9], axis=2)
-    index = pd.MultiIndex.from_product([range(len(values)), steps], names=["chain", "step"])
-
-    def draw() -> Figure:
-        from dsge._plots.posterior import chain_traces
-
-        return chain_traces(names, steps, low, middle, high)
-
-    return Result(
-        f"Traces of {fit.model.name}",
-        {"medians": pd.DataFrame(middle.reshape(-1, len(names)), index=index, columns=names)},
-        notes=["The median over each chain's walkers. Steps count from the end of the warm-up."],
-        draw=draw,
-    )
-
-
-def marginal_densities(evidence: Evidence) -> pd.DataFrame:
+def _marginal_densities(evidence: Evidence) -> pd.DataFrame:
     rows = {
         "bridge": (evidence.bridge, evidence.bridge_error),
         "harmonic_mean": (evidence.harmonic_mean, evidence.harmonic_mean_error),
@@ -260,25 +245,16 @@ def marginal_densities(evidence: Evidence) -> pd.DataFrame:
     return table.rename_axis("method")
 
 
-def describe(prior: Prior) -> str:
-    if prior.family in ("uniform", "flat"):
-        return f"{prior.family} on [{prior.lower:g}, {prior.upper:g}]"
-    cut = (prior.lower, prior.upper) != prior.distribution.support
-    bounds = f" on [{prior.lower:g}, {prior.upper:g}]" if cut else ""
-    return f"{prior.family}({prior.mean:g}, {prior.sd:g}){bounds}"
-
-
 def _how_it_ran(run: Run) -> list[str]:
-    chains, steps, walkers, _ = run.draws.values.shape
-    settings = run.inputs.settings
-    credit = " (our own variant of Boehl's move)" if settings.method == "dime" else ""
+    draws, settings = run.draws, run.inputs.settings
     notes = [
-        f"Method {settings.method}{credit}, seed {settings.seed}: {chains} chains of {walkers} "
-        f"walkers, accepting {run.acceptance:.0%}. {run.tally.likelihood_calls:,} likelihood calls "
-        f"in {run.seconds:.1f} s. {chains * steps * walkers:,} draws are kept, after the warm-up "
-        f"and a burn-in of {run.burn_in / (run.burn_in + steps):.0%} of the rest.",
-        peaks_note(run.peaks),
+        f"Method {with_note(settings.method)}, seed {settings.seed}: {draws.layout}, accepting "
+        f"{draws.acceptance:.0%}. {run.tally.likelihood_calls:,} likelihood calls in "
+        f"{run.seconds:.1f} s. {len(draws):,} draws are kept, after the warm-up and a burn-in of "
+        f"{draws.burn_in_share:.0%} of the rest."
     ]
+    if draws.mode_heights:
+        notes.append(modes_note(draws.mode_heights))
     if run.evidence is None:
         notes.append(
             "The run is not finished: it is still going, or was stopped. If it was stopped, repeat "

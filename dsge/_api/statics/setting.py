@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.model import Model, as_model
-from dsge._api.selection import Names, chosen, count, one_of
+from dsge._api.selection import Names, chosen, one_of
 from dsge._api.study import checked_level
-from dsge.errors import DsgeError, listing, warn
+from dsge.errors import DsgeError, count, listing, warn
 from dsge.estimation.workers import parallel_map
 from dsge.models.statics.experiment import Experiment, Spread
 from dsge.models.statics.matching import Match, match

@@ -11,13 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from dsge._api.model import Model
-from dsge._api.selection import Names, chosen, count, merged
+from dsge._api.selection import Names, chosen, merged
 from dsge._api.simulated import keeps_label
 from dsge._api.statics.changes import Steps, Units, finite, series, steps, takes_parameters
 from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
 from dsge._api.study import check_size
 from dsge._output.result import Result
-from dsge.errors import DsgeError, listing, warn
+from dsge.errors import DsgeError, count, listing, warn
 from dsge.models.statics.transitions import Path, Plan, path_of_draw, transition_path
 from dsge.solvers.arrays import Floats
 

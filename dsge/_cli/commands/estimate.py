@@ -1,8 +1,10 @@
 """Estimating a model, reading a run, and comparing runs."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Argument, Option
 
@@ -10,23 +12,57 @@ import dsge
 from dsge._cli import options as shared
 from dsge._cli import reading
 from dsge._cli.app import app
+from dsge._cli.chaining import after
 from dsge._cli.options import Format, load_model, show
+from dsge.estimation.sampling import methods_in_words
+
+if TYPE_CHECKING:
+    from dsge.data.sources import DataFile
+
+
+class _Given(NamedTuple):
+    """MODEL and DATA as their options describe them, and how to print the result."""
+
+    model: "dsge.Model"
+    data: "list[DataFile]"
+    format: Format
+
+
+def _model_and_data(
+    model: shared.ModelArgument,
+    data: shared.DataArgument,
+    settings: shared.SetOption = None,
+    defines: shared.DefineOption = None,
+    join: reading.JoinOption = None,
+    sheet: reading.SheetOption = None,
+    frequency: reading.FrequencyOption = None,
+    decimal: reading.DecimalOption = None,
+    dates: reading.DatesOption = None,
+    encoding: reading.EncodingOption = None,
+    format: shared.FormatOption = Format.table,
+) -> _Given:
+    loaded = load_model(model, settings, defines)
+    source = reading.data_source(data, join, sheet, frequency, decimal, dates, encoding)
+    return _Given(loaded, source, format)
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("Stopped. To continue, repeat the command with --resume.", file=sys.stderr)
+        raise SystemExit(130) from None
 
 
 @app.command()
+@_resumable()
+@after(_model_and_data)
 def estimate(
-    model: shared.ModelArgument,
-    data: shared.DataArgument,
+    given: _Given,
     out: shared.OutOption,
     seed: shared.SeedOption = 0,
-    method: Annotated[
-        str,
-        Option(
-            metavar="NAME",
-            help="dime (our own variant of Boehl's move), metropolis, or emcee's de, stretch, "
-            "walk or kde.",
-        ),
-    ] = "dime",
+    method: Annotated[str, Option(metavar="NAME", help=f"{methods_in_words()}.")] = "dime",
     chains: Annotated[int, Option(help="The number of independent ensembles.")] = 4,
     walkers: Annotated[
         int | None, Option(help="Walkers in each ensemble. [default: about 2 per parameter]")
@@ -46,50 +82,37 @@ def estimate(
     jobs: shared.JobsOption = None,
     scheduler: shared.SchedulerOption = None,
     progress: shared.ProgressOption = True,
-    settings: shared.SetOption = None,
-    defines: shared.DefineOption = None,
-    join: reading.JoinOption = None,
-    sheet: reading.SheetOption = None,
-    frequency: reading.FrequencyOption = None,
-    decimal: reading.DecimalOption = None,
-    dates: reading.DatesOption = None,
-    encoding: reading.EncodingOption = None,
-    format: shared.FormatOption = Format.table,
 ) -> None:
     """Sample the posterior until it has converged, and write draws, tables and plots."""
-    try:
-        fit = dsge.estimate(
-            load_model(model, settings, defines),
-            reading.data_source(data, join, sheet, frequency, decimal, dates, encoding),
-            out=out,
-            seed=seed,
-            method=method,
-            chains=chains,
-            walkers=walkers,
-            ess=ess,
-            r_hat=r_hat,
-            max_draws=max_draws,
-            first=first,
-            last=last,
-            presample=presample,
-            diffuse=diffuse,
-            resume=resume,
-            overwrite=overwrite,
-            jobs=jobs,
-            scheduler=scheduler,
-            progress=progress,
-        )
-    except KeyboardInterrupt:
-        print("Stopped. To continue, repeat the command with --resume.", file=sys.stderr)
-        raise SystemExit(130) from None
-    show(fit.summary(), format)
+    fit = dsge.estimate(
+        given.model,
+        given.data,
+        out=out,
+        seed=seed,
+        method=method,
+        chains=chains,
+        walkers=walkers,
+        ess=ess,
+        r_hat=r_hat,
+        max_draws=max_draws,
+        first=first,
+        last=last,
+        presample=presample,
+        diffuse=diffuse,
+        resume=resume,
+        overwrite=overwrite,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=progress,
+    )
+    show(fit.summary(), given.format)
     print(f"Wrote the draws, tables and plots to {out}", file=sys.stderr)
 
 
 @app.command()
+@after(_model_and_data)
 def mode(
-    model: shared.ModelArgument,
-    data: shared.DataArgument,
+    given: _Given,
     method: Annotated[
         str | None,
         Option(metavar="NAME", help="posterior, or likelihood for maximum likelihood."),
@@ -103,20 +126,11 @@ def mode(
     presample: reading.PresampleOption = 0,
     diffuse: reading.DiffuseOption = False,
     jobs: shared.JobsOption = None,
-    settings: shared.SetOption = None,
-    defines: shared.DefineOption = None,
-    join: reading.JoinOption = None,
-    sheet: reading.SheetOption = None,
-    frequency: reading.FrequencyOption = None,
-    decimal: reading.DecimalOption = None,
-    dates: reading.DatesOption = None,
-    encoding: reading.EncodingOption = None,
-    format: shared.FormatOption = Format.table,
 ) -> None:
     """Find the posterior mode or the maximum likelihood estimate, with standard errors."""
     result = dsge.find_mode(
-        load_model(model, settings, defines),
-        reading.data_source(data, join, sheet, frequency, decimal, dates, encoding),
+        given.model,
+        given.data,
         method=method,
         starts=starts,
         seed=seed,
@@ -126,7 +140,7 @@ def mode(
         diffuse=diffuse,
         jobs=jobs,
     )
-    show(result, format)
+    show(result, given.format)
 
 
 @app.command()

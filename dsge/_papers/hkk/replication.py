@@ -13,7 +13,6 @@ import pandas as pd
 from dsge._api.analysis.over_draws import irf
 from dsge._api.estimation import Fit, estimate, load_run
 from dsge._api.model import Model, load
-from dsge._api.selection import count
 from dsge._api.simulated import label_all
 from dsge._api.statics import invert, scenario
 from dsge._output.progress import progress_bar
@@ -21,7 +20,7 @@ from dsge._output.result import Result
 from dsge._papers.hkk import printed
 from dsge._papers.hkk.statics import experiments, figures_5_to_9
 from dsge.data.sources import DataSource
-from dsge.errors import DataError, DsgeError, listing, warn
+from dsge.errors import DataError, DsgeError, count, listing, warn
 from dsge.estimation.runs import MANIFEST
 
 if TYPE_CHECKING:

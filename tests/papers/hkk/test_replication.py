@@ -22,7 +22,7 @@ def folder(tmp_path_factory):
         # On one core the figures are drawn in this process, where coverage sees them.
         patch.setattr("dsge.estimation.workers.available_cores", lambda: 1)
         # The runs' own figures are slow, and tested with the sampler.
-        patch.setattr("dsge._api.estimation.sampling.write_results", lambda *_: None)
+        patch.setattr("dsge._api.estimation.estimators.write_results", lambda *_: None)
         assert main(["replicate", "hkk", "--out", str(out), "--data", "japan-2023", *options]) == 0
     return out
 
