@@ -2,6 +2,7 @@
 
 import configparser
 import inspect
+import re
 import runpy
 from pathlib import Path
 
@@ -46,3 +47,12 @@ def test_every_package_is_installed_under_dsge():
         for file in (ROOT / layer).rglob("*.py")
     }
     assert set(settings["options"]["packages"].split()) == found
+
+
+def test_every_command_and_public_name_has_a_pin(generator):
+    script = (Path(__file__).parent / "pins.py").read_text(encoding="utf-8")
+    returned = {"Solution", "Economy", "KorvFit", "TaniguchiYamadaFit", "TechnologyFit"}
+    for line in generator["surface"]():
+        command = re.match(r"dsge((?: [a-z][a-z-]*)+)", line)
+        name = command[1].strip() if command else line.partition("(")[0].rpartition(".")[2]
+        assert name in returned or re.search(rf'[." ]{name}\b', script), line
