@@ -6,15 +6,14 @@ import numpy as np
 import pandas as pd
 
 from dsge.errors import EstimationError, warn
-from dsge.estimation.estimability import check_estimable
-from dsge.estimation.plausibility import implied_moments
+from dsge.estimation.estimability import check_estimable, implied_moments
 from dsge.models.baseline import Baseline
 from dsge.models.causes import Cause
 from dsge.models.covariance import Covariance
 from dsge.models.dynamics.batch import BatchSolver
 from dsge.solvers.arrays import Floats, Indices
 from dsge.solvers.filtering import Spaces, log_likelihoods, plain_log_likelihoods
-from dsge.solvers.tape import stop_interpreting
+from dsge.solvers.program import stop_interpreting
 
 _BATCH_NUMBERS = 4_000_000  # bounds the memory of one batch
 
