@@ -7,7 +7,7 @@ import re
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from types import FrameType
 
 __all__ = [
@@ -120,6 +120,12 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean '{nearest[0]}'?"
     return f"Choose from {listing(choices, 12)}." if choices else "There is none to choose from."
+
+
+def check_choice(given: str, known: Collection[str], what: str, error: type[DsgeError]) -> None:
+    """Refuse a name that is not `known`. `what` ends the sentence "'x' is not ..."."""
+    if given not in known:
+        raise error(f"'{given}' is not {what}. {suggestion(str(given), known)}")
 
 
 def reason(error: OSError) -> str:

@@ -1,23 +1,38 @@
-"""The shape of a technology: which inputs share a nest, and what its coefficients are called."""
+"""The nested CES technology: any tree of inputs, on arrays of observations and of parameters.
+
+It gives output, shares, costs and demands, the elasticities at given shares, and the text of a
+model file that says the same. Every aggregate is computed by `log_ces`.
+"""
 
 from __future__ import annotations
 
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from dsge.errors import ModelError, listing, suggestion
+from dsge.solvers.arrays import Floats
 
 Coefficient = float | str  # a number, or the name of a parameter
 NestTable = Mapping[str, tuple[Coefficient, Mapping[str, Coefficient | None]]]
 
 MOST_NESTS = 100
+
+# Below this, the aggregate is its Cobb-Douglas limit to the last digit.
+_ZERO = 1e-100
+
+Values = Mapping[str, ArrayLike]
+_Parts = Sequence[Floats | float] | Floats
+
+_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_DATED = re.compile(rf"({_NAME.pattern})(\([+-]?\d+\))?")
 
 
 @dataclass(frozen=True)
@@ -50,8 +65,10 @@ class Nest:
         return _names(nest.exponent for nest in self.nests())
 
     @cached_property
-    def weight_names(self) -> tuple[str, ...]:
-        return _names(weight for nest in self.nests() for weight in nest.weights)
+    def parameter_names(self) -> tuple[str, ...]:
+        """The exponents, and then the weights."""
+        weights = (weight for nest in self.nests() for weight in nest.weights)
+        return _names([*self.exponent_names, *weights])
 
 
 def build_tree(nests: NestTable) -> Nest:
@@ -89,36 +106,8 @@ def _check_entry(name: str, entry: object) -> None:
         raise ModelError(f"In the nest '{name}', only one weight may be None (the remainder).")
 
 
-def _names(coefficients: Iterator[Coefficient | None]) -> tuple[str, ...]:
+def _names(coefficients: Iterable[Coefficient | None]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for name in coefficients if isinstance(name, str)))
-
-
-Array = NDArray[np.float64]
-
-# Below this, the aggregate is its Cobb-Douglas limit to the last digit.
-_ZERO = 1e-100
-
-
-def log_ces(exponent: ArrayLike, weights: Sequence[ArrayLike], logs: Sequence[ArrayLike]) -> Array:
-    """ln (Σ w x^r)^(1/r) from ln x, for positive weights that sum to 1. All arrays broadcast.
-
-    Each term is measured from the one that dominates, so nothing overflows, and as a difference
-    from 1, so nothing cancels as r nears 0.
-    """
-    r = np.where(np.abs(exponent) < _ZERO, _ZERO, exponent)
-    sign = np.sign(r)
-    centre = sign * reduce(np.maximum, [sign * np.asarray(log) for log in logs])
-    powers = [r * (np.asarray(log) - centre) for log in logs]
-    pairs = list(zip(map(np.asarray, weights), powers, strict=True))
-    shortfall = sum(weight * np.expm1(power) for weight, power in pairs)
-    log_sum = np.log1p(np.maximum(shortfall, -0.9))
-    if np.any(shortfall < -0.9):
-        direct = np.log(sum(weight * np.exp(power) for weight, power in pairs))
-        log_sum = np.where(shortfall < -0.9, direct, log_sum)
-    return centre + log_sum / r
-
-
-Values = Mapping[str, ArrayLike]
 
 
 @dataclass(frozen=True)
@@ -139,47 +128,47 @@ class NestedCes:
     def inputs(self) -> tuple[str, ...]:
         return self.tree.inputs
 
-    def value(self, coefficient: Coefficient) -> Array:
+    def value(self, coefficient: Coefficient) -> Floats:
         given = self.parameters[coefficient] if isinstance(coefficient, str) else coefficient
         return np.asarray(given, dtype=float)
 
-    def weights(self, nest: Nest) -> list[Array]:
+    def weights(self, nest: Nest) -> list[Floats]:
         stated = [None if weight is None else self.value(weight) for weight in nest.weights]
         remainder = np.asarray(1.0 - sum(weight for weight in stated if weight is not None))
         return [remainder if weight is None else weight for weight in stated]
 
-    def log_output_and_shares(self, log_quantities: Values) -> tuple[Array, dict[str, Array]]:
+    def log_output_and_shares(self, log_quantities: Values) -> tuple[Floats, dict[str, Floats]]:
         """ln Y, and the log of each input's share x·(∂Y/∂x)/Y, from the log quantities."""
         logs = {x: np.subtract(log_quantities[x], self._log_unit(x)) for x in self.inputs}
         log_output, log_shares = self._walk(self.tree, logs, dual=False)
         return log_output + np.log(self.productivity), log_shares
 
-    def log_cost_and_shares(self, log_prices: Values) -> tuple[Array, dict[str, Array]]:
+    def log_cost_and_shares(self, log_prices: Values) -> tuple[Floats, dict[str, Floats]]:
         """ln of the least cost of a unit of output, and of each input's share in it."""
         logs = {x: np.add(log_prices[x], self._log_unit(x)) for x in self.inputs}
         log_cost, log_shares = self._walk(self.tree, logs, dual=True)
         return log_cost - np.log(self.productivity), log_shares
 
-    def output(self, quantities: Values) -> Array:
+    def output(self, quantities: Values) -> Floats:
         return np.exp(self.log_output_and_shares(self._logs(quantities))[0])
 
-    def shares(self, quantities: Values) -> dict[str, Array]:
+    def shares(self, quantities: Values) -> dict[str, Floats]:
         _, log_shares = self.log_output_and_shares(self._logs(quantities))
         return {x: np.exp(log_shares[x]) for x in self.inputs}
 
-    def marginal_products(self, quantities: Values) -> dict[str, Array]:
+    def marginal_products(self, quantities: Values) -> dict[str, Floats]:
         logs = self._logs(quantities)
         log_output, log_shares = self.log_output_and_shares(logs)
         return {x: np.exp(log_shares[x] + log_output - logs[x]) for x in self.inputs}
 
-    def unit_cost(self, prices: Values) -> Array:
+    def unit_cost(self, prices: Values) -> Floats:
         return np.exp(self.log_cost_and_shares(self._logs(prices))[0])
 
-    def cost_shares(self, prices: Values) -> dict[str, Array]:
+    def cost_shares(self, prices: Values) -> dict[str, Floats]:
         _, log_shares = self.log_cost_and_shares(self._logs(prices))
         return {x: np.exp(log_shares[x]) for x in self.inputs}
 
-    def demands(self, prices: Values, output: Array | float = 1.0) -> dict[str, Array]:
+    def demands(self, prices: Values, output: Floats | float = 1.0) -> dict[str, Floats]:
         """The quantities that make `output` at least cost."""
         logs = self._logs(prices)
         log_cost, log_shares = self.log_cost_and_shares(logs)
@@ -190,7 +179,7 @@ class NestedCes:
 
     def check(self) -> None:
         """Refuse missing or infinite values, and weights that are not positive or sum not to 1."""
-        for name in (*self.tree.exponent_names, *self.tree.weight_names):
+        for name in self.tree.parameter_names:
             if name not in self.parameters:
                 hint = suggestion(name, self.parameters) if self.parameters else ""
                 raise ModelError(
@@ -220,49 +209,82 @@ class NestedCes:
                     "elasticities need a strictly concave nest: an exponent below 1."
                 )
 
-    def _logs(self, values: Values) -> dict[str, Array]:
+    def _logs(self, values: Values) -> dict[str, Floats]:
         return {x: np.log(np.asarray(values[x], dtype=float)) for x in self.inputs}
 
     def _log_unit(self, name: str) -> float:
         return float(np.log(self.units.get(name, 1.0)))
 
     def _walk(
-        self, node: Nest | str, logs: Mapping[str, Array], dual: bool
-    ) -> tuple[Array, dict[str, Array]]:
+        self, node: Nest | str, logs: Mapping[str, Floats], dual: bool
+    ) -> tuple[Floats, dict[str, Floats]]:
         """A node's log quantity (or price), and the log shares of the inputs within it.
 
-        The price of a nest is the same aggregate, of price/weight with the exponent r/(r − 1).
+        A part's share of its nest is w (x/X)^r. The price of a nest is the same aggregate, of
+        price/weight with the exponent r/(r − 1).
         """
         if isinstance(node, str):
             return logs[node], {node: np.zeros(())}
         exponent, weights = self.value(node.exponent), self.weights(node)
         parts = [self._walk(part, logs, dual) for part in node.parts]
         levels = [level for level, _ in parts]
+        with np.errstate(divide="ignore"):  # a weight that rounds to 1 leaves a remainder of 0
+            log_weights = [np.log(weight) for weight in weights]
         if dual:
             exponent = exponent / (exponent - 1)
-            levels = [level - np.log(weight) for level, weight in zip(levels, weights, strict=True)]
+            pairs = zip(levels, log_weights, strict=True)
+            levels = [level - np.where(np.isneginf(log), 0, log) for level, log in pairs]
         total = log_ces(exponent, weights, levels)
         shares = {}
-        for weight, level, (_, within) in zip(weights, levels, parts, strict=True):
-            share = np.log(weight) + exponent * (level - total)
+        for log_weight, level, (_, within) in zip(log_weights, levels, parts, strict=True):
+            share = log_weight + exponent * (level - total)
             shares.update({name: share + inner for name, inner in within.items()})
         return total, shares
 
 
-# JOINED: Elasticities of substitution and of demand, at given factor shares.
-#
-# Each function takes the shares by name (`shares`, `cost_shares`, or observed ones) and returns an
-# array of shape (..., inputs, inputs), in the order of `technology.inputs`.
+def log_ces(exponent: ArrayLike, weights: _Parts, logs: _Parts) -> Floats:
+    """ln (Σ w x^r)^(1/r) from ln x, for weights that sum to 1. A part may have the weight 0.
+
+    `weights` and `logs` are lists of arrays, one for each part, that broadcast with the exponent.
+    For one aggregate of many parts, they are both arrays (parts,).
+
+    With c the log of the part that dominates, it is c + log1p(Σ w expm1(r (ln x − c)))/r. So
+    nothing overflows, and nothing cancels as r nears 0.
+    """
+    r = np.where(np.abs(exponent) < _ZERO, _ZERO, exponent)
+    sign = np.sign(r)
+    if isinstance(logs, np.ndarray):
+        centre = sign * np.max(sign * logs)
+        powers: _Parts = r * (logs - centre)
+    else:
+        centre = sign * reduce(np.maximum, [sign * log for log in logs])
+        powers = [r * (log - centre) for log in logs]
+    shortfall = _weighted_sum(np.expm1, weights, powers)
+    log_sum = np.log1p(np.maximum(shortfall, -0.9))
+    if np.any(shortfall < -0.9):  # then 1 + shortfall has lost digits
+        with np.errstate(divide="ignore"):
+            direct = np.log(_weighted_sum(np.exp, weights, powers))
+            if np.isneginf(direct).any():  # the part that dominates has no weight
+                terms = (np.log(w) + power for w, power in zip(weights, powers, strict=True))
+                direct = np.where(np.isneginf(direct), reduce(np.logaddexp, terms), direct)
+        log_sum = np.where(shortfall < -0.9, direct, log_sum)
+    return centre + log_sum / r
 
 
-def allen(technology: NestedCes, shares: Values) -> Array:
+def _weighted_sum(function: np.ufunc, weights: _Parts, values: _Parts) -> Any:
+    if isinstance(values, np.ndarray):
+        return weights @ function(values)
+    return sum(weight * function(value) for weight, value in zip(weights, values, strict=True))
+
+
+def allen(technology: NestedCes, shares: Values) -> Floats:
     """σ_ij = C·C_ij/(C_i·C_j) = Σ (σ_n − σ_parent(n))/S_n over the nodes n that hold i and j.
 
     S_n is a node's share, σ_n = 1/(1 − exponent) for a nest, and 0 for a single input.
     """
     stacked = _stacked(technology, shares)
 
-    def terms(node: Nest | str, outer: Array) -> Array:
+    def terms(node: Nest | str, outer: Floats) -> Floats:
         inputs = node.inputs if isinstance(node, Nest) else (node,)
         held = np.isin(technology.inputs, inputs)
         own = 1 / (1 - technology.value(node.exponent)) if isinstance(node, Nest) else np.zeros(())
@@ -273,18 +295,18 @@ def allen(technology: NestedCes, shares: Values) -> Array:
     return terms(technology.tree, np.zeros(()))
 
 
-def demand(technology: NestedCes, shares: Values) -> Array:
+def demand(technology: NestedCes, shares: Values) -> Floats:
     """∂ln x_i/∂ln p_j at a given output: s_j·σ_ij."""
     return allen(technology, shares) * _stacked(technology, shares)[..., None, :]
 
 
-def morishima(technology: NestedCes, shares: Values) -> Array:
+def morishima(technology: NestedCes, shares: Values) -> Floats:
     """∂ln(x_i/x_j)/∂ln p_j at a given output: the column's price moves. The diagonal is NaN."""
     slopes = demand(technology, shares)
     return _off_diagonal(slopes - np.diagonal(slopes, axis1=-2, axis2=-1)[..., None, :])
 
 
-def mcfadden(technology: NestedCes, shares: Values) -> Array:
+def mcfadden(technology: NestedCes, shares: Values) -> Floats:
     """−∂ln(x_i/x_j)/∂ln(p_i/p_j) at a given output and cost. The diagonal is NaN.
 
     This shadow elasticity is (s_i·M_ij + s_j·M_ji)/(s_i + s_j), with M Morishima's.
@@ -294,7 +316,9 @@ def mcfadden(technology: NestedCes, shares: Values) -> Array:
     return (weighted + np.swapaxes(weighted, -1, -2)) / (row + np.swapaxes(row, -1, -2))
 
 
-KINDS: dict[str, Callable[[NestedCes, Values], Array]] = {
+# From the shares by name (`shares`, `cost_shares`, or observed ones) to an array of shape
+# (..., inputs, inputs), in the order of `technology.inputs`.
+KINDS: dict[str, Callable[[NestedCes, Values], Floats]] = {
     "allen": allen,
     "morishima": morishima,
     "mcfadden": mcfadden,
@@ -302,17 +326,13 @@ KINDS: dict[str, Callable[[NestedCes, Values], Array]] = {
 }
 
 
-def _stacked(technology: NestedCes, shares: Values) -> Array:
+def _stacked(technology: NestedCes, shares: Values) -> Floats:
     columns = (np.asarray(shares[name], dtype=float) for name in technology.inputs)
     return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
 
-def _off_diagonal(matrices: Array) -> Array:
+def _off_diagonal(matrices: Floats) -> Floats:
     return np.where(np.eye(matrices.shape[-1], dtype=bool), np.nan, matrices)
-
-
-_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-_DATED = re.compile(rf"({_NAME.pattern})(\([+-]?\d+\))?")
 
 
 def equations_text(technology: NestedCes, names: Mapping[str, str]) -> str:
@@ -325,7 +345,7 @@ def equations_text(technology: NestedCes, names: Mapping[str, str]) -> str:
     tree = technology.tree
     called = _renamed(technology, names)
     stem = {name: called[name].partition("(")[0] for name in tree.inputs}
-    values = [(called[name], float(technology.value(name))) for name in _parameters(tree)]
+    values = [(called[name], float(technology.value(name))) for name in tree.parameter_names]
     values.append((called["productivity"], technology.productivity))
     values += [(f"unit_{stem[name]}", unit) for name, unit in technology.units.items()]
 
@@ -359,7 +379,7 @@ def priors_text(
     """
     called = _renamed(technology, names)
     priors = []
-    for name in _parameters(technology.tree):
+    for name in technology.tree.parameter_names:
         mean, sd = float(technology.value(name)), std_errors.get(name, math.nan)
         if not 0 < sd < math.inf:
             continue
@@ -379,12 +399,8 @@ def priors_text(
     return _section("priors", priors)
 
 
-def _parameters(tree: Nest) -> list[str]:
-    return list(dict.fromkeys([*tree.exponent_names, *tree.weight_names]))
-
-
 def _renamed(technology: NestedCes, names: Mapping[str, str]) -> dict[str, str]:
-    own = [*technology.inputs, *_parameters(technology.tree), "output", "productivity"]
+    own = [*technology.inputs, *technology.tree.parameter_names, "output", "productivity"]
     _check_distinct(own)
     for name in names:
         if name not in own:

@@ -1,4 +1,9 @@
-"""Capital stocks by perpetual inventory. A stock is dated by the year at whose start it stands."""
+"""Capital: its stock by perpetual inventory, and its rental price.
+
+A stock is dated by the year at whose start it stands.
+"""
+
+from __future__ import annotations
 
 import numpy as np
 import pandas as pd
@@ -7,6 +12,9 @@ from dsge.data.inputs.checks import check_unique, check_values, row_names, with_
 from dsge.errors import DataError, listing, warn
 
 _YEARS_OF_GROWTH = 10
+
+_ASSET_KEYS = ("country", "year", "capital", "asset")
+AMOUNTS = ("stock", "nominal_investment", "real_investment", "income", "depreciation")
 
 
 def perpetual_inventory(investment: pd.Series, depreciation: float, initial: float) -> pd.Series:
@@ -53,10 +61,6 @@ def _check_depreciation(depreciation: float) -> None:
         raise DataError(f"depreciation is {depreciation:g}. Give a fraction a year, such as 0.125.")
 
 
-_ASSET_KEYS = ("country", "year", "capital", "asset")
-AMOUNTS = ("stock", "nominal_investment", "real_investment", "income", "depreciation")
-
-
 def rental_table(table: pd.DataFrame) -> pd.DataFrame:
     """Stocks `k_J`, prices `q_J`, rental prices `r_J` and the `rate_of_return`, by country-year.
 
@@ -66,7 +70,8 @@ def rental_table(table: pd.DataFrame) -> pd.DataFrame:
 
         r_jt = δ_jt q_jt + i_t q_j,t-1 - (q_jt - q_j,t-1),        Σ_j r_jt k_jt = Σ income_t.
 
-    A year whose previous year is absent has no rental price, and no row.
+    A year whose previous year is absent has no rental price, and no row. The method is that of
+    Taniguchi and Yamada (2020, appendix A.2).
     """
     sums = _by_kind(table)
     stock = sums["stock"]

@@ -1,10 +1,17 @@
-"""Survey records of workers: who is kept, the cell of each, and hours for those who report none."""
+"""Hours and wages at a constant composition of the workforce.
+
+From survey records, `workers` keeps the usable ones and `by_skill` adds them up through demographic
+cells, as KORV (2000) do. From national accounts, `adjusted_labour` holds the mix of ages fixed, as
+Taniguchi and Yamada (2020, appendix A.1) do.
+"""
+
+from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
 from dsge.data.inputs.checks import check_unique, check_values, row_names, whole_years, with_keys
-from dsge.errors import DataError, listing, suggestion
+from dsge.errors import DataError, check_choice, listing, suggestion
 
 NUMBERS = ("year", "age", "education", "weight", "weeks", "hours", "earnings")
 LABELS = ("sex", "race")
@@ -17,6 +24,11 @@ _SCHOOLING_FROM = (12, 13, 16)  # high school, some college, college
 _MOST_LABELS = 50
 _MOST = {"age": 130, "education": 30, "weeks": 53, "hours": 168, "self_employed": 1}
 
+_CLASSES = {True: "skilled", False: "unskilled"}
+
+_AGE_KEYS = ("country", "industry", "year", "group", "age")
+_AGE_CELL = ["country", "group", "age"]
+
 
 def workers(
     records: pd.DataFrame,
@@ -26,8 +38,7 @@ def workers(
     wage_range: tuple[float, float] | None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The records kept, with their cell, `annual_hours` and `wage`; and each year's tally."""
-    if method not in METHODS:
-        raise DataError(f"'{method}' is not a way to impute hours. {suggestion(method, METHODS)}")
+    check_choice(method, METHODS, "a way to impute hours", DataError)
     people = records.assign(year=whole_years(records))
     _check_ranges(people)
     tally = {"records": people.groupby("year").size()}
@@ -111,10 +122,7 @@ def _check_ranges(people: pd.DataFrame) -> None:
         raise DataError(f"{source}, line {bad[0]}: deflator must be a positive number.")
 
 
-_CLASSES = {True: "skilled", False: "unskilled"}
-
-
-def aggregate(people: pd.DataFrame, base: int, in_hours: bool) -> tuple[pd.DataFrame, int]:
+def by_skill(people: pd.DataFrame, base: int, in_hours: bool) -> tuple[pd.DataFrame, int]:
     """The series by year, and the number of cells that the base year lacks.
 
     With l, w and μ a cell's mean hours, mean wage and weight, a class has the input
@@ -172,10 +180,6 @@ def _base_wages(cells: pd.DataFrame, base: int, name: str) -> tuple[pd.Series, i
 
 def _by_year(cells: pd.DataFrame, values: pd.Series) -> pd.Series:
     return values.groupby(cells["year"]).sum()
-
-
-_AGE_KEYS = ("country", "industry", "year", "group", "age")
-_AGE_CELL = ["country", "group", "age"]
 
 
 def adjusted_labour(table: pd.DataFrame, base: str) -> dict[str, pd.DataFrame]:

@@ -1,10 +1,14 @@
-"""Chained price indexes."""
+"""Prices: chained indexes, and series carried past their end by a near-VAR."""
+
+from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
 from dsge.data.inputs.checks import check_positive
-from dsge.errors import DataError, listing, suggestion, warn
+from dsge.errors import DataError, check_choice, listing, warn
+
+FORMS = ("growth", "levels")
 
 
 def tornqvist_index(prices: pd.DataFrame, spending: pd.DataFrame) -> pd.Series:
@@ -17,9 +21,6 @@ def tornqvist_index(prices: pd.DataFrame, spending: pd.DataFrame) -> pd.Series:
     return pd.Series(np.exp(np.append(0.0, growth.sum(axis=1).cumsum())), index=prices.index)
 
 
-FORMS = ("growth", "levels")
-
-
 def near_var(
     series: pd.DataFrame, prices: list[str], official: list[str], form: str
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -28,8 +29,7 @@ def near_var(
     P = b + B·P(-1) + C·N(-1), with N the `official` series, is fitted by least squares where all
     of P is known and then run forward: in "levels" (KORV) or log "growth" (Polgreen and Silos).
     """
-    if form not in FORMS:
-        raise DataError(f"'{form}' is not a form of the near-VAR. {suggestion(form, FORMS)}")
+    check_choice(form, FORMS, "a form of the near-VAR", DataError)
     if not prices or len({*prices, *official}) < len(prices) + len(official):
         raise DataError("Name at least one price to project, and name no column twice.")
     for name in prices:

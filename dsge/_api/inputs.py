@@ -9,13 +9,13 @@ import pandas as pd
 from dsge._api.simulated import keeps_label
 from dsge._output.result import Result
 from dsge.data.inputs.capital import AMOUNTS, balanced_stock, perpetual_inventory, rental_table
-from dsge.data.inputs.checks import annual, check_complete, check_positive
+from dsge.data.inputs.checks import check_complete, check_positive, read_annual
 from dsge.data.inputs.labor import (
     LABELS,
     NUMBERS,
     OPTIONAL,
     adjusted_labour,
-    aggregate,
+    by_skill,
     check_classes,
     workers,
 )
@@ -46,7 +46,7 @@ def capital_stock(
         initial: The real stock at the start of the first year. By default I/(g + δ), with g the
             growth of real investment over the first ten years.
     """
-    series = _read(data, [investment, *filter(None, [price])])
+    series = read_annual(data, [investment, *filter(None, [price])])
     check_complete(series[[investment]])
     real = series[investment]
     if price is not None:
@@ -72,7 +72,7 @@ def tornqvist(data: OneSource, *, goods: Mapping[str, str], base: int | None = N
     """
     if not (isinstance(goods, Mapping) and goods):
         raise DataError("Give goods as {price column: spending column}, for one good or more.")
-    series = _read(data, [*goods, *goods.values()])
+    series = read_annual(data, [*goods, *goods.values()])
     check_positive(series[list(goods)])
     spending = series[list(goods.values())]
     check_complete(spending)
@@ -105,7 +105,7 @@ def splice_prices(
         form: "growth" fits log growth rates (Polgreen and Silos), and "levels" levels (KORV).
     """
     prices, official = ([x] if isinstance(x, str) else list(x) for x in (prices, official))
-    series = _read(data, [*prices, *official])
+    series = read_annual(data, [*prices, *official])
     spliced, coefficients = near_var(series, prices, official, form)
     ends = "; ".join(f"{name} after {series[name].last_valid_index()}" for name in prices)
     return Result(
@@ -152,7 +152,7 @@ def labor_inputs(
     years = tally.index
     check_classes(people, years, source)
     base = _base_year(base, years, _KORV_BASE_YEAR if _KORV_BASE_YEAR in years else years[0])
-    table, unmatched = aggregate(people, base, in_hours)
+    table, unmatched = by_skill(people, base, in_hours)
     notes = [
         f"Hours are weighted by each cell's wage in {base}; missing hours: {method}.",
         "mean_wage is the plain weighted mean of hourly wages, which changes with composition.",
@@ -163,16 +163,6 @@ def labor_inputs(
             "years, deflated by the wage index of their class."
         )
     return Result("Labour inputs and wages", {"labor": table, "records": tally}, notes=notes)
-
-
-def _read(data: OneSource, columns: list[str]) -> pd.DataFrame:
-    return annual(read_table(data, numeric=list(dict.fromkeys(["year", *columns]))))
-
-
-def _base_year(base: int | None, years: pd.Index, default: int) -> int:
-    if base is not None and base not in years:
-        raise DataError(f"base is {base}, which is not among the years {years[0]} to {years[-1]}.")
-    return default if base is None else base
 
 
 @keeps_label
@@ -224,3 +214,9 @@ def rental_prices(data: OneSource) -> Result:
         "that does not follow another has none, and is left out."
     )
     return Result("Rental prices of capital", {"rental_prices": rental_table(table)}, notes=[note])
+
+
+def _base_year(base: int | None, years: pd.Index, default: int) -> int:
+    if base is not None and base not in years:
+        raise DataError(f"base is {base}, which is not among the years {years[0]} to {years[-1]}.")
+    return default if base is None else base

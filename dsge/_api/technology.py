@@ -1,4 +1,4 @@
-"""The nested CES technology, with names on everything."""
+"""The nested CES technology with names on everything, and what its estimators return."""
 
 from __future__ import annotations
 
@@ -7,26 +7,27 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from dsge._api.simulated import COMMENT, keeps_label
 from dsge._output.result import Result
 from dsge.data.origin import read_simulated
-from dsge.errors import DataError, ModelError, listing, suggestion
+from dsge.errors import DataError, ModelError, check_choice, listing, suggestion
 from dsge.models.technology import (
     KINDS,
-    Array,
     NestedCes,
     NestTable,
     build_tree,
     equations_text,
     priors_text,
 )
+from dsge.solvers.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-Observations: TypeAlias = Mapping[str, Any] | pd.DataFrame | pd.Series
+ByInput: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame | pd.Series
 
 _OUTPUT = "level of output"
 _MEANINGS = {
@@ -82,10 +83,7 @@ class Technology:
     @property
     def parameters(self) -> dict[str, float]:
         """The named exponents and weights."""
-        tree = self._ces.tree
-        return {
-            name: float(self._ces.value(name)) for name in tree.exponent_names + tree.weight_names
-        }
+        return {name: float(self._ces.value(name)) for name in self._ces.tree.parameter_names}
 
     @keeps_label
     def with_parameters(self, **values: float) -> Technology:
@@ -96,32 +94,32 @@ class Technology:
         return Technology._of(changed)
 
     @keeps_label
-    def output(self, quantities: Observations) -> Result:
+    def output(self, quantities: ByInput) -> Result:
         """Output at these quantities."""
         values, index = self._read(quantities, "quantity")
         return _result("Output", {"output": self._ces.output(values)}, index)
 
     @keeps_label
-    def marginal_products(self, quantities: Observations) -> Result:
+    def marginal_products(self, quantities: ByInput) -> Result:
         """Each input's marginal product, which is its price under perfect competition."""
         values, index = self._read(quantities, "quantity")
         return _result("Marginal products", self._ces.marginal_products(values), index)
 
     @keeps_label
-    def shares(self, quantities: Observations) -> Result:
+    def shares(self, quantities: ByInput) -> Result:
         """Each input's share of output when it is paid its marginal product."""
         values, index = self._read(quantities, "quantity")
         return _result("Factor shares", self._ces.shares(values), index)
 
     @keeps_label
-    def cost(self, prices: Observations, *, output: Any = 1.0) -> Result:
+    def cost(self, prices: ByInput, *, output: ArrayLike = 1.0) -> Result:
         """The least cost of `output` at these prices."""
         self._ces.check_concave()
         values, index = self._read(prices, "price", output=output)
         return _result("Cost", {"cost": self._ces.unit_cost(values) * values[_OUTPUT]}, index)
 
     @keeps_label
-    def demands(self, prices: Observations, *, output: Any = 1.0) -> Result:
+    def demands(self, prices: ByInput, *, output: ArrayLike = 1.0) -> Result:
         """The quantities that make `output` at least cost."""
         self._ces.check_concave()
         values, index = self._read(prices, "price", output=output)
@@ -130,17 +128,16 @@ class Technology:
     @keeps_label
     def elasticities(
         self,
-        quantities: Observations | None = None,
+        quantities: ByInput | None = None,
         *,
-        prices: Observations | None = None,
+        prices: ByInput | None = None,
         kind: str = "allen",
     ) -> Result:
         """Elasticities between all pairs of inputs, at given quantities or at given prices.
 
         `kind` is "allen", "morishima" or "mcfadden" (substitution), or "demand" (by price).
         """
-        if kind not in KINDS:
-            raise ModelError(f"'{kind}' is not a kind of elasticity. {suggestion(kind, KINDS)}")
+        check_choice(kind, KINDS, "a kind of elasticity", ModelError)
         self._ces.check_concave()
         if quantities is not None and prices is None:
             values, index = self._read(quantities, "quantity")
@@ -176,8 +173,8 @@ class Technology:
         return COMMENT if self._simulated else ""
 
     def _read(
-        self, given: Observations, what: str, output: Any = 1.0
-    ) -> tuple[dict[str, Array], pd.Index | None]:
+        self, given: ByInput, what: str, output: ArrayLike = 1.0
+    ) -> tuple[dict[str, Floats], pd.Index | None]:
         """Positive arrays of one length, and their labels: None for a single point."""
         for name in self.inputs:
             if name not in given:
@@ -196,19 +193,6 @@ class Technology:
                 raise DataError(f"The {subject} is {bad.iloc[0]:g}{place}: it must be positive.")
         values = {str(name): column.to_numpy() for name, column in table.items()}
         return values, None if single else table.index
-
-
-def _check_known(given: Mapping[str, Any], known: list[str], what: str) -> None:
-    for name in given:
-        if name not in known:
-            raise ModelError(f"The technology has no {what} '{name}'. {suggestion(name, known)}")
-
-
-def _result(title: str, columns: Mapping[str, Array], index: pd.Index | None) -> Result:
-    table = pd.DataFrame(columns, index=index)
-    if index is None:
-        table = table.T.set_axis(["value"], axis=1).rename_axis("name")
-    return Result(title, {title.lower().replace(" ", "_"): table})
 
 
 class TechnologyFit(Result):
@@ -265,3 +249,16 @@ class TechnologyFit(Result):
         """
         priors = priors_text(self.technology._ces, self.std_errors.to_dict(), names or {})
         return self.technology._comment() + priors
+
+
+def _check_known(given: Mapping[str, Any], known: list[str], what: str) -> None:
+    for name in given:
+        if name not in known:
+            raise ModelError(f"The technology has no {what} '{name}'. {suggestion(name, known)}")
+
+
+def _result(title: str, columns: Mapping[str, Floats], index: pd.Index | None) -> Result:
+    table = pd.DataFrame(columns, index=index)
+    if index is None:
+        table = table.T.set_axis(["value"], axis=1).rename_axis("name")
+    return Result(title, {title.lower().replace(" ", "_"): table})

@@ -1,8 +1,12 @@
-"""A fitted economy with what the user has said about its groups, as every result needs it."""
+"""The split of observed wage changes between channels (Section 4, Lemmas 1 to 4 and 11).
+
+The results are the decomposition with its bootstrap intervals, its sensitivity to θ and ρ, and wage
+polarization.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -24,7 +28,7 @@ from dsge._papers.burstein_morales_vogel.estimator import (
     lookalike,
     owner,
 )
-from dsge._papers.burstein_morales_vogel.model import Array, clear_markets, log
+from dsge._papers.burstein_morales_vogel.model import clear_markets, log
 from dsge._papers.burstein_morales_vogel.surveys import Surveys
 from dsge._plots import figure
 from dsge.errors import (
@@ -37,17 +41,26 @@ from dsge.errors import (
     suggestion,
     warn,
 )
+from dsge.solvers.arrays import Floats
 from dsge.solvers.shapley import coalitions, shapley_values
 
 Year = int | str | None
 
 _VISIBLE = 5e-4  # log points: it would show in a table of three decimals
 
+_GRIDS = {"theta": np.linspace(2, 4, 11), "rho": np.linspace(0.5, 2, 13)}
+_FEWEST_DRAWS = 20
+
+Span = tuple[int, int]  # the positions of the first year and the last
+
+_ROUNDING = 1e-13
+
 
 @dataclass(frozen=True)
 class FittedEconomy:
-    """`table` is the data as read, before any restriction merged its tasks or equipment.
+    """The estimates with what the user has said about the groups, as every result needs them.
 
+    `table` is the data as read, before any restriction merged its tasks or equipment.
     `parameters` names the columns of the traits that hold θ or α, and so are no traits.
     """
 
@@ -85,7 +98,7 @@ class FittedEconomy:
         structure = replace(old.structure, **changes)
         return replace(self, estimates=estimate(old.cells, structure, old.channels, old.method))
 
-    def split(self, span: Span, shapley: bool = False) -> dict[str, Array]:
+    def split(self, span: Span, shapley: bool = False) -> dict[str, Floats]:
         """The decomposition, with a warning where the table does not determine it."""
         parts = decompose(self.estimates, span, shapley)
         if self._lookalike is not None:
@@ -105,7 +118,7 @@ class FittedEconomy:
     def _lookalike(self) -> Estimates | None:
         return None if self.cells.hours.all() else lookalike(self.estimates)
 
-    def tables(self, by_group: Mapping[str, Array], labor: Array) -> dict[str, pd.DataFrame]:
+    def tables(self, by_group: Mapping[str, Floats], labor: Floats) -> dict[str, pd.DataFrame]:
         """Columns of log changes by aggregate, if there is any, and by group.
 
         `labor` (years, G) holds the hours that weight the groups.
@@ -117,7 +130,7 @@ class FittedEconomy:
         values = contrasts(self.gaps, labor) @ groups.to_numpy()
         return {"aggregates": pd.DataFrame(values, names, groups.columns), "groups": groups}
 
-    def main_table(self, by_group: Mapping[str, Array], labor: Array) -> pd.DataFrame:
+    def main_table(self, by_group: Mapping[str, Floats], labor: Floats) -> pd.DataFrame:
         return next(iter(self.tables(by_group, labor).values()))
 
     @property
@@ -136,8 +149,62 @@ class FittedEconomy:
         return [*notes, elasticities_note(self.estimates.structure), *self.choices]
 
 
-_GRIDS = {"theta": np.linspace(2, 4, 11), "rho": np.linspace(0.5, 2, 13)}
-_FEWEST_DRAWS = 20
+def decompose(estimates: Estimates, span: Span, shapley: bool = False) -> dict[str, Floats]:
+    """The data's log change (G,), each channel's part of it, and the interaction that is left.
+
+    A channel's part is its effect alone or, with `shapley`, its mean effect over all orders of the
+    channels, which leaves no interaction.
+    """
+    names = channel_names(estimates)
+    if shapley:
+        members = ([names[i] for i in np.flatnonzero(row)] for row in coalitions(len(names)))
+        parts = shapley_values([wage_change(estimates, span, moved) for moved in members])
+    else:
+        parts = np.array([wage_change(estimates, span, [name]) for name in names])
+    wage = estimates.cells.wage
+    data = relative(np.log(wage[span[1]] / wage[span[0]]))
+    rest = {} if shapley else {"interaction": relative(data - parts.sum(axis=0))}
+    return {"data": data, **dict(zip(names, parts, strict=True)), **rest}
+
+
+def wage_change(estimates: Estimates, span: Span, moved: Collection[str]) -> Floats:
+    """Log changes in wages (G,), relative to the first group, if only the `moved` channels change.
+
+    A year's task effects are productivities, and its task revenues demand weights, at which all
+    task prices are one. Moving both is equation 24. Swapping years' levels, instead of applying
+    ratios, lets a task or a type of equipment appear or vanish.
+    """
+    cells, tasks = estimates.cells, owner(estimates.channels, TASK)
+    if np.ptp(estimates.structure.alpha) > 0 and EQUIPMENT not in tasks.axes:
+        raise ModelError(
+            "Where alpha differs by task, a change in equipment's price acts unequally on tasks, "
+            "and cannot be told from task shifters. Give one alpha, or set changing to "
+            "'equipment-task'."
+        )
+    year = {name: span[name in moved] for name in channel_names(estimates)}
+    log_pay = sum(
+        (effect[year[channel.name]] for channel, effect in estimates.effects.items()),
+        estimates.advantage,
+    )
+    log_hours = np.log(cells.labor[year[COMPOSITION]])
+    income = estimates.task_income(year[tasks.name])
+    log_demand = log(income / (1 - estimates.structure.alpha))
+    try:
+        solved = clear_markets(estimates.structure, log_pay, log_hours, log_demand)
+    except SteadyStateError as error:
+        first, last = (cells.years[position] for position in span)
+        raise SteadyStateError(f"With {listing(moved)} of {last} in {first}: {error}") from None
+    return relative(solved.log_wage - np.log(cells.wage[span[0]]))
+
+
+def channel_names(estimates: Estimates) -> list[str]:
+    return [COMPOSITION, *(channel.name for channel in estimates.channels)]
+
+
+def relative(log_change: Floats) -> Floats:
+    """Less the first group's change, and without rounding error where the answer is zero."""
+    difference = log_change - log_change[0]
+    return np.where(np.abs(difference) < _ROUNDING, 0.0, difference)
 
 
 @dataclass(frozen=True)
@@ -190,35 +257,58 @@ def _meaning(shapley: bool) -> str:
 def _intervals(
     study: FittedEconomy, span: Span, shapley: bool, sampling: Resampling, point: pd.DataFrame
 ) -> pd.DataFrame:
+    """Symmetric bootstrap intervals: `point` ± the `level` quantile of |draws - point|.
+
+    Logs of small cells bias the estimator, and resampling repeats that bias. It widens this
+    interval, whereas it would move plain percentiles further from the truth. No sample is ever
+    discarded.
+    """
     if study.surveys is None:
         raise DataError(
             "Bootstrap intervals need the survey records, and a table of cells has lost them. "
             "Pass the result of build_cells to fit."
         )
 
-    def statistic(cells: Cells) -> Array:
-        parts = decompose(estimate_again(study.estimates, cells), span, shapley)
-        return study.main_table(parts, cells.labor[list(span)]).to_numpy()
-
+    random, values = np.random.default_rng(sampling.seed), []
     with progress_bar("Bootstrap", sampling.progress) as advance:
-        draws = replicates(statistic, study.surveys, sampling.draws, sampling.seed, advance)
-    spread, bias = draws.std(axis=0, ddof=1), draws.mean(axis=0) - point.to_numpy()
+        for draw in range(1, sampling.draws + 1):
+            try:
+                cells = study.surveys.cells(random)
+                parts = decompose(estimate_again(study.estimates, cells), span, shapley)
+            except DsgeError as error:
+                raise EstimationError(
+                    f"There are too few records to bootstrap. In draw {draw}: {error}"
+                ) from None
+            values.append(study.main_table(parts, cells.labor[list(span)]).to_numpy())
+            advance(draw / sampling.draws, f"{draw} of {sampling.draws} draws")
+    draws, estimates = np.array(values), point.to_numpy()
+    spread, bias = draws.std(axis=0, ddof=1), draws.mean(axis=0) - estimates
     biased = point.columns[(np.abs(bias) > spread).any(axis=0)].drop("interaction", errors="ignore")
     if len(biased):
         warn(
             f"For {listing(biased)}, the bootstrap shows a bias above one standard error, so the "
             "intervals may well miss the truth. The cells are too thin: merge groups or tasks."
         )
-    lower, upper = interval(point.to_numpy(), draws, sampling.level)
+    radius = np.quantile(np.abs(draws - estimates), sampling.level, axis=0)
     columns = {
-        "estimate": point.to_numpy(),
+        "estimate": estimates,
         "std_error": spread,
         "bias": bias,
-        "lower": lower,
-        "upper": upper,
+        "lower": estimates - radius,
+        "upper": estimates + radius,
     }
     index = pd.MultiIndex.from_product([point.index, point.columns.rename("channel")])
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index=index)
+
+
+def estimate_again(estimates: Estimates, cells: Cells) -> Estimates:
+    """The same estimator on a resampled table, which may have lost a rare task."""
+    structure = estimates.structure
+    cells = cells.one_task() if structure.tasks == (MERGED,) else cells
+    cells = cells.one_equipment() if structure.equipment == (MERGED,) else cells
+    alpha = structure.alpha[np.isin(structure.tasks, cells.tasks)]
+    structure = replace(structure, equipment=cells.equipment, tasks=cells.tasks, alpha=alpha)
+    return estimate(cells, structure, estimates.channels, estimates.method)
 
 
 def sensitivity(
@@ -284,107 +374,3 @@ def polarization(
     return Result(
         title, {"groups": table, "curves": curves}, notes=notes, draw=draw, shown=["groups"]
     )
-
-
-Span = tuple[int, int]  # the positions of the first year and the last
-
-_ROUNDING = 1e-13
-
-
-def channel_names(estimates: Estimates) -> list[str]:
-    return [COMPOSITION, *(channel.name for channel in estimates.channels)]
-
-
-def wage_change(estimates: Estimates, span: Span, moved: Collection[str]) -> Array:
-    """Log changes in wages (G,), relative to the first group, if only the `moved` channels change.
-
-    A year's task effects are productivities, and its task revenues demand weights, at which all
-    task prices are one. Moving both is equation 24. Swapping years' levels, instead of applying
-    ratios, lets a task or a type of equipment appear or vanish.
-    """
-    cells, tasks = estimates.cells, owner(estimates.channels, TASK)
-    if np.ptp(estimates.structure.alpha) > 0 and EQUIPMENT not in tasks.axes:
-        raise ModelError(
-            "Where alpha differs by task, a change in equipment's price acts unequally on tasks, "
-            "and cannot be told from task shifters. Give one alpha, or set changing to "
-            "'equipment-task'."
-        )
-    year = {name: span[name in moved] for name in channel_names(estimates)}
-    log_pay = sum(
-        (effect[year[channel.name]] for channel, effect in estimates.effects.items()),
-        estimates.advantage,
-    )
-    log_hours = np.log(cells.labor[year[COMPOSITION]])
-    income = estimates.task_income(year[tasks.name])
-    log_demand = log(income / (1 - estimates.structure.alpha))
-    try:
-        solved = clear_markets(estimates.structure, log_pay, log_hours, log_demand)
-    except SteadyStateError as error:
-        first, last = (cells.years[position] for position in span)
-        raise SteadyStateError(f"With {listing(moved)} of {last} in {first}: {error}") from None
-    return relative(solved.log_wage - np.log(cells.wage[span[0]]))
-
-
-def relative(log_change: Array) -> Array:
-    """Less the first group's change, and without rounding error where the answer is zero."""
-    difference = log_change - log_change[0]
-    return np.where(np.abs(difference) < _ROUNDING, 0.0, difference)
-
-
-def decompose(estimates: Estimates, span: Span, shapley: bool = False) -> dict[str, Array]:
-    """The data's log change (G,), each channel's part of it, and the interaction that is left.
-
-    A channel's part is its effect alone or, with `shapley`, its mean effect over all orders of the
-    channels, which leaves no interaction.
-    """
-    names = channel_names(estimates)
-    if shapley:
-        members = ([names[i] for i in np.flatnonzero(row)] for row in coalitions(len(names)))
-        parts = shapley_values([wage_change(estimates, span, moved) for moved in members])
-    else:
-        parts = np.array([wage_change(estimates, span, [name]) for name in names])
-    wage = estimates.cells.wage
-    data = relative(np.log(wage[span[1]] / wage[span[0]]))
-    rest = {} if shapley else {"interaction": relative(data - parts.sum(axis=0))}
-    return {"data": data, **dict(zip(names, parts, strict=True)), **rest}
-
-
-def replicates(
-    statistic: Callable[[Cells], Array],
-    surveys: Surveys,
-    draws: int,
-    seed: int,
-    advance: Callable[[float, str], None],
-) -> Array:
-    """The statistic (draws, ...) of each bootstrap sample. No sample is ever discarded."""
-    random = np.random.default_rng(seed)
-    values = []
-    for draw in range(1, draws + 1):
-        try:
-            values.append(statistic(surveys.cells(random)))
-        except DsgeError as error:
-            raise EstimationError(
-                f"There are too few records to bootstrap. In draw {draw}: {error}"
-            ) from None
-        advance(draw / draws, f"{draw} of {draws} draws")
-    return np.array(values)
-
-
-def estimate_again(estimates: Estimates, cells: Cells) -> Estimates:
-    """The same estimator on a resampled table, which may have lost a rare task."""
-    structure = estimates.structure
-    cells = cells.one_task() if structure.tasks == (MERGED,) else cells
-    cells = cells.one_equipment() if structure.equipment == (MERGED,) else cells
-    alpha = structure.alpha[np.isin(structure.tasks, cells.tasks)]
-    structure = replace(structure, equipment=cells.equipment, tasks=cells.tasks, alpha=alpha)
-    return estimate(cells, structure, estimates.channels, estimates.method)
-
-
-def interval(point: Array, values: Array, level: float) -> tuple[Array, Array]:
-    """The symmetric bootstrap interval: `point` ± the `level` quantile of |values - point|.
-
-    Logs of small cells bias the estimator, and resampling repeats that bias. It widens this
-    interval, whereas it would move plain percentiles further from the truth.
-    """
-    radius = np.quantile(np.abs(values - point), level, axis=0)
-    return point - radius, point + radius

@@ -10,13 +10,12 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from dsge._papers.burstein_morales_vogel.data import find, quoted, trait
-from dsge._papers.burstein_morales_vogel.model import Array
 from dsge.errors import DataError, listing, suggestion
+from dsge.solvers.arrays import Floats, Mask
 
-Members = NDArray[np.bool_]
+Members = Mask
 Selection = str | Sequence[str]
 Definition = str | tuple[Selection, Selection]
 
@@ -31,14 +30,12 @@ class WageGap:
     bottom: Members
 
 
-def hour_weights(labor: Array) -> Array:
-    """Each group's share of all hours (G,), averaged over the years of `labor` (years, G)."""
-    return (labor / labor.sum(axis=1, keepdims=True)).mean(axis=0)
+def contrasts(gaps: Mapping[str, WageGap], labor: Floats) -> Floats:
+    """The matrix (gaps, G) that turns log changes in wages into changes in the gaps.
 
-
-def contrasts(gaps: Mapping[str, WageGap], labor: Array) -> Array:
-    """The matrix (gaps, G) that turns log changes in wages into changes in the gaps."""
-    weights = hour_weights(labor)
+    A group's weight is its share of all hours, averaged over the years of `labor` (years, G).
+    """
+    weights = (labor / labor.sum(axis=1, keepdims=True)).mean(axis=0)
     sides = np.array([[gap.top * weights, gap.bottom * weights] for gap in gaps.values()])
     sides /= sides.sum(axis=2, keepdims=True)
     return sides[:, 0] - sides[:, 1]
@@ -51,7 +48,7 @@ class Groups:
     names: tuple[str, ...]
     traits: pd.DataFrame | None
 
-    def gaps(self, definitions: Mapping[str, Definition], wage: Array) -> dict[str, WageGap]:
+    def gaps(self, definitions: Mapping[str, Definition], wage: Floats) -> dict[str, WageGap]:
         """Each definition is "A vs B", "A" (against the rest), a pair (A, B) or "by TRAIT"."""
         found: list[tuple[str, WageGap]] = []
         for name, definition in definitions.items():
@@ -95,7 +92,7 @@ class Groups:
             raise DataError("It holds every group, so there is none to compare with.")
         return WageGap(top, bottom)
 
-    def _ladder(self, name: str, wage: Array) -> list[tuple[str, WageGap]]:
+    def _ladder(self, name: str, wage: Floats) -> list[tuple[str, WageGap]]:
         """Each value of a trait against the lowest: by number, or else by the groups' `wage`."""
         values = self._trait(name)
         numeric = values.dtype == float

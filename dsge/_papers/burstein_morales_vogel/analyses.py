@@ -1,4 +1,4 @@
-"""Results that describe the estimates: their fit, their changes, and their patterns."""
+"""Results that describe the estimates, and results for economies that were not observed."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ from dsge._papers.burstein_morales_vogel.accounting import FittedEconomy, Year, 
 from dsge._papers.burstein_morales_vogel.data import (
     KEYS,
     Cells,
-    Source,
     elasticities_note,
     find,
     positive,
@@ -29,18 +28,15 @@ from dsge._papers.burstein_morales_vogel.estimator import (
     comparative_advantage,
     project,
 )
-from dsge._papers.burstein_morales_vogel.model import (
-    Array,
-    Changes,
-    autarky,
-    log,
-    revenue,
-    solve_changes,
-)
+from dsge._papers.burstein_morales_vogel.model import Changes, autarky, log, revenue, solve_changes
 from dsge._plots import figure
+from dsge.data.sources import OneSource
 from dsge.errors import DataError, ModelError, listing
+from dsge.solvers.arrays import Floats
 
 LONG = ("comparative_advantage", "shares")
+
+_Factors = Mapping[str, Mapping[str, float]]
 
 
 def estimate_tables(study: FittedEconomy) -> dict[str, pd.DataFrame]:
@@ -84,7 +80,7 @@ def _index(cells: Cells, axes: tuple[int, ...]) -> pd.Index:
     return index if len(axes) > 1 else index.get_level_values(0)
 
 
-def _correlation(one: Array, other: Array) -> float:
+def _correlation(one: Floats, other: Floats) -> float:
     """Over the entries that both have. NaN if either does not vary."""
     known = np.isfinite(one) & np.isfinite(other)
     if known.sum() < 2 or not (np.ptp(one[known]) and np.ptp(other[known])):
@@ -125,7 +121,7 @@ def projection(study: FittedEconomy) -> Result:
     return Result("Comparative advantage and traits", {"coefficients": table}, notes=notes)
 
 
-def equipment_use(study: FittedEconomy, stocks: Source | None) -> Result:
+def equipment_use(study: FittedEconomy, stocks: OneSource | None) -> Result:
     cells, structure = study.cells, study.estimates.structure
     if not structure.alpha.any():
         raise ModelError("At alpha = 0, no equipment is used. Give a positive alpha.")
@@ -154,11 +150,8 @@ def equipment_use(study: FittedEconomy, stocks: Source | None) -> Result:
     return Result(title, tables, notes=[*notes, *study.choices], shown=list(tables)[:1])
 
 
-def _ratio(top: Array, bottom: Array) -> Array:
+def _ratio(top: Floats, bottom: Floats) -> Floats:
     return top / np.where(bottom > 0, bottom, np.nan)
-
-
-_Factors = Mapping[str, Mapping[str, float]]
 
 
 def counterfactual(study: FittedEconomy, year: Year, factors: _Factors) -> Result:
@@ -199,7 +192,7 @@ def counterfactual(study: FittedEconomy, year: Year, factors: _Factors) -> Resul
     )
 
 
-def _hours_shares(labor: Array, shares: Array) -> Array:
+def _hours_shares(labor: Floats, shares: Floats) -> Floats:
     return np.tensordot(labor / labor.sum(), shares, axes=1)
 
 
@@ -210,7 +203,7 @@ def _changes(study: FittedEconomy, factors: _Factors) -> Changes:
     if not any(factors.values()):
         raise ModelError("Nothing changes. Give a change, such as --equipment-price computer=0.5.")
 
-    def logs(option: str, names: tuple[str, ...], kind: str) -> Array:
+    def logs(option: str, names: tuple[str, ...], kind: str) -> Floats:
         total = np.zeros(len(names))
         for name, factor in factors.get(option, {}).items():
             chosen = study.groups.select(str(name)) if kind == "group" else find(name, names, kind)
@@ -229,7 +222,7 @@ def _changes(study: FittedEconomy, factors: _Factors) -> Changes:
 
 
 def trade(
-    study: FittedEconomy, imports: Source, first: Year, last: Year, elasticity: float
+    study: FittedEconomy, imports: OneSource, first: Year, last: Year, elasticity: float
 ) -> Result:
     cells, estimates = study.cells, study.estimates
     shares = read_trade(imports, cells, positive(elasticity, "elasticity"))

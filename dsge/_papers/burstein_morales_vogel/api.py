@@ -1,4 +1,4 @@
-"""From a table of hours and wages to a fitted economy."""
+"""The names of `dsge.assignment`: `fit` and its `Economy`, `build_cells` and `equilibrium`."""
 
 from __future__ import annotations
 
@@ -19,7 +19,6 @@ from dsge._papers.burstein_morales_vogel.data import (
     RHO,
     THETA,
     Cells,
-    Source,
     Values,
     by_name,
     elasticities_note,
@@ -37,7 +36,6 @@ from dsge._papers.burstein_morales_vogel.data import (
 )
 from dsge._papers.burstein_morales_vogel.estimator import CHANNELS, METHODS, estimate
 from dsge._papers.burstein_morales_vogel.model import (
-    Array,
     Primitives,
     Structure,
     rental_rate,
@@ -46,20 +44,24 @@ from dsge._papers.burstein_morales_vogel.model import (
 )
 from dsge._papers.burstein_morales_vogel.surveys import Surveys, read_surveys
 from dsge._plots import figure
-from dsge.errors import ModelError, suggestion
+from dsge.data.sources import OneSource
+from dsge.errors import ModelError, check_choice
+from dsge.solvers.arrays import Floats
 
 _RESTRICTIONS = {"labor-equipment": Cells.one_task, "labor-task": Cells.one_equipment}
+
+Factors = Mapping[str, float] | None
 
 
 @keeps_label
 def fit(
-    data: Source | Result,
+    data: OneSource | Result,
     *,
     theta: Values | str = THETA,
     rho: float = RHO,
     alpha: Values | str = ALPHA,
-    groups: Source | None = None,
-    tasks: Source | None = None,
+    groups: OneSource | None = None,
+    tasks: OneSource | None = None,
     aggregates: Mapping[str, Definition] | None = None,
     method: str = "joint",
     only: str | None = None,
@@ -87,9 +89,11 @@ def fit(
         changing: Let one kind change over time: "labor-equipment", "labor-task" or
             "equipment-task". Its two channels then become one.
     """
-    _check_choice("method", method, METHODS)
-    _check_choice("only", only, [None, *_RESTRICTIONS])
-    _check_choice("changing", changing, CHANNELS)
+    check_choice(method, METHODS, "a choice for method", ModelError)
+    if only is not None:
+        check_choice(only, _RESTRICTIONS, "a choice for only", ModelError)
+    if changing is not None:
+        check_choice(changing, [*filter(None, CHANNELS)], "a choice for changing", ModelError)
     table, surveys = _read_data(data)
     cells = table
     group_traits = None if groups is None else read_traits(groups, "group", cells.groups)
@@ -115,18 +119,12 @@ def fit(
     )
 
 
-def _read_data(data: Source | Result) -> tuple[Cells, Surveys | None]:
+def _read_data(data: OneSource | Result) -> tuple[Cells, Surveys | None]:
     if isinstance(data, Economy):
         return data._study.table, data._study.surveys
     if isinstance(data, BuiltCells):
         return data._surveys.cells(), data._surveys
     return read_cells(data.table if isinstance(data, Result) else data), None
-
-
-def _check_choice(option: str, value: str | None, known: Iterable[str | None]) -> None:
-    if value not in known:
-        advice = suggestion(str(value), filter(None, known))
-        raise ModelError(f"'{value}' is not a choice for {option}. {advice}")
 
 
 def _restrict(cells: Cells, structure: Structure, only: str) -> tuple[Cells, Structure]:
@@ -149,9 +147,6 @@ def _choices(cells: Cells, method: str, only: str | None, changing: str | None) 
         changing and f"Comparative advantage of the kind {changing} changes over time.",
     )
     return tuple(note for note in notes if isinstance(note, str))
-
-
-Factors = Mapping[str, float] | None
 
 
 class Economy(Result):
@@ -261,7 +256,7 @@ class Economy(Result):
 
     @keeps_label
     def trade(
-        self, shares: Source, *, first: Year = None, last: Year = None, elasticity: float = 4.5
+        self, shares: OneSource, *, first: Year = None, last: Year = None, elasticity: float = 4.5
     ) -> Result:
         """The move to autarky in each year of `shares`, and trade's effect between two of them.
 
@@ -276,7 +271,7 @@ class Economy(Result):
         return analyses.projection(self._study)
 
     @keeps_label
-    def equipment_use(self, stocks: Source | None = None) -> Result:
+    def equipment_use(self, stocks: OneSource | None = None) -> Result:
         """How the value of each type of equipment is spread over tasks, or sectors.
 
         `stocks`, with the columns year, equipment, task and value, adds the correlation between the
@@ -285,22 +280,12 @@ class Economy(Result):
         return analyses.equipment_use(self._study, stocks)
 
 
-class BuiltCells(Result):
-    """A table of cells that remembers its records, so that they can be resampled."""
-
-    def __init__(self, surveys: Surveys) -> None:
-        units = "Hours are weighted totals. The wage is the group's earnings over its hours."
-        table = surveys.cells().as_table()
-        super().__init__("Hours and wages by cell", {"cells": table}, notes=[units, *surveys.notes])
-        self._surveys = surveys
-
-
 @keeps_label
 def build_cells(
-    records: Source,
+    records: OneSource,
     *,
-    wages: Source | None = None,
-    top_codes: Source | None = None,
+    wages: OneSource | None = None,
+    top_codes: OneSource | None = None,
     pool: int = 1,
     task: str = "task",
 ) -> Result:
@@ -322,9 +307,19 @@ def build_cells(
     return BuiltCells(read_surveys(records, wages, top_codes, pool, task))
 
 
+class BuiltCells(Result):
+    """A table of cells that remembers its records, so that they can be resampled."""
+
+    def __init__(self, surveys: Surveys) -> None:
+        units = "Hours are weighted totals. The wage is the group's earnings over its hours."
+        table = surveys.cells().as_table()
+        super().__init__("Hours and wages by cell", {"cells": table}, notes=[units, *surveys.notes])
+        self._surveys = surveys
+
+
 @keeps_label
 def equilibrium(
-    productivity: Source,
+    productivity: OneSource,
     *,
     labor_supply: Values = 1.0,
     task_demand: Values = 1.0,
@@ -383,7 +378,9 @@ def equilibrium(
     return Result("Equilibrium", tables, notes=notes)
 
 
-def _read_productivity(source: Source, year: object) -> tuple[tuple[tuple[str, ...], ...], Array]:
+def _read_productivity(
+    source: OneSource, year: object
+) -> tuple[tuple[tuple[str, ...], ...], Floats]:
     table = read_rows(source, text=KEYS[1:], numeric=["productivity"])
     refuse_blank(table, KEYS[1:])
     refuse_repeats(table, KEYS[1:])
@@ -394,7 +391,7 @@ def _read_productivity(source: Source, year: object) -> tuple[tuple[tuple[str, .
     return layout.labels, layout.add_up(level.to_numpy())[0]
 
 
-def _positive(given: Values, option: str, names: tuple[str, ...], kind: str) -> Array:
+def _positive(given: Values, option: str, names: tuple[str, ...], kind: str) -> Floats:
     amounts = zip(names, by_name(given, option, names, kind), strict=True)
     return np.array([positive(value, f"{option} of '{name}'") for name, value in amounts])
 

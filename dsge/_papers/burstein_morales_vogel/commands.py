@@ -1,4 +1,7 @@
-"""The steps that the commands share, each with its own options: reading, and fitting."""
+"""`dsge assignment` and `dsge replicate burstein-morales-vogel`.
+
+The commands share their first steps, each with its own options: reading, and fitting.
+"""
 
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -66,6 +69,10 @@ RhoOption = Annotated[float, Option("--rho", help="The elasticity of substitutio
 MethodOption = Annotated[
     Averaging,
     Option("--method", help="Solve the averages over occupied cells together, or take each once."),
+]
+
+ShapleyOption = Annotated[
+    bool, Option("--shapley", help="Average over all orders of the channels, so that they add up.")
 ]
 
 
@@ -171,11 +178,6 @@ def _number_or_column(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
-
-
-ShapleyOption = Annotated[
-    bool, Option("--shapley", help="Average over all orders of the channels, so that they add up.")
-]
 
 
 @assignment.command()

@@ -1,4 +1,8 @@
-"""The long table of hours and wages by year, group, equipment and task, as arrays."""
+"""What users give, as checked arrays in the economy's order.
+
+The main table holds hours and wages by year, group, equipment and task. Beside it come traits,
+import shares, equipment stocks, and numbers that are given by name.
+"""
 
 from __future__ import annotations
 
@@ -13,16 +17,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from dsge._papers.burstein_morales_vogel.model import Array, Structure
+from dsge._papers.burstein_morales_vogel.model import Structure
 from dsge.data.inputs.checks import check_filled, repeated_lines
 from dsge.data.sources import OneSource
 from dsge.data.table import read_table
 from dsge.errors import DataError, ModelError, listing, suggestion, warn
+from dsge.solvers.arrays import Floats
 
 KEYS = ("year", "group", "equipment", "task")
 MERGED = "all"  # the label of tasks, or types of equipment, that were added up
 MAX_CELLS = 10_000_000
 MAX_TASKS = 2_000
+
+THETA, RHO, ALPHA = 3.1, 1.0, 0.24
+
+Values: TypeAlias = float | Mapping[str, float] | pd.Series
 
 
 @dataclass(frozen=True)
@@ -38,16 +47,16 @@ class Cells:
     groups: tuple[str, ...]
     equipment: tuple[str, ...]
     tasks: tuple[str, ...]
-    hours: NDArray[np.float64]
-    wage: NDArray[np.float64]
+    hours: Floats
+    wage: Floats
 
     @cached_property
-    def labor(self) -> NDArray[np.float64]:
+    def labor(self) -> Floats:
         """Each group's hours, (T, G)."""
         return self.hours.sum(axis=(2, 3))
 
     @property
-    def shares(self) -> NDArray[np.float64]:
+    def shares(self) -> Floats:
         """Each cell's share of its group's hours, (T, G, K, S)."""
         return self.hours / self.labor[:, :, None, None]
 
@@ -76,7 +85,7 @@ class Cells:
         return pd.DataFrame({**columns, "hours": self.hours[places], "wage": self.wage[places[:2]]})
 
 
-def read_cells(source: Source) -> Cells:
+def read_cells(source: OneSource) -> Cells:
     """Read and check a table with the columns year, group, equipment, task, hours and wage."""
     table = read_rows(source, text=KEYS, numeric=("hours", "wage"))
     refuse_blank(table, KEYS)
@@ -116,12 +125,12 @@ class Layout:
     labels: tuple[tuple[str, ...], ...]
     positions: NDArray[np.intp]
 
-    def add_up(self, amounts: NDArray[np.float64]) -> NDArray[np.float64]:
+    def add_up(self, amounts: Floats) -> Floats:
         shape = tuple(map(len, self.labels))
         totals = np.bincount(self.positions, amounts, math.prod(shape))
         return np.asarray(totals, dtype=float).reshape(shape)
 
-    def check_groups(self, labor: NDArray[np.float64], source: str | None = None) -> None:
+    def check_groups(self, labor: Floats, source: str | None = None) -> None:
         """Require hours (T, G) of every group in every year."""
         years, groups = (np.array(names, dtype=object) for names in self.labels[:2])
         absent = labor == 0
@@ -140,7 +149,7 @@ class Layout:
             "check the spelling, merge thin groups, or remove the group or the year."
         )
 
-    def cells(self, hours: NDArray[np.float64], wage: NDArray[np.float64]) -> Cells:
+    def cells(self, hours: Floats, wage: Floats) -> Cells:
         """Leave out equipment and tasks that never have hours, and put the equipment in order."""
         years, groups, equipment, tasks = self.labels
         use = hours.sum(axis=(1, 3))
@@ -189,7 +198,7 @@ def find(name: object, known: tuple[str, ...], kind: str) -> int:
     return known.index(str(name))
 
 
-def read_traits(source: Source, key: str, names: tuple[str, ...]) -> pd.DataFrame:
+def read_traits(source: OneSource, key: str, names: tuple[str, ...]) -> pd.DataFrame:
     """One row for each of `names`, in their order. A column of mostly numbers is numeric."""
     table = read_rows(source, text=[key], numeric=())
     mixed = [name for name in table if name != key and _mostly_numbers(table[name])]
@@ -227,7 +236,7 @@ def has_trait(traits: pd.DataFrame | None, name: str) -> bool:
     return traits is not None and name in traits.columns.str.lower()
 
 
-def read_trade(source: Source, cells: Cells, elasticity: float) -> dict[int, pd.DataFrame]:
+def read_trade(source: OneSource, cells: Cells, elasticity: float) -> dict[int, pd.DataFrame]:
     """By the position of the year: import_share and elasticity for each type of equipment."""
     table = read_rows(
         source,
@@ -258,7 +267,7 @@ def read_trade(source: Source, cells: Cells, elasticity: float) -> dict[int, pd.
     return dict(sorted(by_year.items()))
 
 
-def read_stocks(source: Source, cells: Cells) -> NDArray[np.float64]:
+def read_stocks(source: OneSource, cells: Cells) -> Floats:
     """The value of equipment by year, type and task (T, K, S), NaN where it is not given."""
     labels = {"year": cells.years, "equipment": cells.equipment, "task": cells.tasks}
     table = read_rows(source, text=list(labels), numeric=["value"])
@@ -282,11 +291,8 @@ def _check_labels(table: pd.DataFrame, labels: dict[str, tuple[str, ...]]) -> No
             )
 
 
-Source: TypeAlias = OneSource
-
-
 def read_rows(
-    source: Source, *, text: Sequence[str], numeric: Sequence[str], optional: Sequence[str] = ()
+    source: OneSource, *, text: Sequence[str], numeric: Sequence[str], optional: Sequence[str] = ()
 ) -> pd.DataFrame:
     """A table with at least one row, whose labels are "" where missing."""
     table = read_table(source, text=text, numeric=numeric, optional=optional)
@@ -343,11 +349,6 @@ def quoted(names: Iterable[object]) -> str:
     return listing(f"'{name}'" for name in names)
 
 
-THETA, RHO, ALPHA = 3.1, 1.0, 0.24
-
-Values: TypeAlias = float | Mapping[str, float] | pd.Series
-
-
 def number(value: object, option: str) -> float:
     try:
         return float(value)  # type: ignore[arg-type]
@@ -362,7 +363,7 @@ def positive(value: object, option: str) -> float:
     return amount
 
 
-def by_name(values: Values, option: str, names: tuple[str, ...], kind: str) -> Array:
+def by_name(values: Values, option: str, names: tuple[str, ...], kind: str) -> Floats:
     """One number for all of `names`, or a mapping that holds each of them."""
     if not isinstance(values, Mapping | pd.Series):
         return np.full(len(names), number(values, option))
@@ -378,7 +379,7 @@ def parameter(
     names: tuple[str, ...],
     kind: str,
     traits: pd.DataFrame | None,
-) -> Array:
+) -> Floats:
     """As `by_name`, where a text names a column of the traits."""
     if isinstance(values, str):
         if traits is None:
@@ -391,7 +392,7 @@ def parameter(
 
 
 def elasticities_note(structure: Structure) -> str:
-    def span(values: Array, kind: str) -> str:
+    def span(values: Floats, kind: str) -> str:
         low, high = values.min(), values.max()
         return f"= {low:g}" if low == high else f"from {low:g} to {high:g} by {kind}"
 

@@ -1,20 +1,38 @@
-"""The ways in which productivity may change, each of which is a channel of the decomposition."""
+"""The three-step estimator (equations 16 to 20, Appendices C and F), and its projection on traits.
+
+A channel is a way in which productivity may change. The estimator works on log τ/θ, which is
+additive in the channels even where θ differs between groups.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from dsge._papers.burstein_morales_vogel.data import Cells
-from dsge._papers.burstein_morales_vogel.model import Array, BaseYear, Structure, choose, log
+from dsge._papers.burstein_morales_vogel.effects import (
+    Shape,
+    fit_effects,
+    mean_of_known,
+    spread_axes,
+)
+from dsge._papers.burstein_morales_vogel.model import BaseYear, Structure, choose, log
 from dsge.errors import EstimationError, listing
+from dsge.solvers.arrays import Floats
 
 YEAR, GROUP, EQUIPMENT, TASK = range(4)
 COMPOSITION = "labor_composition"
+
+METHODS = ("joint", "sequential")
+_PROBE_SIZE = 0.1  # in log productivity: about a change between two surveys
+
+_COLLINEAR = 1e-9
+
+Term = tuple[str, str, str]
+Coefficient = tuple[float, float, int, int]  # estimate, standard error, observations, freedom
 
 
 @dataclass(frozen=True)
@@ -46,15 +64,6 @@ def owner(channels: tuple[Channel, ...], axis: int) -> Channel:
     return next(channel for channel in channels if axis in channel.axes)
 
 
-# JOINED: The three-step estimator (equations 16 to 20, Appendices C and F).
-#
-# It works on log τ/θ, which is additive in the channels even where θ differs between groups.
-
-
-METHODS = ("joint", "sequential")
-_PROBE_SIZE = 0.1  # in log productivity: about a change between two surveys
-
-
 @dataclass(frozen=True)
 class Estimates:
     """Log pay as `advantage` (G, K, S) plus one effect per channel, with -inf for what is empty.
@@ -65,9 +74,9 @@ class Estimates:
     cells: Cells
     structure: Structure
     method: str
-    advantage: Array
-    effects: Mapping[Channel, Array]
-    shares: Array
+    advantage: Floats
+    effects: Mapping[Channel, Floats]
+    shares: Floats
 
     @property
     def channels(self) -> tuple[Channel, ...]:
@@ -76,13 +85,13 @@ class Estimates:
     def baseline(self, year: int) -> BaseYear:
         return BaseYear(self.cells.wage[year] * self.cells.labor[year], self.shares[year])
 
-    def task_income(self, year: int) -> Array:
+    def task_income(self, year: int) -> Floats:
         """ζ (S,), from the fitted shares as in Appendix A."""
         return self.baseline(year).wage_bill @ self.shares[year].sum(axis=1)
 
 
 def estimate(
-    cells: Cells, structure: Structure, channels: tuple[Channel, ...], method: str = "joint"
+    cells: Cells, structure: Structure, channels: tuple[Channel, ...], method: str
 ) -> Estimates:
     """Steps 1 and 2 average over occupied cells; step 3 then matches every group's wage.
 
@@ -125,11 +134,11 @@ def _shapes(cells: Shape, channels: tuple[Channel, ...]) -> list[Shape]:
     return [(1, *cells[1:]), *(channel.shape(cells) for channel in channels)]
 
 
-def _empty_as_zero(logs: Array) -> Array:
+def _empty_as_zero(logs: Floats) -> Floats:
     return np.where(np.isnan(logs), -np.inf, logs)
 
 
-def _against_first(deviation: Array, channel: Channel, cells: Cells) -> Array:
+def _against_first(deviation: Floats, channel: Channel, cells: Cells) -> Floats:
     """Equations 18, 19, 41 and 42: mean log ratios to the first type of equipment or task."""
     compared = [axis for axis in channel.axes if axis != GROUP]
     first = deviation[tuple(slice(1 if axis in compared else None) for axis in range(4))]
@@ -148,7 +157,11 @@ def _against_first(deviation: Array, channel: Channel, cells: Cells) -> Array:
 
 
 def _match_wages(
-    cells: Cells, structure: Structure, method: str, advantage: Array, effects: dict[Channel, Array]
+    cells: Cells,
+    structure: Structure,
+    method: str,
+    advantage: Floats,
+    effects: dict[Channel, Floats],
 ) -> Estimates:
     """Equation 20: each group's productivity is what its wage leaves unexplained."""
     log_wage, shares = choose(sum(effects.values(), advantage), structure.theta)
@@ -158,10 +171,7 @@ def _match_wages(
     return Estimates(cells, structure, method, advantage, matched, shares)
 
 
-_COLLINEAR = 1e-9
-
-
-def comparative_advantage(estimates: Estimates) -> Array:
+def comparative_advantage(estimates: Estimates) -> Floats:
     """log τ (G, K, S) of equation 16, the mean over the years. NaN in cells that are never used."""
     means = (mean_of_known(effect, YEAR)[0] for effect in estimates.effects.values())
     log_tau = estimates.structure.theta[:, None, None] * sum(means, estimates.advantage)
@@ -173,8 +183,9 @@ def project(
 ) -> pd.DataFrame:
     """The coefficients that the given traits allow, by kind of advantage, trait and partner.
 
-    The appendix stacks every pair of groups or tasks and corrects for the repetition. Its
-    coefficients are those of the regressions here, which hold each observation once.
+    This is equation 21. Appendix D stacks every pair of groups or tasks and corrects for the
+    repetition. Its coefficients are those of the regressions here, which hold each observation
+    once.
     """
     log_tau = comparative_advantage(estimates)
     reference, *others = estimates.cells.equipment
@@ -197,12 +208,8 @@ def project(
     return _with_tests(parts)
 
 
-Term = tuple[str, str, str]
-Coefficient = tuple[float, float, int, int]  # estimate, standard error, observations, freedom
-
-
 def _labor_task(
-    log_tau: Array, workers: pd.DataFrame, tasks: pd.DataFrame
+    log_tau: Floats, workers: pd.DataFrame, tasks: pd.DataFrame
 ) -> dict[Term, Coefficient]:
     groups, kinds, jobs = log_tau.shape
     terms = [("labor-task", worker, task) for worker in workers for task in tasks]
@@ -212,7 +219,11 @@ def _labor_task(
 
 
 def _regress(
-    outcome: Array, terms: list[Term], regressors: list[Array], effects: list[Shape], absorbed: int
+    outcome: Floats,
+    terms: list[Term],
+    regressors: list[Floats],
+    effects: list[Shape],
+    absorbed: int,
 ) -> dict[Term, Coefficient]:
     """Least squares with fixed `effects` and HC1 errors, clustered along the outcome's last axis.
 
@@ -227,7 +238,7 @@ def _regress(
             f"{len(terms) + absorbed} coefficients. Use fewer traits."
         )
 
-    def within(values: Array) -> Array:
+    def within(values: Floats) -> Floats:
         values = np.where(known, values, np.nan)
         return np.nan_to_num(values - sum(fit_effects(values, effects))).reshape(
             -1, known.shape[-1]
@@ -248,7 +259,7 @@ def _regress(
     }
 
 
-def _check_rank(design: Array, terms: list[Term]) -> None:
+def _check_rank(design: Floats, terms: list[Term]) -> None:
     novelty = np.abs(np.diag(np.linalg.qr(design, mode="r"))) / np.sqrt(len(design))
     redundant = [" × ".join(terms[place][1:]) for place in np.flatnonzero(novelty < _COLLINEAR)]
     if redundant:
@@ -269,70 +280,3 @@ def _with_tests(parts: dict[Term, Coefficient]) -> pd.DataFrame:
     ratio = (table["estimate"] / table["std_error"]).abs()
     table.insert(2, "p_value", 2 * stdtr(table.pop("freedom"), -ratio))
     return table
-
-
-Shape = tuple[int, ...]
-
-_TOLERANCE = 5e-14
-_MAX_ITERATIONS = 20_000
-
-
-def mean_of_known(values: Array, axis: int | tuple[int, ...]) -> Array:
-    """The mean of the finite values, NaN where there is none. The axes stay, with length one."""
-    known = np.isfinite(values)
-    total = np.where(known, values, 0.0).sum(axis=axis, keepdims=True)
-    count = known.sum(axis=axis, keepdims=True)
-    return np.divide(total, count, out=np.full(total.shape, np.nan), where=count > 0)
-
-
-def spread_axes(shape: Shape) -> tuple[int, ...]:
-    """The axes along which an effect of this shape is constant."""
-    return tuple(axis for axis, length in enumerate(shape) if length == 1)
-
-
-def fit_effects(values: Array, shapes: Sequence[Shape]) -> list[Array]:
-    """The arrays, one of each shape, whose broadcast sum is nearest to the finite `values`.
-
-    An effect that touches no finite value is NaN. Where the values cannot tell effects apart, the
-    earlier shape takes all that it can, and the rest is shared so that the effects stay small.
-    """
-    effects, rest = [], values
-    for shape in shapes:
-        effects.append(mean_of_known(rest, spread_axes(shape)))
-        rest = rest - effects[-1]
-    known = np.isfinite(values)
-    if known.all():
-        return effects  # a full array's margins are orthogonal, so one sweep is exact
-    corrections = _least_squares(rest[known], known, shapes)
-    return [effect + correction for effect, correction in zip(effects, corrections, strict=True)]
-
-
-def _least_squares(target: Array, known: np.ndarray, shapes: Sequence[Shape]) -> list[Array]:
-    """Conjugate gradients (CGLS), with each effect scaled by its number of cells.
-
-    SciPy's LSMR does the same, but takes twenty times as long to import as this takes to run.
-    """
-    starts = np.cumsum([0, *map(math.prod, shapes)])
-    columns = np.array(
-        [
-            np.broadcast_to(start + np.arange(math.prod(shape)).reshape(shape), known.shape)[known]
-            for shape, start in zip(shapes, starts, strict=False)
-        ]
-    )
-    counts = np.bincount(columns.ravel(), minlength=starts[-1]).clip(1)
-    solution, direction = np.zeros((2, starts[-1]))
-    residual, previous = target, np.inf
-    for _ in range(_MAX_ITERATIONS):
-        sums = np.bincount(columns.ravel(), np.tile(residual, len(shapes)), starts[-1])
-        size = sums @ (sums / counts)
-        if size <= _TOLERANCE**2 * (target @ target):
-            parts = np.split(solution, starts[1:-1])
-            return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
-        direction = sums / counts + size / previous * direction
-        image = direction[columns].sum(axis=0)
-        step = size / (image @ image)
-        solution, residual, previous = solution + step * direction, residual - step * image, size
-    raise EstimationError(
-        "The averages over occupied cells did not converge, because too few cells link the "
-        "groups and tasks. Merge thin groups or tasks."
-    )

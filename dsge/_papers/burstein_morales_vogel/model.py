@@ -1,4 +1,10 @@
-"""The names and elasticities of an assignment economy."""
+"""The equilibrium, in levels (equations 1 to 8) and in changes (equations 9 to 13).
+
+Both, and every decomposition, reduce to one problem: workers' choices at given task prices, and the
+prices that clear the task markets. Its main input is `log_pay` (G, K, S): log γ τ^(1/θ) of equation
+3 at task prices of one, which is the mean wage that a group would earn if it had only that cell.
+Minus infinity stands for the log of zero, as in a cell that is impossible.
+"""
 
 from __future__ import annotations
 
@@ -7,11 +13,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dsge.errors import ModelError, SteadyStateError, listing
+from dsge.models.technology import log_ces
+from dsge.solvers.arrays import Floats, Mask
 
-Array = NDArray[np.float64]
+_MAX_STEPS = 100
+_MAX_HALVINGS = 30
+_TOLERANCE = 2e-14  # relative to the size of the terms in a market's equation
 
 
 @dataclass(frozen=True)
@@ -25,9 +34,9 @@ class Structure:
     groups: tuple[str, ...]
     equipment: tuple[str, ...]
     tasks: tuple[str, ...]
-    theta: Array
+    theta: Floats
     rho: float
-    alpha: Array
+    alpha: Floats
 
     def __post_init__(self) -> None:
         _require(
@@ -47,19 +56,29 @@ class Structure:
             )
 
     @property
-    def rental_elasticity(self) -> Array:
+    def rental_elasticity(self) -> Floats:
         """α/(1 - α), (S,): how much pay in a task falls as its equipment gets dearer."""
         return self.alpha / (1 - self.alpha)
 
 
-def _require(
-    valid: NDArray[np.bool_], parameter: tuple[str, Array, Sequence[str]], rule: str
-) -> None:
+def _require(valid: Mask, parameter: tuple[str, Floats, Sequence[str]], rule: str) -> None:
     if not valid.all():
         name, values, labels = parameter
         place = int(np.argmin(valid))
         owner = f" for '{labels[place]}'" if len(np.unique(values)) > 1 else ""
         raise ModelError(f"{name} is {values[place]:g}{owner}. It must be {rule}.")
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """Log mean wages (G,), each group's shares of hours (G, K, S) and log task prices (S,).
+
+    The final good is the numeraire. A task that nobody demands has a price of zero.
+    """
+
+    log_wage: Floats
+    shares: Floats
+    log_price: Floats
 
 
 @dataclass(frozen=True)
@@ -69,13 +88,15 @@ class Primitives:
     μ is that of equation 6, the ρ-th power of the weight in equation 1. It is scaled to sum to one.
     """
 
-    productivity: Array
-    hours: Array
-    demand: Array
-    rental: Array
+    productivity: Floats
+    hours: Floats
+    demand: Floats
+    rental: Floats
 
 
-def rental_rate(price: Array, interest: float, depreciation: Array, price_decline: Array) -> Array:
+def rental_rate(
+    price: Floats, interest: float, depreciation: Floats, price_decline: Floats
+) -> Floats:
     """Equations 7 and 8 on a balanced growth path: r = q [(1 + i)/(1 - g) - (1 - δ)].
 
     q is equipment's price in final goods, and g the rate at which it falls against consumption's.
@@ -96,7 +117,7 @@ def solve_levels(structure: Structure, primitives: Primitives) -> Equilibrium:
     return clear_markets(structure, log_pay, np.log(primitives.hours), log(primitives.demand))
 
 
-def revenue(structure: Structure, wage_bill: Array, shares: Array) -> Array:
+def revenue(structure: Structure, wage_bill: Floats, shares: Floats) -> Floats:
     """The value of output by equipment and task (..., K, S). Equipment earns α of it."""
     return np.einsum("...g,...gks->...ks", wage_bill, shares) / (1 - structure.alpha)
 
@@ -105,8 +126,8 @@ def revenue(structure: Structure, wage_bill: Array, shares: Array) -> Array:
 class BaseYear:
     """The economy before the change: wage bills wL (G,) and shares of hours π (G, K, S)."""
 
-    wage_bill: Array
-    shares: Array
+    wage_bill: Floats
+    shares: Floats
 
 
 @dataclass(frozen=True)
@@ -116,10 +137,10 @@ class Changes:
     A change in μ moves spending between tasks: it leaves the price index at the old prices alone.
     """
 
-    productivity: Array | float = 0.0
-    hours: Array | float = 0.0
-    demand: Array | float = 0.0
-    equipment_price: Array | float = 0.0
+    productivity: Floats | float = 0.0
+    hours: Floats | float = 0.0
+    demand: Floats | float = 0.0
+    equipment_price: Floats | float = 0.0
 
 
 def solve_changes(structure: Structure, baseline: BaseYear, changes: Changes) -> Equilibrium:
@@ -138,36 +159,12 @@ def solve_changes(structure: Structure, baseline: BaseYear, changes: Changes) ->
     return clear_markets(structure, log_pay, log_hours, log(spending) + changes.demand)
 
 
-def autarky(import_share: Array, trade_elasticity: Array) -> Changes:
+def autarky(import_share: Floats, trade_elasticity: Floats) -> Changes:
     """The end of trade in equipment (22, Proposition 3): q̂ = (1 - import share)^(-1/(η - 1))."""
     return Changes(equipment_price=-np.log1p(-import_share) / trade_elasticity)
 
 
-# JOINED: Workers' choices at given task prices, and the prices that clear the task markets.
-#
-# The economy in levels, the economy in changes and every decomposition reduce to this one problem.
-# Its main input is `log_pay` (G, K, S): log γ τ^(1/θ) of equation 3 at task prices of one, which is
-# the mean wage that a group would earn if it had only that cell. An impossible cell has -inf.
-
-
-_MAX_STEPS = 100
-_MAX_HALVINGS = 30
-_TOLERANCE = 2e-14  # relative to the size of the terms in a market's equation
-
-
-@dataclass(frozen=True)
-class Equilibrium:
-    """Log mean wages (G,), each group's shares of hours (G, K, S) and log task prices (S,).
-
-    The final good is the numeraire. A task that nobody demands has a price of zero.
-    """
-
-    log_wage: Array
-    shares: Array
-    log_price: Array
-
-
-def choose(log_pay: Array, theta: Array) -> tuple[Array, Array]:
+def choose(log_pay: Floats, theta: Floats) -> tuple[Floats, Floats]:
     """Log mean wages (..., G) and shares (..., G, K, S): w^θ = Σ pay^θ and π = (pay/w)^θ."""
     appeal = theta[:, None, None] * log_pay
     total = log_sum(appeal, axis=(-2, -1))
@@ -175,7 +172,7 @@ def choose(log_pay: Array, theta: Array) -> tuple[Array, Array]:
 
 
 def clear_markets(
-    structure: Structure, log_pay: Array, log_hours: Array, log_demand: Array
+    structure: Structure, log_pay: Floats, log_hours: Floats, log_demand: Floats
 ) -> Equilibrium:
     """Solve μ p^(1-ρ) E = ζ/(1 - α) (equation 6) with a price index of one.
 
@@ -216,17 +213,18 @@ class _Markets:
     """The task markets, with the choice of equipment summed out of `log_pay` (G, S)."""
 
     tasks: np.ndarray
-    log_pay: Array
-    log_hours: Array
-    log_demand: Array
-    theta: Array
+    log_pay: Floats
+    log_hours: Floats
+    log_demand: Floats
+    theta: Floats
     rho: float
-    pass_through: Array  # of a task's price to pay: 1/(1 - α)
+    pass_through: Floats  # of a task's price to pay: 1/(1 - α)
 
-    def deflate(self, log_price: Array) -> Array:
-        return log_price - log_power_mean(log_price, self.log_demand, 1 - self.rho)
+    def deflate(self, log_price: Floats) -> Floats:
+        """Over the price index (Σ μ p^(1-ρ))^(1/(1-ρ))."""
+        return log_price - log_ces(1 - self.rho, np.exp(self.log_demand), log_price)
 
-    def excess_supply(self, log_price: Array) -> tuple[Array, Array, Array]:
+    def excess_supply(self, log_price: Floats) -> tuple[Floats, Floats, Floats]:
         """Log supply over demand (S,) less its mean, P(task | group) and P(group | task)."""
         appeal = self.theta * (self.log_pay + self.pass_through * log_price)
         total = log_sum(appeal, axis=1)[:, None]
@@ -235,7 +233,7 @@ class _Markets:
         gap = by_task + np.log(self.pass_through) - self.log_demand - (1 - self.rho) * log_price
         return gap - gap.mean(), np.exp(appeal - total), np.exp(log_income - by_task)
 
-    def newton_step(self, log_price: Array, gap: Array, chosen: Array, earned: Array) -> Array:
+    def newton_step(self, log_price: Floats, gap: Floats, chosen: Floats, earned: Floats) -> Floats:
         """The step in log prices. The border holds total spending and the price index."""
         slopes = np.diag((self.theta * earned).sum(axis=0)) - earned.T @ ((self.theta - 1) * chosen)
         slopes = slopes * self.pass_through + (self.rho - 1) * np.eye(len(gap))
@@ -244,14 +242,14 @@ class _Markets:
         bordered = np.block([[slopes, -np.ones((len(gap), 1))], [spending, 0.0]])
         return np.linalg.solve(bordered, np.append(-gap, 0.0))[:-1]
 
-    def tolerance(self, log_price: Array) -> float:
+    def tolerance(self, log_price: Floats) -> float:
         pay = np.abs(self.log_pay[np.isfinite(self.log_pay)]).max()
         prices = 1 + np.abs(log_price).max()
         supply = self.theta.max() * (pay + self.pass_through.max() * prices)
         return _TOLERANCE * (supply + self.rho * prices + np.abs(self.log_demand).max())
 
 
-def _prices(markets: _Markets) -> Array:
+def _prices(markets: _Markets) -> Floats:
     """Damped Newton from equal prices. Tasks are gross substitutes, so the root is unique."""
     log_price = np.zeros(len(markets.tasks))
     state = markets.excess_supply(log_price)
@@ -279,25 +277,13 @@ def _prices(markets: _Markets) -> Array:
     )
 
 
-def log(values: Array) -> Array:
+def log(values: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         return np.log(values)
 
 
-def log_sum(logs: Array, axis: int | tuple[int, ...] | None = None) -> Array:
+def log_sum(logs: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
     """log Σ exp. SciPy's takes several times as long on arrays as small as these."""
     peak = np.max(logs, axis=axis, keepdims=True)
     peak = np.where(np.isfinite(peak), peak, 0.0)
     return log(np.exp(logs - peak).sum(axis=axis)) + np.squeeze(peak, axis=axis)
-
-
-def log_power_mean(logs: Array, log_weights: Array, power: float) -> float:
-    """log (Σ w x^power)^(1/power) for weights that sum to one, exact as the power passes 0."""
-    weights = np.exp(log_weights)
-    centre = weights @ logs
-    spread = power * (logs - centre)
-    if power == 0:
-        return float(centre)
-    if np.abs(spread).max() < 1:
-        return float(centre + np.log1p(weights @ np.expm1(spread)) / power)
-    return float(centre + log_sum(log_weights + spread) / power)

@@ -1,4 +1,4 @@
-"""The figures printed in Burstein, Morales and Vogel (2014), for the United States."""
+"""The numbers printed in Burstein, Morales and Vogel (2014), for the United States."""
 
 import io
 

@@ -15,7 +15,8 @@ from dsge._output.result import Result
 from dsge._papers.burstein_morales_vogel import api, printed
 from dsge._papers.burstein_morales_vogel.accounting import FittedEconomy, Year
 from dsge._papers.burstein_morales_vogel.aggregates import contrasts
-from dsge._papers.burstein_morales_vogel.data import ALPHA, RHO, THETA, Source, has_trait, trait
+from dsge._papers.burstein_morales_vogel.data import ALPHA, RHO, THETA, has_trait, trait
+from dsge.data.sources import OneSource
 from dsge.errors import DataError, EstimationError, listing, warn
 
 TITLE = "Burstein, Morales and Vogel (2014): accounting for changes in between-group inequality"
@@ -32,11 +33,11 @@ _POLARIZATION_START = "1989"
 
 def results(
     *,
-    data: Source | None = None,
-    groups: Source | None = None,
-    tasks: Source | None = None,
-    trade: Source | None = None,
-    sectors: Source | None = None,
+    data: OneSource | None = None,
+    groups: OneSource | None = None,
+    tasks: OneSource | None = None,
+    trade: OneSource | None = None,
+    sectors: OneSource | None = None,
     first: Year = None,
     last: Year = None,
     theta: float = THETA,
@@ -52,14 +53,14 @@ def results(
             for name, given in (("groups", groups), ("tasks", tasks), ("trade", trade))
         )
     options = {"groups": groups, "tasks": tasks, "theta": theta, "rho": rho, "alpha": alpha}
-    inputs = _Given(data, trade, sectors, first, last, {**options, "method": method})
+    inputs = _PaperInputs(data, trade, sectors, first, last, {**options, "method": method})
     notes = [*inputs.study.notes(inputs.span)[1:], *_caveats(inputs)]
     made, status = {}, {}
     for stem, make in _CONTENTS.items():
         name = stem.replace("_", " ").capitalize()
         try:
             made[stem], status[name] = make(inputs), "written"
-        except (Lacking, EstimationError) as lack:
+        except (_Lacking, EstimationError) as lack:
             status[name] = f"skipped: {str(lack).rstrip('.')}"
             warn(f"{name} was {status[name]}.")
     contents = pd.Series(status, name="status").rename_axis("result").to_frame()
@@ -67,7 +68,7 @@ def results(
     return label_all({"contents": overview, **made}, inputs.baseline)
 
 
-def _caveats(inputs: _Given) -> list[str]:
+def _caveats(inputs: _PaperInputs) -> list[str]:
     caveats = ["Rows marked 'paper' are the printed figures, for the United States in 1984-2003."]
     if lacking := [name for name in (PREMIUM, GENDER) if name not in inputs.aggregates]:
         caveats.append(
@@ -78,17 +79,20 @@ def _caveats(inputs: _Given) -> list[str]:
     return caveats
 
 
-class Lacking(Exception):
+class _Lacking(Exception):
     """A table cannot be made without something that was not given."""
 
 
 @dataclass(frozen=True)
-class _Given:
-    """`options` are those of `dsge.assignment.fit`."""
+class _PaperInputs:
+    """The user's files, and the paper's aggregates as far as their traits define them.
 
-    data: Source
-    trade: Source | None
-    sectors: Source | None
+    `options` are those of `dsge.assignment.fit`.
+    """
+
+    data: OneSource
+    trade: OneSource | None
+    sectors: OneSource | None
     first: Year
     last: Year
     options: Mapping[str, Any]
@@ -136,7 +140,9 @@ class _Given:
         except DataError:
             return False
 
-    def economy(self, *aggregates: str, data: Source | None = None, **options: Any) -> api.Economy:
+    def economy(
+        self, *aggregates: str, data: OneSource | None = None, **options: Any
+    ) -> api.Economy:
         """The economy with those of `aggregates` that are defined. With none, it reports groups."""
         wanted = {name: self.aggregates[name] for name in aggregates if name in self.aggregates}
         source = self.baseline if data is None else data
@@ -147,6 +153,181 @@ class _Given:
         """The span, as the options `first` and `last`."""
         first, last = (self.study.cells.years[year] for year in self.span)
         return {"first": first, "last": last}
+
+
+def fit(inputs: _PaperInputs) -> Result:
+    economy = inputs.baseline
+    title = "Section 5.3: fit to the shares of hours"
+    return beside(title, economy.table, printed.FIT, economy.notes[0], figure=economy)
+
+
+def table_1(inputs: _PaperInputs) -> Result:
+    cells, groups = inputs.study.cells, inputs.study.groups
+    if len(cells.equipment) == 1:
+        raise _Lacking("needs two or more types of equipment")
+    sets = {"all": groups.select(cells.groups)}
+    if inputs.has("female"):
+        sets |= {"men": groups.select("female=0"), "women": groups.select("female=1")}
+    for name in filter(inputs.has, filter(None, (inputs.ladder, "age"))):
+        values = trait(pd.DataFrame(groups.traits), name)
+        for value in values.unique() if values.nunique() <= _MOST_LEVELS else ():
+            label = value if isinstance(value, str) else f"{name} {value:g}"
+            sets[label] = (values == value).to_numpy()
+    members = np.array(list(sets.values()), dtype=float)
+    percent = 100 * (members @ cells.hours[:, :, 1:].sum(axis=(2, 3)).T) / (members @ cells.labor.T)
+    table = pd.DataFrame(percent, pd.Index(list(sets), name="workers"), list(cells.years))
+    note = f"Percent of hours with equipment other than '{cells.equipment[0]}'."
+    return beside("Table 1: the use of computers", table, printed.TABLE_1, note)
+
+
+def table_2(inputs: _PaperInputs) -> Result:
+    if inputs.options["groups"] is None and inputs.options["tasks"] is None:
+        raise _Lacking("needs --groups and --tasks")
+    result = inputs.baseline.project()
+    partial = [
+        f"The rows that need --{flag} are left out."
+        for flag in ("groups", "tasks")
+        if inputs.options[flag] is None
+    ]
+    title = "Table 2: comparative advantage"
+    return beside(title, result.table, printed.TABLE_2, *result.notes, *partial)
+
+
+def table_3(inputs: _PaperInputs) -> Result:
+    economy = inputs.economy(EDUCATION)
+    cells, gaps = economy._study.cells, economy._study.gaps
+    capital, labor = (
+        economy.tables[name].reindex(columns=cells.years, fill_value=0.0)
+        for name in ("capital_productivity", "labor_productivity")
+    )
+    ratios = [*(f"{name}/{cells.equipment[0]}" for name in cells.equipment[1:]), *gaps]
+    if not ratios:
+        raise _Lacking("needs two or more types of equipment, or education in --groups")
+    columns = {}
+    for label, span in inputs.periods.items():
+        equipment, groups = (np.diff(t.to_numpy()[:, span])[:, 0] for t in (capital, labor))
+        education = contrasts(gaps, cells.labor[list(span)]) @ groups if gaps else []
+        columns[label] = [*(equipment[1:] - equipment[0]), *education]
+    table = inputs.options["theta"] * pd.DataFrame(columns, pd.Index(ratios, name="ratio"))
+    note = "Changes in log τ, which is theta times log productivity."
+    return beside("Table 3: changes in relative productivity", table, printed.TABLE_3, note)
+
+
+def table_4(inputs: _PaperInputs) -> Result:
+    economy, years = inputs.economy(PREMIUM), inputs.study.cells.years
+    results = {
+        label: economy.decompose(first=years[start], last=years[end])
+        for label, (start, end) in inputs.periods.items()
+    }
+    note = "Changes in logs. Each period weights groups by its own two years' shares of hours."
+    return beside("Table 4: the skill premium", _stack(results, "years"), printed.TABLE_4, note)
+
+
+def table_5(inputs: _PaperInputs) -> Result:
+    if EDUCATION not in inputs.aggregates:
+        raise _Lacking("needs degree or education in --groups")
+    result = inputs.economy(EDUCATION).decompose(**inputs.years)
+    title = "Table 5: wages by education"
+    return beside(title, result.table, printed.TABLE_5, *result.notes, figure=result)
+
+
+def figure_1(inputs: _PaperInputs) -> Result:
+    groups, years = inputs.study.groups, inputs.years
+    if _POLARIZATION_START in inputs.study.cells.years[slice(*inputs.span)]:
+        years["first"] = _POLARIZATION_START
+    among = "female=0" if inputs.has("female") else groups.names
+    wages = inputs.study.cells.wage[inputs.study.year(years["first"]), groups.select(among)]
+    if len(set(wages)) < 2:
+        raise _Lacking("needs groups with different wages")
+    result = inputs.baseline.polarization(**years, among=among, degree=min(3, len(set(wages)) - 1))
+    who = "men" if inputs.has("female") else "all groups"
+    result.title = f"Figure 1: {result.title.lower()}, {who}"
+    return result
+
+
+def table_6(inputs: _PaperInputs) -> Result:
+    results = {
+        only or "all": inputs.economy(PREMIUM, GENDER, only=only).decompose(**inputs.years)
+        for only in (None, "labor-equipment", "labor-task")
+    }
+    title = "Table 6: restricted comparative advantage"
+    return beside(title, _stack(results, "advantage"), printed.TABLE_6, *results["all"].notes)
+
+
+def table_7(inputs: _PaperInputs) -> Result:
+    results = {
+        changing or "none": inputs.economy(PREMIUM, changing=changing).decompose(**inputs.years)
+        for changing in (None, "labor-equipment", "labor-task", "equipment-task")
+    }
+    title = "Table 7: comparative advantage that changes over time"
+    return beside(title, _stack(results, "changing"), printed.TABLE_7, *results["none"].notes)
+
+
+def table_8(inputs: _PaperInputs) -> Result:
+    economy = inputs.economy(PREMIUM)
+    result = economy.sensitivity("theta", (2, 2.9, 3.1, 3.3, 4), **inputs.years)
+    curves = economy.sensitivity("theta", **inputs.years)
+    title, table = "Table 8: other values of θ", result.table.rename("{:g}".format, level="theta")
+    return beside(title, table, printed.TABLE_8, *result.notes, figure=curves)
+
+
+def table_9(inputs: _PaperInputs) -> Result:
+    economies = {
+        changing or "none": inputs.economy(PREMIUM, changing=changing)
+        for changing in (None, "equipment-task")
+    }
+    results = {
+        label: economy.sensitivity("rho", (0.5, 1, 2), **inputs.years)
+        for label, economy in economies.items()
+    }
+    return beside(
+        "Table 9: other values of ρ",
+        _stack(results, "changing").rename(index="{:g}".format, level="rho"),
+        printed.TABLE_9,
+        *results["none"].notes,
+        "The paper's 0.096 is from its Table 7. Its Table 9 prints -0.120 for the same figure.",
+        figure=economies["none"].sensitivity("rho", **inputs.years),
+    )
+
+
+def table_10(inputs: _PaperInputs) -> Result:
+    if inputs.trade is None:
+        raise _Lacking("needs --trade")
+    economy = inputs.economy(PREMIUM, EDUCATION)
+    result = economy.trade(inputs.trade, first=inputs.first, last=inputs.last)
+    title = "Table 10: moving to autarky"
+    return beside(title, result.table, printed.TABLE_10, *result.notes, figure=result)
+
+
+def table_11(inputs: _PaperInputs) -> Result:
+    years = inputs.study.cells.years
+    logs = inputs.baseline.tables["task_shifters"].reindex(columns=years, fill_value=0.0)
+    table = np.exp(logs[inputs.years["last"]] - logs[inputs.years["first"]]).to_frame("shifter")
+    if inputs.study.task_traits is not None:
+        table = table.join(inputs.study.task_traits.drop(columns="shifter", errors="ignore"))
+    note = "The factor by which demand for each task changed, relative to the first task."
+    return beside("Table 11: task shifters", table, printed.TABLE_11, note)
+
+
+def table_12(inputs: _PaperInputs) -> Result:
+    if inputs.sectors is None:
+        raise _Lacking("needs --sectors, a table of cells with sectors as tasks")
+    economy = inputs.economy(PREMIUM, GENDER, data=inputs.sectors, tasks=None)
+    result = economy.decompose(**inputs.years)
+    return beside("Table 12: sectors as tasks", result.table, printed.TABLE_12, *result.notes)
+
+
+def by_group(inputs: _PaperInputs) -> Result:
+    return inputs.baseline.decompose(**inputs.years)
+
+
+def shapley(inputs: _PaperInputs) -> Result:
+    return inputs.economy(PREMIUM, GENDER, EDUCATION).decompose(**inputs.years, shapley=True)
+
+
+def _stack(results: dict[str, Result], name: str) -> pd.DataFrame:
+    table = pd.concat({label: result.table for label, result in results.items()}, names=[name])
+    return table[sorted(table, key=lambda column: column == "interaction")]
 
 
 def beside(
@@ -168,182 +349,7 @@ def beside(
     return Result(title, {"table": table}, notes=notes, draw=draw)
 
 
-def fit(inputs: _Given) -> Result:
-    economy = inputs.baseline
-    title = "Section 5.3: fit to the shares of hours"
-    return beside(title, economy.table, printed.FIT, economy.notes[0], figure=economy)
-
-
-def table_1(inputs: _Given) -> Result:
-    cells, groups = inputs.study.cells, inputs.study.groups
-    if len(cells.equipment) == 1:
-        raise Lacking("needs two or more types of equipment")
-    sets = {"all": groups.select(cells.groups)}
-    if inputs.has("female"):
-        sets |= {"men": groups.select("female=0"), "women": groups.select("female=1")}
-    for name in filter(inputs.has, filter(None, (inputs.ladder, "age"))):
-        values = trait(pd.DataFrame(groups.traits), name)
-        for value in values.unique() if values.nunique() <= _MOST_LEVELS else ():
-            label = value if isinstance(value, str) else f"{name} {value:g}"
-            sets[label] = (values == value).to_numpy()
-    members = np.array(list(sets.values()), dtype=float)
-    percent = 100 * (members @ cells.hours[:, :, 1:].sum(axis=(2, 3)).T) / (members @ cells.labor.T)
-    table = pd.DataFrame(percent, pd.Index(list(sets), name="workers"), list(cells.years))
-    note = f"Percent of hours with equipment other than '{cells.equipment[0]}'."
-    return beside("Table 1: the use of computers", table, printed.TABLE_1, note)
-
-
-def table_2(inputs: _Given) -> Result:
-    if inputs.options["groups"] is None and inputs.options["tasks"] is None:
-        raise Lacking("needs --groups and --tasks")
-    result = inputs.baseline.project()
-    partial = [
-        f"The rows that need --{flag} are left out."
-        for flag in ("groups", "tasks")
-        if inputs.options[flag] is None
-    ]
-    title = "Table 2: comparative advantage"
-    return beside(title, result.table, printed.TABLE_2, *result.notes, *partial)
-
-
-def table_3(inputs: _Given) -> Result:
-    economy = inputs.economy(EDUCATION)
-    cells, gaps = economy._study.cells, economy._study.gaps
-    capital, labor = (
-        economy.tables[name].reindex(columns=cells.years, fill_value=0.0)
-        for name in ("capital_productivity", "labor_productivity")
-    )
-    ratios = [*(f"{name}/{cells.equipment[0]}" for name in cells.equipment[1:]), *gaps]
-    if not ratios:
-        raise Lacking("needs two or more types of equipment, or education in --groups")
-    columns = {}
-    for label, span in inputs.periods.items():
-        equipment, groups = (np.diff(t.to_numpy()[:, span])[:, 0] for t in (capital, labor))
-        education = contrasts(gaps, cells.labor[list(span)]) @ groups if gaps else []
-        columns[label] = [*(equipment[1:] - equipment[0]), *education]
-    table = inputs.options["theta"] * pd.DataFrame(columns, pd.Index(ratios, name="ratio"))
-    note = "Changes in log τ, which is theta times log productivity."
-    return beside("Table 3: changes in relative productivity", table, printed.TABLE_3, note)
-
-
-def table_11(inputs: _Given) -> Result:
-    years = inputs.study.cells.years
-    logs = inputs.baseline.tables["task_shifters"].reindex(columns=years, fill_value=0.0)
-    table = np.exp(logs[inputs.years["last"]] - logs[inputs.years["first"]]).to_frame("shifter")
-    if inputs.study.task_traits is not None:
-        table = table.join(inputs.study.task_traits.drop(columns="shifter", errors="ignore"))
-    note = "The factor by which demand for each task changed, relative to the first task."
-    return beside("Table 11: task shifters", table, printed.TABLE_11, note)
-
-
-def _stack(results: dict[str, Result], name: str) -> pd.DataFrame:
-    table = pd.concat({label: result.table for label, result in results.items()}, names=[name])
-    return table[sorted(table, key=lambda column: column == "interaction")]
-
-
-def by_group(inputs: _Given) -> Result:
-    return inputs.baseline.decompose(**inputs.years)
-
-
-def shapley(inputs: _Given) -> Result:
-    return inputs.economy(PREMIUM, GENDER, EDUCATION).decompose(**inputs.years, shapley=True)
-
-
-def table_4(inputs: _Given) -> Result:
-    economy, years = inputs.economy(PREMIUM), inputs.study.cells.years
-    results = {
-        label: economy.decompose(first=years[start], last=years[end])
-        for label, (start, end) in inputs.periods.items()
-    }
-    note = "Changes in logs. Each period weights groups by its own two years' shares of hours."
-    return beside("Table 4: the skill premium", _stack(results, "years"), printed.TABLE_4, note)
-
-
-def table_5(inputs: _Given) -> Result:
-    if EDUCATION not in inputs.aggregates:
-        raise Lacking("needs degree or education in --groups")
-    result = inputs.economy(EDUCATION).decompose(**inputs.years)
-    title = "Table 5: wages by education"
-    return beside(title, result.table, printed.TABLE_5, *result.notes, figure=result)
-
-
-def figure_1(inputs: _Given) -> Result:
-    groups, years = inputs.study.groups, inputs.years
-    if _POLARIZATION_START in inputs.study.cells.years[slice(*inputs.span)]:
-        years["first"] = _POLARIZATION_START
-    among = "female=0" if inputs.has("female") else groups.names
-    wages = inputs.study.cells.wage[inputs.study.year(years["first"]), groups.select(among)]
-    if len(set(wages)) < 2:
-        raise Lacking("needs groups with different wages")
-    result = inputs.baseline.polarization(**years, among=among, degree=min(3, len(set(wages)) - 1))
-    who = "men" if inputs.has("female") else "all groups"
-    result.title = f"Figure 1: {result.title.lower()}, {who}"
-    return result
-
-
-def table_6(inputs: _Given) -> Result:
-    results = {
-        only or "all": inputs.economy(PREMIUM, GENDER, only=only).decompose(**inputs.years)
-        for only in (None, "labor-equipment", "labor-task")
-    }
-    title = "Table 6: restricted comparative advantage"
-    return beside(title, _stack(results, "advantage"), printed.TABLE_6, *results["all"].notes)
-
-
-def table_7(inputs: _Given) -> Result:
-    results = {
-        changing or "none": inputs.economy(PREMIUM, changing=changing).decompose(**inputs.years)
-        for changing in (None, "labor-equipment", "labor-task", "equipment-task")
-    }
-    title = "Table 7: comparative advantage that changes over time"
-    return beside(title, _stack(results, "changing"), printed.TABLE_7, *results["none"].notes)
-
-
-def table_8(inputs: _Given) -> Result:
-    economy = inputs.economy(PREMIUM)
-    result = economy.sensitivity("theta", (2, 2.9, 3.1, 3.3, 4), **inputs.years)
-    curves = economy.sensitivity("theta", **inputs.years)
-    title, table = "Table 8: other values of θ", result.table.rename("{:g}".format, level="theta")
-    return beside(title, table, printed.TABLE_8, *result.notes, figure=curves)
-
-
-def table_9(inputs: _Given) -> Result:
-    economies = {
-        changing or "none": inputs.economy(PREMIUM, changing=changing)
-        for changing in (None, "equipment-task")
-    }
-    results = {
-        label: economy.sensitivity("rho", (0.5, 1, 2), **inputs.years)
-        for label, economy in economies.items()
-    }
-    return beside(
-        "Table 9: other values of ρ",
-        _stack(results, "changing").rename(index="{:g}".format, level="rho"),
-        printed.TABLE_9,
-        *results["none"].notes,
-        "The paper's 0.096 is from its Table 7. Its Table 9 prints -0.120 for the same figure.",
-        figure=economies["none"].sensitivity("rho", **inputs.years),
-    )
-
-
-def table_10(inputs: _Given) -> Result:
-    if inputs.trade is None:
-        raise Lacking("needs --trade")
-    economy = inputs.economy(PREMIUM, EDUCATION)
-    result = economy.trade(inputs.trade, first=inputs.first, last=inputs.last)
-    title = "Table 10: moving to autarky"
-    return beside(title, result.table, printed.TABLE_10, *result.notes, figure=result)
-
-
-def table_12(inputs: _Given) -> Result:
-    if inputs.sectors is None:
-        raise Lacking("needs --sectors, a table of cells with sectors as tasks")
-    economy = inputs.economy(PREMIUM, GENDER, data=inputs.sectors, tasks=None)
-    result = economy.decompose(**inputs.years)
-    return beside("Table 12: sectors as tasks", result.table, printed.TABLE_12, *result.notes)
-
-
-_CONTENTS: dict[str, Callable[[_Given], Result]] = {
+_CONTENTS: dict[str, Callable[[_PaperInputs], Result]] = {
     "fit": fit,
     "table_1": table_1,
     "table_2": table_2,

@@ -12,7 +12,8 @@ import pandas as pd
 
 from dsge._files import write_atomically
 from dsge._papers.burstein_morales_vogel.data import Cells
-from dsge._papers.burstein_morales_vogel.model import Array, Primitives, Structure, solve_levels
+from dsge._papers.burstein_morales_vogel.model import Primitives, Structure, solve_levels
+from dsge.solvers.arrays import Floats
 
 YEARS = (1984, 1989, 1993, 1997, 2003)
 WORKERS_PER_YEAR = 50_000
@@ -78,7 +79,7 @@ def primitives(year: int) -> Primitives:
     )
 
 
-def _survey(year: int, random: np.random.RandomState) -> tuple[Array, Array]:
+def _survey(year: int, random: np.random.RandomState) -> tuple[Floats, Floats]:
     """The hours (G, K, S) and mean wages (G,) of a sample of workers."""
     economy, given = structure(), primitives(year)
     solved = solve_levels(economy, given)

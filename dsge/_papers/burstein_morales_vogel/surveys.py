@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from dsge._papers.burstein_morales_vogel.data import (
     Cells,
     Layout,
-    Source,
     in_time_order,
     lay_out,
     quoted,
@@ -21,7 +20,9 @@ from dsge._papers.burstein_morales_vogel.data import (
     refuse_repeats,
     warn_of_absences,
 )
+from dsge.data.sources import OneSource
 from dsge.errors import DataError, listing
+from dsge.solvers.arrays import Floats
 
 _TOP_CODE_FACTOR = 1.5
 _YOUNGEST = 17
@@ -34,8 +35,8 @@ class Records:
     """Records as arrays (N,): survey year (its position), weighted hours and weighted earnings."""
 
     wave: NDArray[np.intp]
-    hours: NDArray[np.float64]
-    earnings: NDArray[np.float64]
+    hours: Floats
+    earnings: Floats
 
     def resample(self, random: np.random.Generator) -> NDArray[np.intp]:
         """How often each record is drawn when each survey year is sampled again at its size."""
@@ -58,7 +59,7 @@ class Surveys:
     allocations: Records
     wages: Records
     wage_group: NDArray[np.intp]
-    pooling: NDArray[np.float64]
+    pooling: Floats
     wage_source: str
     notes: tuple[str, ...]
 
@@ -75,16 +76,16 @@ class Surveys:
         hours *= (labor / hours.sum(axis=(2, 3)))[:, :, None, None]
         return self.layout.cells(hours, self._by_group(self.wages.earnings * wage_times) / labor)
 
-    def _by_group(self, amounts: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _by_group(self, amounts: Floats) -> Floats:
         waves, groups = self.pooling.shape[1], len(self.layout.labels[1])
         totals = np.bincount(self.wages.wave * groups + self.wage_group, amounts, waves * groups)
         return self.pooling @ totals.reshape(waves, groups)
 
 
 def read_surveys(
-    records: Source,
-    wages: Source | None = None,
-    top_codes: Source | None = None,
+    records: OneSource,
+    wages: OneSource | None = None,
+    top_codes: OneSource | None = None,
     pool: int = 1,
     task: str = "task",
 ) -> Surveys:
@@ -121,7 +122,7 @@ def read_surveys(
 
 
 def _read_records(
-    source: Source, keys: tuple[str, ...], paid: bool = True
+    source: OneSource, keys: tuple[str, ...], paid: bool = True
 ) -> tuple[pd.DataFrame, str]:
     """The records that belong to the paper's sample, and a note that counts the others."""
     numeric = ("hours", "weight", "age", "self_employed", *(_EARNINGS if paid else ()))
@@ -154,7 +155,7 @@ def _read_records(
     return table[kept].copy(), note
 
 
-def _earnings(table: pd.DataFrame, top_codes: Source | None) -> tuple[pd.Series, str]:
+def _earnings(table: pd.DataFrame, top_codes: OneSource | None) -> tuple[pd.Series, str]:
     """Both kinds of earnings, each with its own top code, added up."""
     amounts = table[list(_EARNINGS)].fillna(0.0)
     if top_codes is None:
@@ -178,9 +179,7 @@ def _earnings(table: pd.DataFrame, top_codes: Source | None) -> tuple[pd.Series,
     return amounts.mask(coded, _TOP_CODE_FACTOR * limits).sum(axis=1), note
 
 
-def _pooling(
-    years: tuple[str, ...], waves: list[str], pool: int, source: str
-) -> NDArray[np.float64]:
+def _pooling(years: tuple[str, ...], waves: list[str], pool: int, source: str) -> Floats:
     weights = np.zeros((len(years), len(waves)))
     for row, year in zip(weights, years, strict=True):
         if pool > 1 and not (year.isdecimal() and pool <= len(waves)):

@@ -48,7 +48,7 @@ _TITLES = {
 _CASES = ("All three\nchanges", "Without\nσₙ", "Without\nθ", "Without\nb")
 
 
-def draw_sensitivity(
+def sensitivity(
     curves: pd.DataFrame, layout: Sequence[tuple[str, Sequence[str]]], marks: pd.DataFrame
 ) -> Figure:
     """A panel for each parameter and its variables, with lines at the parameter's estimates."""
@@ -79,7 +79,7 @@ def draw_sensitivity(
     return figure
 
 
-def draw_estimates(ours: pd.DataFrame, printed: pd.DataFrame) -> Figure:
+def estimates(ours: pd.DataFrame, printed: pd.DataFrame) -> Figure:
     """Means and intervals, in panels of parameters that are alike in size."""
     groups = {
         "Elasticities and costs": ["kappa", "inv_eta", "alpha_m", "phi"],
@@ -105,7 +105,7 @@ def _intervals(
     axes.plot(table["mean"], rows, marker, color=colour, markersize=4, label=label)
 
 
-def draw_wage_split(table: pd.DataFrame) -> Figure:
+def wage_split(table: pd.DataFrame) -> Figure:
     figure, grid = panels(2, size=(3.75, 1.6))
     grid[1].sharex(grid[0])
     for (wage, parts), axes in zip(table.iterrows(), grid, strict=True):
@@ -114,14 +114,14 @@ def draw_wage_split(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def draw_way(tables: Mapping[str, pd.DataFrame]) -> Figure:
+def transition(tables: Mapping[str, pd.DataFrame]) -> Figure:
     figure = draw_transition(tables, None, list(tables["changes"]), _TITLES, 0.9)
     for axes in figure.axes:
         axes.set_xlabel("Quarter")
     return figure
 
 
-def draw_cases(table: pd.DataFrame) -> Figure:
+def table_4(table: pd.DataFrame) -> Figure:
     """Table 4. The first column holds the data, and each other one a set of bars."""
     figure, grid = panels(4, size=(3.75, 2.3))
     for (name, cases), axes in zip(table.groupby(level=0, sort=False), grid, strict=True):

@@ -1,4 +1,4 @@
-"""Figures printed in Hara, Katayama and Kato (2014)."""
+"""The numbers printed in Hara, Katayama and Kato (2014)."""
 
 import pandas as pd
 

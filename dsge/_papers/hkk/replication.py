@@ -1,4 +1,8 @@
-"""Hara, Katayama and Kato (2014): the estimation of Section 4 and the statics of Section 5."""
+"""Hara, Katayama and Kato (2014): the estimation of Section 4, and the report of the whole paper.
+
+It also asks how far the paper's two conclusions hold: under its other calibration, and by other
+causes.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -20,16 +24,26 @@ from dsge._output.progress import progress_bar
 from dsge._output.result import Result
 from dsge._papers.hkk import printed
 from dsge._papers.hkk.statics import experiments, figures_5_to_9
+from dsge._plots import figure
 from dsge.data.sources import DataSource
 from dsge.errors import DataError, DsgeError, listing, warn
 from dsge.estimation.runs.inputs import MANIFEST
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-
 TITLE = "Hara, Katayama and Kato (2014): the skill premium and sectoral wages"
 KEEPS_A_RUN = True
+
+_RESPONSES = {
+    "technology": ["e_a_m", "e_a_n", "e_psi_s", "e_psi_u"],
+    "investment_and_markups": ["e_xi_m", "e_xi_n", "e_m_s", "e_m_u"],
+}
+_RESPONDING = ["y_m", "y_n", "w_m", "w_n", "skill_premium"]
+
+_TARGETS = (
+    "Table 1 has one target too many, and the estimated gap between the sectors can depend on "
+    "which one is dropped. hkk drops that for f_s; hkk-published keeps it, and so is not the "
+    "linear form of any economy."
+)
+_CHANGES = ["skill_premium", "w_m", "w_n", "wage_gap", "tau_m", "tau_n", "w_s", "w_u"]
 
 
 def results(
@@ -66,7 +80,7 @@ def results(
     else:
         fit = _of_hkk(run if isinstance(run, Fit) else load_run(run))
     saved = None if run is None or isinstance(run, Fit) else Path(run).expanduser()
-    both = targets(fit, saved and other_folder(saved), {"out": other_folder(out), **running})
+    both = calibrations(fit, saved and other_folder(saved), {"out": other_folder(out), **running})
     model, over = load("hkk-statics"), {"run": fit, "draws": draws, **where}
     with progress_bar("Comparative statics", progress) as advance:
         estimated = _section_4(fit, draws)
@@ -85,13 +99,6 @@ def _of_hkk(fit: Fit) -> Fit:
     if lacking := printed.POSTERIOR.index.difference(fit.draws(1).columns).tolist():
         raise DsgeError(f"This is not a run of hkk: it did not estimate {listing(lacking)}.")
     return fit
-
-
-_RESPONSES = {
-    "technology": ["e_a_m", "e_a_n", "e_psi_s", "e_psi_u"],
-    "investment_and_markups": ["e_xi_m", "e_xi_n", "e_m_s", "e_m_u"],
-}
-_RESPONDING = ["y_m", "y_n", "w_m", "w_n", "skill_premium"]
 
 
 def _findings(fit: Fit, model: Model, tried: Mapping[str, Result]) -> Result:
@@ -139,12 +146,7 @@ def _section_4(fit: Fit, draws: int) -> dict[str, Result]:
 def _table_3(posterior: pd.DataFrame) -> Result:
     ours = posterior[["mean", "lower", "upper"]]
     table = ours.join(printed.POSTERIOR.add_prefix("printed "))
-
-    def draw() -> Figure:
-        from dsge._papers.hkk.figures import draw_estimates
-
-        return draw_estimates(ours, printed.POSTERIOR)
-
+    draw = figure(f"{__package__}.figures.estimates", ours, printed.POSTERIOR)
     note = (
         "Posterior means and 90% intervals. The paper's rows for the shocks' standard deviations "
         "repeat its first eight rows, so they are left out."
@@ -152,20 +154,12 @@ def _table_3(posterior: pd.DataFrame) -> Result:
     return Result("Table 3: the posterior", {"posterior": table}, notes=[note], draw=draw)
 
 
-_TARGETS = (
-    "Table 1 has one target too many, and the estimated gap between the sectors can depend on "
-    "which one is dropped. hkk drops that for f_s; hkk-published keeps it, and so is not the "
-    "linear form of any economy."
-)
-_CHANGES = ["skill_premium", "w_m", "w_n", "wage_gap", "tau_m", "tau_n", "w_s", "w_u"]
-
-
 def other_folder(run: Path) -> Path:
     """Where the run under the other calibration lies: beside the main one."""
     return run.resolve().with_name(f"{run.resolve().name}-other")
 
 
-def targets(fit: Fit, saved: Path | None, options: Mapping[str, Any]) -> Result:
+def calibrations(fit: Fit, saved: Path | None, options: Mapping[str, Any]) -> Result:
     """Both calibrations on the data of `fit`. The other is read from `saved`, or else estimated."""
     own, name = "hkk", "hkk-published"
     if fit.model._baseline.source.linear:

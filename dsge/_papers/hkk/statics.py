@@ -1,9 +1,12 @@
-"""Figures 5 to 9: the steady state as one parameter moves."""
+"""Section 5: the steady state as parameters move, in Figures 5 to 9 and in experiments.
+
+`over` holds the options of the bands: the run, its number of draws, and where to compute.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,13 +15,10 @@ from dsge._api.model import Model
 from dsge._api.statics import invert, scenario, sweep, transition
 from dsge._output.result import Result
 from dsge._papers.hkk import printed
+from dsge._plots import figure
 from dsge.solvers.arrays import Floats
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-
-Panel = tuple[str, list[str]]  # a parameter, and the variables drawn over it
+_Plotted = tuple[str, list[str]]  # a parameter, and the variables drawn over it
 
 _RANGES = {
     "sigma_m": (0.2, 0.75),
@@ -31,7 +31,7 @@ _EXPONENTS = list(_RANGES)[:4]
 _POINTS = 41
 _PREMIUM, _SECTORS = ["skill_premium"], ["w_m", "w_n"]
 _SKILLS, _SHARES = ["w_s", "w_u"], ["tau_m", "tau_n"]
-_FIGURES: dict[int, tuple[str, list[Panel]]] = {
+_FIGURES: dict[int, tuple[str, list[_Plotted]]] = {
     5: ("the skill premium", [(name, _PREMIUM) for name in _EXPONENTS]),
     6: ("sectoral wages", [(name, _SECTORS) for name in _EXPONENTS]),
     7: ("skilled and unskilled wages", [(name, _SKILLS) for name in _EXPONENTS]),
@@ -42,9 +42,14 @@ _FIGURES: dict[int, tuple[str, list[Panel]]] = {
     ),
 }
 
+_OTHER_B = 0.2  # where the most signs of Table 4 come out
+_BAND = ["median", "lower", "upper"]
+_BAND_COLUMNS = ["our posterior", "lower", "upper"]
+_ON_THE_WAY = ["skill_premium", "w_m", "w_n", "tau_m", "tau_n", "y_n", "k_m", "k_n", "c"]
+
 
 def figures_5_to_9(model: Model, over: Mapping[str, Any]) -> dict[str, Result]:
-    """`over` holds the options for the bands."""
+    """Each figure's curves, as one parameter moves at a time."""
     drawn = over["run"].draws(over["draws"])
     for sector in "mn":
         drawn[f"rho_{sector}"] = drawn[f"sigma_{sector}"] - drawn[f"alpha_{sector}"]
@@ -79,27 +84,16 @@ def _grid(name: str, drawn: pd.DataFrame) -> Floats:
 
 
 def _figure(
-    title: str, curves: pd.DataFrame, panels: list[Panel], marks: pd.DataFrame, notes: list[str]
+    title: str, curves: pd.DataFrame, panels: list[_Plotted], marks: pd.DataFrame, notes: list[str]
 ) -> Result:
     shown = [(parameter, name) for parameter, names in panels for name in names]
     table = curves[curves.index.droplevel("value").isin(shown)]
-
-    def draw() -> Figure:
-        from dsge._papers.hkk.figures import draw_sensitivity
-
-        return draw_sensitivity(table, panels, marks)
-
+    draw = figure(f"{__package__}.figures.sensitivity", table, panels, marks)
     return Result(title, {"curves": table}, notes=notes, draw=draw)
 
 
-_OTHER_B = 0.2  # where the most signs of Table 4 come out
-_BAND = ["median", "lower", "upper"]
-_BAND_COLUMNS = ["our posterior", "lower", "upper"]
-_ON_THE_WAY = ["skill_premium", "w_m", "w_n", "tau_m", "tau_n", "y_n", "k_m", "k_n", "c"]
-
-
 def experiments(model: Model, over: Mapping[str, Any]) -> dict[str, Result]:
-    """`over` holds the options for the bands."""
+    """A lower premium, its wage split and its transition, and Table 4."""
     lower = _lower_premium(model, over)
     sigma_n = float(lower.table.loc["sigma_n", "ours at Table 3"])
     return {
@@ -144,12 +138,7 @@ def _wage_split(model: Model, sigma_n: float) -> Result:
         }
         rows[f"w_{sector}"] = 100 * pd.Series(parts) / old[f"w_{sector}"]
     table = pd.DataFrame(rows).T.rename_axis("wage")
-
-    def draw() -> Figure:
-        from dsge._papers.hkk.figures import draw_wage_split
-
-        return draw_wage_split(table)
-
+    draw = figure(f"{__package__}.figures.wage_split", table)
     note = (
         f"σ_n falls to {sigma_n:.3f}, from the means of Table 3. Each part of "
         "dw = dw_s − τ (dw_s − dw_u) + (w_u − w_s) dτ is in percent of the sector's old wage, with "
@@ -162,12 +151,7 @@ def _transition(model: Model, sigma_n: float) -> Result:
     path = transition(
         model, sigma_n=sigma_n, periods=80, variables=_ON_THE_WAY, in_points=printed.SHARES
     )
-
-    def draw() -> Figure:
-        from dsge._papers.hkk.figures import draw_way
-
-        return draw_way(path.tables)
-
+    draw = figure(f"{__package__}.figures.transition", path.tables)
     note = f"σ_n falls to {sigma_n:.3f} for good, from the means of Table 3. Periods are quarters."
     title = "The transition to the lower premium"
     return Result(title, path.tables, notes=[note, *path.notes], draw=draw)
@@ -187,12 +171,7 @@ def _table_4(model: Model, over: Mapping[str, Any]) -> Result:
     table[_BAND_COLUMNS] = ours.tables["bands"].swaplevel().loc[table.index, _BAND].to_numpy()
     table.insert(0, "data", [printed.OBSERVED[name] for name, _ in table.index])
     same = [(np.sign(table[name]) == np.sign(table["printed"])).sum() for name in columns]
-
-    def draw() -> Figure:
-        from dsge._papers.hkk.figures import draw_cases
-
-        return draw_cases(table[["data", *columns]])
-
+    draw = figure(f"{__package__}.figures.table_4", table[["data", *columns]])
     notes = [
         "Cases 1 to 4 of the paper: σ_n −0.19, θ −0.20 and b +0.05 together, then without each. "
         "Premium and wage gap change in percent, the unskilled shares in percentage points.",

@@ -1,32 +1,34 @@
 """What an estimated model says of the data: its fit, the skill premium's parts, counterfactuals.
 
-Shocks to efficiency are zero and hours are the observed ones. `base` is the sample's first row.
+Shocks to efficiency are zero and hours are the observed ones.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
-from dsge._papers.korv.data import INPUTS
+from dsge._papers.korv.data import INPUTS, skill_premium
 from dsge._papers.korv.model import observe, predict
-from dsge.models.technology import Nest, NestedCes
-
-Parameters = Mapping[str, float]
+from dsge.models.technology import NestedCes
 
 FITTED = ("labor_share", "wage_bill_ratio", "skill_premium")
 
 
-def paths(tree: Nest, values: Parameters, series: pd.DataFrame, base: pd.Series) -> pd.DataFrame:
-    """Data and model by year, the net returns, and neutral productivity A = y/G (1 at `base`)."""
+def paths(
+    technology: NestedCes, series: pd.DataFrame, base: pd.Series | None = None
+) -> pd.DataFrame:
+    """Data and model by year, the net returns, and neutral productivity A = y/G.
+
+    A is 1 at `base`, the first row of the fitted sample, which by default is that of `series`.
+    """
+    base = series.iloc[0] if base is None else base
     seen = observe(series, base)
-    model = predict(tree, values, seen)
+    model = predict(technology.tree, technology.parameters, seen)
     hours_ratio = (series["hours_unskilled"] / series["hours_skilled"]).to_numpy()
     inputs = {name: series[name] / base[name] for name in INPUTS}
     for kind in ("skilled", "unskilled"):
-        inputs[f"hours_{kind}"] *= np.exp(values[f"gamma_{kind}"] * seen.elapsed)
+        inputs[f"hours_{kind}"] *= np.exp(technology.value(f"gamma_{kind}") * seen.elapsed)
     columns = {
         "labor_share_data": seen.labor_share,
         "labor_share_model": model.labor_share,
@@ -36,7 +38,7 @@ def paths(tree: Nest, values: Parameters, series: pd.DataFrame, base: pd.Series)
         "skill_premium_model": model.wage_bill_ratio * hours_ratio,
         "return_structures": model.structures_return - 1,
         "return_equipment": model.equipment_return - 1,
-        "productivity": series["output"] / base["output"] / NestedCes(tree, values).output(inputs),
+        "productivity": series["output"] / base["output"] / technology.output(inputs),
     }
     return pd.DataFrame(columns, index=series.index)
 
@@ -60,16 +62,16 @@ def accuracy(fitted: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(table).rename_axis("series")
 
 
-def decompose(tree: Nest, values: Parameters, sample: pd.DataFrame) -> pd.DataFrame:
+def decompose(technology: NestedCes, sample: pd.DataFrame) -> pd.DataFrame:
     """The change in the log skill premium since the first year: the exact integral of equation 4.
 
     With r the exponent between the two kinds of labour, relative quantity is (1 − r)·Δln(h_u/h_s)
     and relative efficiency r·Δln(ψ_s/ψ_u). The rest is complementarity, which in the paper's
     nesting is (σ − ρ)/ρ · Δln(λx^ρ + 1 − λ), with x equipment per efficiency hour of the skilled.
     """
-    fitted = paths(tree, values, sample, sample.iloc[0])
-    exponent = values[tree.exponent_names[0]]
-    drift = values["gamma_skilled"] - values["gamma_unskilled"]
+    fitted = paths(technology, sample)
+    exponent = float(technology.value(technology.tree.exponent_names[0]))
+    drift = technology.value("gamma_skilled") - technology.value("gamma_unskilled")
     quantity = (1 - exponent) * _change(sample["hours_unskilled"] / sample["hours_skilled"])
     efficiency = exponent * drift * (sample.index - sample.index[0]).to_numpy()
     model = _change(fitted["skill_premium_model"])
@@ -83,27 +85,25 @@ def decompose(tree: Nest, values: Parameters, sample: pd.DataFrame) -> pd.DataFr
     return pd.DataFrame(columns)
 
 
-def counterfactuals(
-    tree: Nest, values: Parameters, sample: pd.DataFrame, after: int
-) -> pd.DataFrame:
+def counterfactuals(technology: NestedCes, sample: pd.DataFrame, after: int) -> pd.DataFrame:
     """The change in the log premium without complementarity, and had equipment kept its pace."""
-    base, equipment = sample.iloc[0], sample["k_equipment"]
+    equipment, exponents = sample["k_equipment"], technology.tree.exponent_names
     pace = _change(equipment)[after] / (after - sample.index[0])
     steady = equipment.where(
         sample.index <= after, equipment[after] * np.exp(pace * (sample.index.to_series() - after))
     )
-    alike = dict.fromkeys(tree.exponent_names, values[tree.exponent_names[0]])
-
-    def premium(parameters: Parameters, series: pd.DataFrame) -> pd.Series:
-        return _change(paths(tree, parameters, series, base)["skill_premium_model"])
-
-    columns = {
-        "data": _change(sample["wage_skilled"] / sample["wage_unskilled"]),
-        "model": premium(values, sample),
-        "no_complementarity": premium({**values, **alike}, sample),
-        "earlier_equipment_growth": premium(values, sample.assign(k_equipment=steady)),
+    alike = technology.with_parameters(dict.fromkeys(exponents, technology.value(exponents[0])))
+    premia = {
+        "data": skill_premium(sample),
+        "model": model_premium(technology, sample),
+        "no_complementarity": model_premium(alike, sample),
+        "earlier_equipment_growth": model_premium(technology, sample.assign(k_equipment=steady)),
     }
-    return pd.DataFrame(columns)
+    return pd.DataFrame({name: _change(premium) for name, premium in premia.items()})
+
+
+def model_premium(technology: NestedCes, sample: pd.DataFrame) -> pd.Series:
+    return paths(technology, sample)["skill_premium_model"]
 
 
 def _change(levels: pd.Series) -> pd.Series:

@@ -1,9 +1,10 @@
-"""The entry points: `fit_korv` and `fit_katz_murphy`."""
+"""`fit_korv`, the analyses of its fit, and `fit_katz_murphy`."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,15 @@ from dsge._output.progress import progress_bar
 from dsge._output.publish import check_unused, publish
 from dsge._output.result import Result
 from dsge._papers.korv import accounting, katz_murphy, sensitivity
-from dsge._papers.korv.data import INPUTS, LABOUR, doubts, read_series, select, usable_from
+from dsge._papers.korv.data import (
+    INPUTS,
+    LABOUR,
+    doubts,
+    read_series,
+    select,
+    skill_premium,
+    usable_from,
+)
 from dsge._papers.korv.estimator import (
     FEWEST_YEARS,
     TITLES,
@@ -25,15 +34,16 @@ from dsge._papers.korv.estimator import (
     KorvEstimates,
     describe,
     estimate,
-    verdict,
 )
 from dsge._papers.korv.gibbs import GibbsDraws
-from dsge._papers.korv.katz_murphy import katz_murphy_result
 from dsge._plots import figure
 from dsge.data import origin
 from dsge.data.sources import OneSource
 from dsge.errors import DataError, DsgeError, EstimationError, ModelError, warn
-from dsge.models.technology import NestedCes
+
+OWN_FILES = ("technology.yaml", "priors.yaml", "posterior.nc")  # what `out` gets beside the report
+
+_PAPERS_TURNING_YEAR = 1975
 
 
 @keeps_label
@@ -113,31 +123,6 @@ def fit_korv(
     return fit
 
 
-@keeps_label
-def fit_katz_murphy(
-    data: OneSource, *, first: int | None = None, last: int | None = None
-) -> Result:
-    """Regress the log skill premium on the log of unskilled over skilled hours, and a trend.
-
-    `data` needs `year`, `hours_skilled`, `hours_unskilled`, `wage_skilled` and `wage_unskilled`.
-    """
-    sample = select(read_series(data, LABOUR), first, last, katz_murphy.FEWEST_YEARS)
-    premium = sample["wage_skilled"] / sample["wage_unskilled"]
-    return katz_murphy_result(premium, sample, "observed")
-
-
-def _check_folder(folder: Path, overwrite: bool) -> None:
-    check_unused(folder, overwrite)
-    for name in () if overwrite else OWN_FILES:
-        if (folder / name).exists():
-            raise DsgeError(f"{folder / name} exists. Name another folder, or add --overwrite.")
-
-
-OWN_FILES = ("technology.yaml", "priors.yaml", "posterior.nc")  # what `out` gets beside the report
-
-_PAPERS_TURNING_YEAR = 1975
-
-
 class KorvFit(TechnologyFit):
     """What `fit_korv` returns. Its figure shows the fit of the three equations and the premium.
 
@@ -150,11 +135,10 @@ class KorvFit(TechnologyFit):
         self, series: pd.DataFrame, sample: pd.DataFrame, choices: Choices, outcome: KorvEstimates
     ) -> None:
         self._series, self._sample, self._choices, self._outcome = series, sample, choices, outcome
-        self._model = outcome.specification.tree, outcome.values
-        self.converged = outcome.posterior is None or outcome.posterior.convergence.converged
-        self.verdict = verdict(outcome)
+        self._model = outcome.technology
+        self.converged, self.verdict = outcome.converged, outcome.verdict
         base, (first, last) = sample.iloc[0], sample.index[[0, -1]]
-        paths = accounting.paths(*self._model, sample, base)
+        paths = accounting.paths(self._model, sample)
         inference, accuracy = outcome.inference, accounting.accuracy(paths)
         test = {} if inference.test is None else {"test": inference.test}
         cautions = doubts(sample)
@@ -163,7 +147,9 @@ class KorvFit(TechnologyFit):
             f"KORV's technology by {TITLES[choices.method]}: "
             f"{Path(sample.attrs['source']).name}, {first}–{last}",
             inference.estimates,
-            NestedCes(*self._model, base[list(INPUTS)].to_dict(), float(base["output"])),
+            replace(
+                self._model, units=base[list(INPUTS)].to_dict(), productivity=float(base["output"])
+            ),
             tables={**headline, "accuracy": accuracy, **outcome.details},
             notes=[*describe(outcome, choices, first, accuracy), *cautions],
             draw=figure(f"{__package__}.figures.fit", paths, last),
@@ -197,7 +183,7 @@ class KorvFit(TechnologyFit):
             series = usable_from(self._series, first)
         else:
             series = select(read_series(data), None, None, 2)
-        paths = accounting.paths(*self._model, series, self._sample.iloc[0])
+        paths = accounting.paths(self._model, series, self._sample.iloc[0])
         inside = (first <= paths.index) & (paths.index <= last)
         parts = {"in sample": paths[inside], "out of sample": paths[~inside]}
         accuracy = {name: accounting.accuracy(part) for name, part in parts.items() if len(part)}
@@ -217,7 +203,7 @@ class KorvFit(TechnologyFit):
     @keeps_label
     def decompose(self) -> Result:
         """The log skill premium's change split into quantity, efficiency and complementarity."""
-        parts = accounting.decompose(*self._model, self._sample)
+        parts = accounting.decompose(self._model, self._sample)
         return Result(
             f"Parts of the change in the log skill premium since {parts.index[0]}",
             {"decomposition": parts},
@@ -239,7 +225,7 @@ class KorvFit(TechnologyFit):
             )
         if after not in inner:
             raise DataError(f"after is {after}. Give a year from {inner[0]} to {inner[-1]}.")
-        changes = accounting.counterfactuals(*self._model, self._sample, after)
+        changes = accounting.counterfactuals(self._model, self._sample, after)
         return Result(
             f"Counterfactual changes in the log skill premium since {changes.index[0]}",
             {"counterfactuals": changes},
@@ -255,9 +241,8 @@ class KorvFit(TechnologyFit):
     @keeps_label
     def katz_murphy(self) -> Result:
         """The Katz-Murphy regression on the model's premium: does it mimic their trend?"""
-        paths = accounting.paths(*self._model, self._sample, self._sample.iloc[0])
-        premium = paths["skill_premium_model"]
-        return katz_murphy_result(premium, self._sample, "model's", self._choices.level)
+        premium = accounting.model_premium(self._model, self._sample)
+        return katz_murphy.regression(premium, self._sample, "model's", self._choices.level)
 
     @keeps_label
     def price_sensitivity(
@@ -332,3 +317,22 @@ class KorvFit(TechnologyFit):
             write_atomically(priors, self.priors())
         except ModelError as fault:
             warn(f"{priors} was not written. {fault}")
+
+
+@keeps_label
+def fit_katz_murphy(
+    data: OneSource, *, first: int | None = None, last: int | None = None
+) -> Result:
+    """Regress the log skill premium on the log of unskilled over skilled hours, and a trend.
+
+    `data` needs `year`, `hours_skilled`, `hours_unskilled`, `wage_skilled` and `wage_unskilled`.
+    """
+    sample = select(read_series(data, LABOUR), first, last, katz_murphy.FEWEST_YEARS)
+    return katz_murphy.regression(skill_premium(sample), sample, "observed")
+
+
+def _check_folder(folder: Path, overwrite: bool) -> None:
+    check_unused(folder, overwrite)
+    for name in () if overwrite else OWN_FILES:
+        if (folder / name).exists():
+            raise DsgeError(f"{folder / name} exists. Name another folder, or add --overwrite.")

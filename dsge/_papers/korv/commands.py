@@ -1,5 +1,6 @@
 """`dsge production fit korv`, `dsge production fit katz-murphy` and `dsge replicate korv`."""
 
+from collections.abc import Callable, Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 from typer import Option
 
 from dsge._cli.app import production_fit, replicate
+from dsge._cli.chaining import after
 from dsge._cli.options import (
     DataArgument,
     Format,
@@ -148,10 +150,8 @@ def fit_katz_murphy(
     show(api.fit_katz_murphy(file, first=first, last=last), format)
 
 
-@replicate.command("korv")
-def replicate_korv(
+def replication_options(
     out: OutOption,
-    data: Data = "korv-simulated",
     first: FirstYearOption = None,
     last: LastYearOption = None,
     draws: Draws = None,
@@ -163,17 +163,39 @@ def replicate_korv(
     encoding: EncodingOption = None,
     overwrite: OverwriteOption = False,
     format: ListingOption = Format.table,
-) -> None:
+) -> Callable[..., None]:
+    """What KORV's replication shares with Polgreen and Silos's: a function that runs either."""
+
+    def run(paper: str, files: Mapping[str, str], **options: str | None) -> None:
+        names = list(files.values())
+        read = data_source(names[0], names[1:], sheet, decimal=decimal, encoding=encoding)
+        show_replication(
+            paper,
+            out,
+            format,
+            overwrite=overwrite,
+            first=first,
+            last=last,
+            draws=draws,
+            starts=starts,
+            seed=seed,
+            progress=progress,
+            **dict(zip(files, read, strict=True)),
+            **options,
+        )
+
+    return run
+
+
+@replicate.command("korv")
+@after(replication_options)
+def replicate_korv(run: Callable[..., None], data: Data = "korv-simulated") -> None:
     """Krusell, Ohanian, Ríos-Rull and Violante (2000): capital-skill complementarity.
 
     Writes Tables I and II and Figures 1 to 11, without the NIPA line of Figure 1. Without --data,
     they are from simulated data.
     """
-    options = {"first": first, "last": last, "draws": draws, "starts": starts, "seed": seed}
-    (file,) = data_source(data, sheet=sheet, decimal=decimal, encoding=encoding)
-    show_replication(
-        "korv", out, format, overwrite=overwrite, data=file, progress=progress, **options
-    )
+    run("korv", {"data": data})
 
 
 def _priors(items: list[str] | None) -> dict[str, tuple[float, float]]:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from dsge.data.inputs.checks import annual, check_positive
+from dsge.data.inputs.checks import check_positive, read_annual
 from dsge.data.sources import OneSource
-from dsge.data.table import read_table
 from dsge.errors import DataError
 
 INPUTS = ("k_structures", "k_equipment", "hours_skilled", "hours_unskilled")
@@ -24,10 +23,9 @@ _PLAUSIBLE_WAGE_BILL_RATIO = (0.02, 20.0)
 
 def read_series(data: OneSource, columns: tuple[str, ...] = COLUMNS) -> pd.DataFrame:
     """The columns by year, oldest first, not yet checked for gaps or signs."""
-    table = read_table(data, numeric=("year", *columns, CYCLE), optional=(CYCLE,))
-    series = annual(table)
+    series = read_annual(data, columns, optional=[CYCLE])
     if len(series) > MOST_YEARS:
-        raise DataError(f"{table.attrs['source']} has more than the limit of {MOST_YEARS} years.")
+        raise DataError(f"{series.attrs['source']} has more than the limit of {MOST_YEARS} years.")
     return series[[name for name in (*columns, CYCLE) if name in series]]
 
 
@@ -88,3 +86,7 @@ def doubts(sample: pd.DataFrame) -> list[str]:
             "be in the same money for both: check their scale, and that neither is an index."
         )
     return found
+
+
+def skill_premium(sample: pd.DataFrame) -> pd.Series:
+    return sample["wage_skilled"] / sample["wage_unskilled"]

@@ -1,4 +1,7 @@
-"""From a sample and the user's choices to estimates, by any of the three methods."""
+"""From a sample and the user's choices to estimates, by any of the three methods.
+
+Each method ends in the same tables: the parameters, the elasticities, and the test of σ > ρ.
+"""
 
 from __future__ import annotations
 
@@ -10,23 +13,37 @@ import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from dsge._papers.korv.extremum import PointEstimate, fit_nls, fit_spml, project_hours
-from dsge._papers.korv.gibbs import (
-    GibbsDraws,
-    LatentModel,
-    PriorMoments,
-    choose_priors,
-    describe_priors,
-    sample_posterior,
-)
+from dsge._papers.korv.gibbs import GibbsDraws, LatentModel, sample_posterior
 from dsge._papers.korv.model import Specification, observe, specify
+from dsge._papers.korv.priors import PriorMoments, choose_priors, describe_priors
 from dsge.errors import EstimationError
-from dsge.models.technology import Array
+from dsge.models.technology import NestedCes
+from dsge.solvers.arrays import Floats
 
 FEWEST_YEARS = 12
 SIMULATIONS = 500
 _FEWEST_DRAWS, _MOST_DRAWS = 10, 50_000
 _MOST_STARTS = 1000
 _MOST_SIMULATED = 2_000_000  # draws × years, which keeps memory under 1 GB
+
+_COLUMNS = ["estimate", "std_error", "lower", "upper"]
+_ORDER = ("sigma", "rho", "alpha", "mu", "lambda")
+_TEST = pd.Index(["sigma > rho"], name="hypothesis")
+
+TITLES = {
+    "spml": "simulated pseudo-maximum likelihood",
+    "nls": "nonlinear least squares",
+    "gibbs": "Metropolis within Gibbs",
+}
+
+MEDIANS = "Elasticities are posterior medians: 1/(1 − exponent) has no mean or standard deviation."
+
+_NESTS = {
+    "skilled": "Equipment is nested with skilled labour; μ is the weight of unskilled labour.",
+    "unskilled": "Equipment is nested with unskilled labour; μ is the weight of skilled labour.",
+    "none": "Equipment and both kinds of labour are in one CES, so ρ is σ.",
+}
+_PERSISTENT = 0.5
 
 
 @dataclass(frozen=True)
@@ -46,6 +63,15 @@ class Choices:
 
 
 @dataclass(frozen=True)
+class Inference:
+    """Tables of estimate, std_error, lower and upper. `test` is None unless σ − ρ is estimated."""
+
+    estimates: pd.DataFrame
+    elasticities: pd.DataFrame
+    test: pd.DataFrame | None
+
+
+@dataclass(frozen=True)
 class KorvEstimates:
     """`details` are the method's own tables. Gibbs has a posterior, the others an objective."""
 
@@ -60,20 +86,39 @@ class KorvEstimates:
         """Every parameter, estimated or held."""
         return {**self.specification.held, **self.inference.estimates["estimate"].to_dict()}
 
+    @property
+    def technology(self) -> NestedCes:
+        """At the estimates, for inputs that count as 1 in the first year."""
+        return NestedCes(self.specification.tree, self.values)
+
+    @property
+    def converged(self) -> bool:
+        return self.posterior is None or self.posterior.convergence.converged
+
+    @property
+    def verdict(self) -> str:
+        if self.posterior is not None:
+            return self.posterior.convergence.verdict
+        ends = self.details["starts"]["objective"]
+        agreeing = int((ends < ends.min() + 1e-5).sum())
+        advice = " Try more starts." if agreeing == 1 else ""
+        return (
+            f"Converged to a strict minimum of {self.objective:.6g}; {agreeing} of {len(ends)} "
+            f"starts found the lowest value.{advice}"
+        )
+
 
 def estimate(
     sample: pd.DataFrame, choices: Choices, advance: Callable[[float, str], None]
 ) -> KorvEstimates:
-    """`sample` comes from `sample.select`."""
+    """`sample` comes from `data.select`."""
     specification = specify(choices.method, choices.nesting, choices.trend, choices.fix)
     _check(choices, len(sample))
     if choices.method == "gibbs":
         return _sample(sample, specification, choices, advance)
     details = {}
     if choices.method == "nls":
-        found = fit_nls(
-            specification, observe(sample, sample.iloc[0]), choices.starts, choices.seed
-        )
+        found = fit_nls(specification, observe(sample), choices.starts, choices.seed)
     else:
         first_step = project_hours(sample) if choices.first_step else None
         if first_step is not None:
@@ -100,7 +145,7 @@ def _sample(
 ) -> KorvEstimates:
     priors = choose_priors(specification, choices.priors)
     posterior = sample_posterior(
-        LatentModel(specification, observe(sample, sample.iloc[0])),
+        LatentModel(specification, observe(sample)),
         priors,
         draws=choices.draws,
         starts=choices.starts,
@@ -135,20 +180,6 @@ def _check(choices: Choices, years: int) -> None:
             raise EstimationError(
                 f"The method {choices.method} has no {option}. Drop that option, or change method."
             )
-
-
-_COLUMNS = ["estimate", "std_error", "lower", "upper"]
-_ORDER = ("sigma", "rho", "alpha", "mu", "lambda")
-_TEST = pd.Index(["sigma > rho"], name="hypothesis")
-
-
-@dataclass(frozen=True)
-class Inference:
-    """Tables of estimate, std_error, lower and upper. `test` is None unless σ − ρ is estimated."""
-
-    estimates: pd.DataFrame
-    elasticities: pd.DataFrame
-    test: pd.DataFrame | None
 
 
 def exponents_of_pairs(specification: Specification) -> dict[str, str]:
@@ -211,7 +242,7 @@ def from_posterior(specification: Specification, posterior: GibbsDraws, level: f
     return Inference(_with_held(specification, estimates), elasticities, test)
 
 
-def derived_draws(specification: Specification, posterior: GibbsDraws) -> dict[str, Array]:
+def derived_draws(specification: Specification, posterior: GibbsDraws) -> dict[str, Floats]:
     """All draws of each pair's elasticity, and of the "difference" σ − ρ."""
     values = specification.named(posterior.draws.reshape(-1, len(specification.free)))
     ones = np.ones(posterior.draws[..., 0].size)
@@ -233,32 +264,17 @@ def _with_held(specification: Specification, table: pd.DataFrame) -> pd.DataFram
     return table.rename_axis("parameter")
 
 
-TITLES = {
-    "spml": "simulated pseudo-maximum likelihood",
-    "nls": "nonlinear least squares",
-    "gibbs": "Metropolis within Gibbs",
-}
-
-MEDIANS = "Elasticities are posterior medians: 1/(1 − exponent) has no mean or standard deviation."
-
-_NESTS = {
-    "skilled": "Equipment is nested with skilled labour; μ is the weight of unskilled labour.",
-    "unskilled": "Equipment is nested with unskilled labour; μ is the weight of skilled labour.",
-    "none": "Equipment and both kinds of labour are in one CES, so ρ is σ.",
-}
-_PERSISTENT = 0.5
-
-
 def describe(
     outcome: KorvEstimates, choices: Choices, first: int, accuracy: pd.DataFrame
 ) -> list[str]:
+    """What a reader must know of a fit, in words."""
     held = {name: value for name, value in outcome.specification.held.items() if value}
     values = ", ".join(f"{name} = {value:g}" for name, value in {**held, **choices.fix}.items())
     notes = [
         f"{_NESTS[choices.nesting]} Inputs count as 1 in {first}, so μ and λ are that year's "
         f"shares of their nests. Held: {values}.",
-        _inference(outcome, choices),
-        verdict(outcome),
+        _inference_note(outcome, choices),
+        outcome.verdict,
     ]
     persistence = accuracy["autocorrelation"].drop("skill_premium")
     if persistence.max() > _PERSISTENT:
@@ -270,19 +286,7 @@ def describe(
     return notes
 
 
-def verdict(outcome: KorvEstimates) -> str:
-    if outcome.posterior is not None:
-        return outcome.posterior.convergence.verdict
-    ends = outcome.details["starts"]["objective"]
-    agreeing = int((ends < ends.min() + 1e-5).sum())
-    advice = " Try more starts." if agreeing == 1 else ""
-    return (
-        f"Converged to a strict minimum of {outcome.objective:.6g}; {agreeing} of {len(ends)} "
-        f"starts found the lowest value.{advice}"
-    )
-
-
-def _inference(outcome: KorvEstimates, choices: Choices) -> str:
+def _inference_note(outcome: KorvEstimates, choices: Choices) -> str:
     level = f"{100 * choices.level:g}%"
     if choices.method == "gibbs":
         return f"Posterior means, standard deviations and central {level} intervals. {MEDIANS}"

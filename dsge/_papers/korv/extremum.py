@@ -1,4 +1,8 @@
-"""Nonlinear least squares: the quick method, and the others' starting point."""
+"""The two estimators that minimize a sum of yearly terms, with White's standard errors.
+
+Nonlinear least squares is quick. Two-step simulated pseudo-maximum likelihood (SPML) is that of
+KORV's appendix. Both move in the unbounded coordinates of a `Specification`.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +11,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
 
 from dsge._papers.korv.data import CYCLE, HOURS, PRICE
 from dsge._papers.korv.model import (
@@ -20,54 +23,50 @@ from dsge._papers.korv.model import (
     predict,
 )
 from dsge.errors import DataError, EstimationError, listing
-from dsge.models.technology import Array
+from dsge.solvers.arrays import Floats
+from dsge.solvers.optimize import hessian, jacobian, maximize
 
 # One pair (σ, ρ) from each pattern of signs and order, since searches seldom cross between them.
 _EXPONENTS = ((0.4, -0.4), (0.7, 0.3), (-0.3, -1.0), (-0.4, 0.4), (0.3, 0.7), (-1.0, -0.3))
+
+_SCOUTING_DRAWS = 40  # enough to tell one basin from another
+_SCOUTING_ERROR = 0.4
+_CELLS_AT_ONCE = 16_000  # arrays that stay in the processor's cache
+
+# From coordinates (points, free) to each year's term (points, years).
+Criterion = Callable[[Floats], Floats]
+
+STEP = 1e-4  # of finite differences, in coordinates
+_EDGE = 8.0  # a weight or a standard deviation of 0.0003; an exponent of 0.9997 or −3000
+_SETTLED = 1e-5
+_FLAT = 1e-8  # the least curvature, against the greatest, that finite differences can tell from 0
+
+
+@dataclass(frozen=True)
+class PointEstimate:
+    """An optimum in coordinates, its covariance there, and where each start ended."""
+
+    coordinates: Floats
+    covariance: Floats
+    objective: float
+    years: int
+    starts: pd.DataFrame
 
 
 def fit_nls(
     specification: Specification, seen: SampleArrays, starts: int, seed: int
 ) -> PointEstimate:
     """Minimize the squares of both log ratios of data to model, and of the gap in returns."""
-    criterion = _squares(specification, seen)
-    best, ends = search(criterion, specification, guesses(specification, seen, starts, seed))
-    point, curvature = settle(criterion, specification, best)
-    covariance = sandwich(curvature, scores(criterion, point))
-    objective = float(criterion(point[None]).sum())
-    return PointEstimate(point, covariance, objective, len(seen.elapsed), ends)
 
-
-def guesses(specification: Specification, seen: SampleArrays, count: int, seed: int) -> list[Array]:
-    """Starting coordinates whose weights match the first year's shares: fixed ones, then random."""
-    labour, ratio = seen.labor_share[0], seen.wage_bill_ratio[0]
-    alpha = (1 - labour) / 3
-    outside = labour * (ratio if specification.nesting == "unskilled" else 1) / (1 + ratio)
-    common = {
-        **{name: 0.05 for name, (lower, _) in BOUNDS.items() if lower == 0},
-        **dict.fromkeys((*TRENDS, *LEVELS), 0.0),
-        "alpha": alpha,
-        "mu": outside / (1 - alpha),
-        "lambda": (1 - alpha - labour) / (1 - alpha - outside),
-    }
-    random = np.random.default_rng(seed).uniform(-1.5, 0.9, (count, 2))
-    pairs = [*_EXPONENTS, *random][:count]
-    return [specification.coordinates({**common, "sigma": s, "rho": r}) for s, r in pairs]
-
-
-def _squares(specification: Specification, seen: SampleArrays) -> Criterion:
-    def criterion(points: Array) -> Array:
+    def criterion(points: Floats) -> Floats:
         model = predict(specification.tree, specification.values(points[:, None]), seen)
         squares = np.log(seen.labor_share / model.labor_share) ** 2
         squares = squares + np.log(seen.wage_bill_ratio / model.wage_bill_ratio) ** 2
         return squares + np.where(np.isnan(seen.price_growth), 0, model.gap**2)
 
-    return criterion
-
-
-_SCOUTING_DRAWS = 40  # enough to tell one basin from another
-_SCOUTING_ERROR = 0.4
-_CELLS_AT_ONCE = 16_000  # arrays that stay in the processor's cache
+    best, ends = search(criterion, specification, guesses(specification, seen, starts, seed))
+    point, curvature = settle(criterion, specification, best)
+    return _with_errors(criterion, point, curvature, ends)
 
 
 def fit_spml(
@@ -84,7 +83,7 @@ def fit_spml(
     m and V are the mean and covariance of the three equations over `draws` simulated shocks,
     which are the same at every evaluation.
     """
-    seen = observe(sample, sample.iloc[0])
+    seen = observe(sample)
     if first_step is not None:
         seen = _with_hours(seen, first_step.hours / sample[list(HOURS)].to_numpy()[:1].T)
     shocks = np.random.default_rng(seed).standard_normal((3, draws, len(sample)))
@@ -94,22 +93,20 @@ def fit_spml(
     rivals = contenders(specification, ends, _SCOUTING_ERROR)
     best, _ = search(criterion, specification, list(rivals))
     point, curvature = settle(criterion, specification, best)
-    influence = scores(criterion, point)
-    if first_step is not None:
-        influence = influence + _first_step_influence(
-            specification, seen, shocks, first_step, point
-        )
-    covariance = sandwich(curvature, influence)
-    objective = float(criterion(point[None]).sum())
-    return PointEstimate(point, covariance, objective, len(sample) - 1, ends)
+    if first_step is None:
+        return _with_errors(criterion, point, curvature, ends)
+    influence = _first_step_influence(specification, seen, shocks, first_step, point)
+    return _with_errors(criterion, point, curvature, ends, influence)
 
 
-def pseudo_likelihood(specification: Specification, seen: SampleArrays, shocks: Array) -> Criterion:
+def pseudo_likelihood(
+    specification: Specification, seen: SampleArrays, shocks: Floats
+) -> Criterion:
     """`shocks` are standard normals of shape (3, draws, years): ω_s, ω_u and ε."""
     draws, years = shocks.shape[1], shocks.shape[2] - 1
     observed = np.stack([seen.labor_share, seen.wage_bill_ratio, np.zeros(years + 1)], axis=-1)[1:]
 
-    def terms(points: Array) -> Array:
+    def terms(points: Floats) -> Floats:
         values = specification.values(points[:, None, None])
         spread = values["eta_omega"]
         model = predict(specification.tree, values, seen, spread * shocks[0], spread * shocks[1])
@@ -121,14 +118,14 @@ def pseudo_likelihood(specification: Specification, seen: SampleArrays, shocks: 
         covariance = deviations @ deviations.swapaxes(-1, -2) / (draws - 1)
         return _deviance(observed - mean, covariance) / (2 * years)
 
-    def criterion(points: Array) -> Array:
+    def criterion(points: Floats) -> Floats:
         size = max(1, _CELLS_AT_ONCE // (draws * years))
         return np.vstack([terms(points[at : at + size]) for at in range(0, len(points), size)])
 
     return criterion
 
 
-def _deviance(errors: Array, covariance: Array) -> Array:
+def _deviance(errors: Floats, covariance: Floats) -> Floats:
     """e'V⁻¹e + ln det V, by elimination so that a singular V spoils only its own entry."""
     total = np.zeros(errors.shape[:-1])
     while errors.shape[-1]:
@@ -139,43 +136,13 @@ def _deviance(errors: Array, covariance: Array) -> Array:
     return total
 
 
-def _with_hours(seen: SampleArrays, indexes: Array) -> SampleArrays:
-    """Put hours (2, years − 1) in the model. The observed wage bills keep the observed hours."""
-    logs = {name: np.append(0.0, np.log(row)) for name, row in zip(HOURS, indexes, strict=True)}
-    return replace(seen, log_inputs={**seen.log_inputs, **logs})
-
-
-def _first_step_influence(
-    specification: Specification,
-    seen: SampleArrays,
-    shocks: Array,
-    first_step: FirstStep,
-    point: Array,
-) -> Array:
-    """How each year's first-step residuals move the summed score: White's −H₂₁H₁₁⁻¹∇ℓ¹.
-
-    A year's score depends on that year's fitted hours alone, so all years are nudged at once.
-    """
-
-    def nudged_scores(name: str, step: float) -> Array:
-        logs = {**seen.log_inputs, name: seen.log_inputs[name] + step}
-        criterion = pseudo_likelihood(specification, replace(seen, log_inputs=logs), shocks)
-        return scores(criterion, point)
-
-    total = np.zeros((len(point), first_step.hours.shape[1]))
-    for name, hours, residuals in zip(HOURS, first_step.hours, first_step.residuals, strict=True):
-        by_hours = (nudged_scores(name, 1e-4) - nudged_scores(name, -1e-4)) / (2e-4 * hours)
-        total += (by_hours @ first_step.projection) * residuals
-    return total
-
-
 @dataclass(frozen=True)
 class FirstStep:
     """`hours` and `residuals` are (2, years − 1), skilled first; `projection` is the hat matrix."""
 
-    hours: Array
-    residuals: Array
-    projection: Array
+    hours: Floats
+    residuals: Floats
+    projection: Floats
     table: pd.DataFrame
 
 
@@ -205,7 +172,7 @@ def project_hours(sample: pd.DataFrame) -> FirstStep:
     return FirstStep(hours, residuals, projection, _strength(observed, residuals, projection))
 
 
-def _strength(observed: Array, residuals: Array, projection: Array) -> pd.DataFrame:
+def _strength(observed: Floats, residuals: Floats, projection: Floats) -> pd.DataFrame:
     rank, years = round(np.trace(projection)), observed.shape[1]
     unexplained = pd.Series(residuals.var(axis=1)) / pd.Series(observed.var(axis=1))
     table = pd.DataFrame(
@@ -214,64 +181,66 @@ def _strength(observed: Array, residuals: Array, projection: Array) -> pd.DataFr
     return table.set_axis(pd.Index(HOURS, name="series"))
 
 
-# From coordinates (points, free) to each year's term (points, years).
-Criterion = Callable[[Array], Array]
-
-_STEP = 1e-4
-_EDGE = 8.0  # a weight or a standard deviation of 0.0003; an exponent of 0.9997 or −3000
-_SETTLED = 1e-5
-_FLAT = 1e-8  # the least curvature, against the greatest, that finite differences can tell from 0
-_UNDEFINED = 1e10
+def _with_hours(seen: SampleArrays, indexes: Floats) -> SampleArrays:
+    """Put hours (2, years − 1) in the model. The observed wage bills keep the observed hours."""
+    logs = {name: np.append(0.0, np.log(row)) for name, row in zip(HOURS, indexes, strict=True)}
+    return replace(seen, log_inputs={**seen.log_inputs, **logs})
 
 
-@dataclass(frozen=True)
-class PointEstimate:
-    """An optimum in coordinates, its covariance there, and where each start ended."""
+def _first_step_influence(
+    specification: Specification,
+    seen: SampleArrays,
+    shocks: Floats,
+    first_step: FirstStep,
+    point: Floats,
+) -> Floats:
+    """How each year's first-step residuals move the summed score: White's −H₂₁H₁₁⁻¹∇ℓ¹.
 
-    coordinates: Array
-    covariance: Array
-    objective: float
-    years: int
-    starts: pd.DataFrame
+    A year's score depends on that year's fitted hours alone, so all years are nudged at once.
+    """
 
+    def nudged_scores(name: str, step: float) -> Floats:
+        logs = {**seen.log_inputs, name: seen.log_inputs[name] + step}
+        criterion = pseudo_likelihood(specification, replace(seen, log_inputs=logs), shocks)
+        return jacobian(criterion, point, STEP)
 
-def scores(criterion: Criterion, points: Array) -> Array:
-    """The derivative of each year's term at points (..., free), as (..., free, years)."""
-    size = points.shape[-1]
-    moved = points[..., None, None, :] + _STEP * np.stack([np.eye(size), -np.eye(size)])
-    terms = criterion(moved.reshape(-1, size)).reshape(*moved.shape[:-1], -1)
-    return (terms[..., 0, :, :] - terms[..., 1, :, :]) / (2 * _STEP)
-
-
-def hessian(criterion: Criterion, point: Array) -> Array:
-    """The second derivatives of the sum over years."""
-    steps = _STEP * np.eye(len(point))
-    ahead, behind = scores(criterion, np.stack([point + steps, point - steps])).sum(axis=-1)
-    return (ahead - behind + (ahead - behind).T) / (4 * _STEP)
+    total = np.zeros((len(point), first_step.hours.shape[1]))
+    for name, hours, residuals in zip(HOURS, first_step.hours, first_step.residuals, strict=True):
+        by_hours = (nudged_scores(name, STEP) - nudged_scores(name, -STEP)) / (2 * STEP * hours)
+        total += (by_hours @ first_step.projection) * residuals
+    return total
 
 
-def descend(criterion: Criterion, start: Array) -> tuple[Array, float]:
-    """A quasi-Newton search that stays where the criterion is defined: its end and value."""
-    steps = np.vstack([np.zeros(len(start)), 1e-7 * np.eye(len(start))])
-
-    def value_and_slope(point: Array) -> tuple[float, Array]:
-        with np.errstate(all="ignore"):
-            totals = criterion(point + steps).sum(axis=-1)
-        if np.abs(point).max() > 2 * _EDGE or not np.isfinite(totals).all():
-            return _UNDEFINED, np.zeros(len(point))
-        return totals[0], (totals[1:] - totals[0]) / 1e-7
-
-    found = optimize.minimize(
-        value_and_slope, start, jac=True, method="BFGS", options={"xrtol": 1e-6, "gtol": 1e-7}
-    )
-    return found.x, found.fun if found.fun < _UNDEFINED else np.inf
+def guesses(
+    specification: Specification, seen: SampleArrays, count: int, seed: int
+) -> list[Floats]:
+    """Starting coordinates whose weights match the first year's shares: fixed ones, then random."""
+    labour, ratio = seen.labor_share[0], seen.wage_bill_ratio[0]
+    alpha = (1 - labour) / 3
+    outside = labour * (ratio if specification.nesting == "unskilled" else 1) / (1 + ratio)
+    common = {
+        **{name: 0.05 for name, (lower, _) in BOUNDS.items() if lower == 0},
+        **dict.fromkeys((*TRENDS, *LEVELS), 0.0),
+        "alpha": alpha,
+        "mu": outside / (1 - alpha),
+        "lambda": (1 - alpha - labour) / (1 - alpha - outside),
+    }
+    random = np.random.default_rng(seed).uniform(-1.5, 0.9, (count, 2))
+    pairs = [*_EXPONENTS, *random][:count]
+    return [specification.coordinates({**common, "sigma": s, "rho": r}) for s, r in pairs]
 
 
 def search(
-    criterion: Criterion, specification: Specification, starts: Sequence[Array]
-) -> tuple[Array, pd.DataFrame]:
+    criterion: Criterion, specification: Specification, starts: Sequence[Floats]
+) -> tuple[Floats, pd.DataFrame]:
     """The best end of a descent from each start, and a table of all the ends."""
-    ends, objectives = zip(*(descend(criterion, start) for start in starts), strict=True)
+
+    def objective(points: Floats) -> Floats:
+        return -criterion(points).sum(axis=-1)
+
+    box = (-2 * _EDGE, 2 * _EDGE)
+    found = [maximize(objective, start, box, line_search="wolfe") for start in starts]
+    ends, objectives = [end.point for end in found], [-end.value for end in found]
     if not np.isfinite(min(objectives)):
         raise EstimationError(
             f"The {specification.method} criterion is not defined at any starting value. "
@@ -285,19 +254,22 @@ def search(
     return ends[int(np.argmin(objectives))], table
 
 
-def contenders(specification: Specification, ends: pd.DataFrame, margin: float) -> Array:
+def contenders(specification: Specification, ends: pd.DataFrame, margin: float) -> Floats:
     """The coordinates of the distinct ends of a search within `margin` of the best, best first."""
     close = ends[ends["objective"] <= ends["objective"].min() + margin].sort_values("objective")
     distinct = close[~(close["objective"].diff() < 1e-4)]
     return specification.coordinates({name: distinct[name] for name in specification.free})
 
 
-def settle(criterion: Criterion, specification: Specification, point: Array) -> tuple[Array, Array]:
+def settle(
+    criterion: Criterion, specification: Specification, point: Floats
+) -> tuple[Floats, Floats]:
     """Newton's steps to a strict interior minimum, and the Hessian there; or else the reason."""
     for _ in range(8):
         _refuse_edge(specification, point)
         with np.errstate(all="ignore"):
-            curvature, slope = hessian(criterion, point), scores(criterion, point).sum(axis=-1)
+            curvature = hessian(criterion, point, STEP)
+            slope = jacobian(criterion, point, STEP).sum(axis=-1)
         _refuse_flat(specification, curvature)
         step = np.linalg.solve(curvature, slope)
         point = point - step
@@ -306,13 +278,20 @@ def settle(criterion: Criterion, specification: Specification, point: Array) -> 
     raise _failure(specification, f"{specification.free[np.abs(step).argmax()]} keeps moving")
 
 
-def sandwich(curvature: Array, influence: Array) -> Array:
-    """White's H⁻¹(Σ s s')H⁻¹, from each year's score s in an array (free, years)."""
-    effects = np.linalg.solve(curvature, influence)
-    return effects @ effects.T
+def _with_errors(
+    criterion: Criterion,
+    point: Floats,
+    curvature: Floats,
+    ends: pd.DataFrame,
+    influence: Floats | float = 0.0,
+) -> PointEstimate:
+    """White's covariance H⁻¹(Σ s s')H⁻¹, with s (free, years) the scores plus any `influence`."""
+    effects = np.linalg.solve(curvature, jacobian(criterion, point, STEP) + influence)
+    terms = criterion(point[None])
+    return PointEstimate(point, effects @ effects.T, float(terms.sum()), terms.shape[1], ends)
 
 
-def _refuse_edge(specification: Specification, point: Array) -> None:
+def _refuse_edge(specification: Specification, point: Floats) -> None:
     values = specification.values(point)
     beyond = [name for name, x in zip(specification.free, point, strict=True) if abs(x) > _EDGE]
     if beyond:
@@ -320,7 +299,7 @@ def _refuse_edge(specification: Specification, point: Array) -> None:
         raise _failure(specification, f"it ran to the edge of the valid range, with {ends}")
 
 
-def _refuse_flat(specification: Specification, curvature: Array) -> None:
+def _refuse_flat(specification: Specification, curvature: Floats) -> None:
     if not np.isfinite(curvature).all():
         raise _failure(specification, "the criterion is not defined around the best point")
     sizes, directions = np.linalg.eigh(curvature)

@@ -1,9 +1,19 @@
-"""Metropolis within Gibbs over the latent efficiencies and the parameters, all chains at once."""
+"""Polgreen and Silos's posterior: Metropolis within Gibbs over latent efficiencies and parameters.
+
+The efficiency shocks ω are independent over the years and enter nonlinearly, so they are sampled
+year by year and not filtered. All chains move at once, as one array.
+
+The measurement errors are small, so the latent efficiencies all but fix the parameters, and the
+parameters the efficiencies: a chain that moves each given the other barely moves at all. So each
+year's shocks are written as ω/η = centre + L⁻ᵀz, where the centre and the precision LLᵀ
+approximate their distribution given the parameters. Together these are the year's "frame". A step
+in the parameters at a given z then carries the efficiencies along. The Jacobian is counted, so the
+posterior is exact however rough the approximation.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,28 +23,39 @@ from dsge._papers.korv import extremum
 from dsge._papers.korv.extremum import guesses
 from dsge._papers.korv.model import (
     BOUNDS,
-    LEVELS,
     MEASUREMENT,
-    TRENDS,
     SampleArrays,
     Specification,
     predict,
 )
-from dsge.errors import ModelError, suggestion
+from dsge._papers.korv.priors import (
+    PriorMoments,
+    log_prior,
+)
 from dsge.estimation.diagnostics import Convergence, assess
-from dsge.models.technology import Array, Nest, NestedCes
+from dsge.solvers.arrays import Floats
+from dsge.solvers.optimize import hessian
 
 CHAINS = 16
 _WARM_UP = (40, 60, 100, 100)  # sweeps between changes of the proposal
 _LOOKS = (500, 750, 1000, 1500, 2000, 3000, 4000, 6000, 8000)  # at convergence, and the proposal
+
+_NEWTON_STEPS = 3
+_NUDGE = 1e-4
+
+_RIVALRY = 8.0  # a mode this far below the highest, in log density, may still hold some mass
+_LEAST_CURVATURE = 0.1
+
+_FREEDOM = 8  # tails that outreach the posterior's
+_POINTS_PER_SLICE, _MOST_SLICES = 1500, 9
 
 
 @dataclass(frozen=True)
 class GibbsDraws:
     """`draws` is (chains, sweeps, free), in the parameters' own units."""
 
-    draws: Array
-    shocks: Array  # the mean and the standard deviation of ω, as (2, 2, years), skilled first
+    draws: Floats
+    shocks: Floats  # the mean and the standard deviation of ω, as (2, 2, years), skilled first
     convergence: Convergence
 
 
@@ -51,7 +72,7 @@ def sample_posterior(
     """Keep `draws` sweeps of each chain or, if that is None, go on until they have converged."""
     names = model.specification.free
     lower, upper = np.array([BOUNDS[name] for name in names]).T
-    kept: list[Array] = []
+    kept: list[Floats] = []
     moments = np.zeros((2, 2, len(model.seen.elapsed)))
     # A proposal outside the parameters' range has no density, and is never accepted.
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
@@ -94,7 +115,7 @@ class _GibbsChains:
         self.z = np.zeros((2, CHAINS, len(model.seen.elapsed)))
         self.prior, self.frame, self.yearly = self._evaluate(self.points)
 
-    def sweep(self) -> Array:
+    def sweep(self) -> Floats:
         """Efficiencies given parameters, then parameters given z: by a leap, and by a step."""
         self._move_efficiencies()
         leap = self.proposal.leap(self.rng, CHAINS)
@@ -103,10 +124,10 @@ class _GibbsChains:
         self._move_parameters(self.points + self.proposal.step(self.rng, CHAINS), 0.0)
         return self.points
 
-    def adapt(self, sweeps: list[Array]) -> None:
+    def adapt(self, sweeps: list[Floats]) -> None:
         self.proposal = self.proposal.adapted(np.vstack(sweeps))
 
-    def shocks(self) -> Array:
+    def shocks(self) -> Floats:
         return self._values(self.points)["eta_omega"] * unfold(self.frame, self.z)
 
     def _move_efficiencies(self) -> None:
@@ -117,7 +138,7 @@ class _GibbsChains:
         taken = self._accept(yearly - self.yearly + (z**2 - self.z**2).sum(axis=0) / 2)
         self.z, self.yearly = np.where(taken, z, self.z), np.where(taken, yearly, self.yearly)
 
-    def _move_parameters(self, points: Array, hastings: Array | float) -> None:
+    def _move_parameters(self, points: Floats, hastings: Floats | float) -> None:
         prior, frame, yearly = self._evaluate(points)
         taken = self._accept(prior - self.prior + (yearly - self.yearly).sum(axis=-1) + hastings)
         self.prior = np.where(taken, prior, self.prior)
@@ -125,34 +146,20 @@ class _GibbsChains:
         self.frame = np.where(taken[:, None], frame, self.frame)
         self.yearly = np.where(taken[:, None], yearly, self.yearly)
 
-    def _evaluate(self, points: Array) -> tuple[Array, Array, Array]:
+    def _evaluate(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         values = self._values(points)
         frame = self.model.frame(values)
         prior = log_prior(self.specification.tree, self.priors, values)[:, 0]
         return prior, frame, self.model.log_density(values, frame, self.z)
 
-    def _values(self, points: Array) -> dict[str, Array]:
+    def _values(self, points: Floats) -> dict[str, Floats]:
         return self.specification.named(points[:, None])
 
-    def _accept(self, log_ratio: Array) -> np.ndarray:
+    def _accept(self, log_ratio: Floats) -> np.ndarray:
         return log_ratio > -self.rng.standard_exponential(log_ratio.shape)
 
-    def _normal(self, *shape: int) -> Array:
+    def _normal(self, *shape: int) -> Floats:
         return self.rng.standard_normal(shape)
-
-
-# JOINED: Polgreen and Silos's nonlinear state-space model, in coordinates where chains move freely.
-#
-# The measurement errors are small, so the latent efficiencies all but fix the parameters, and the
-# parameters the efficiencies: a chain that moves each given the other barely moves at all. So each
-# year's shocks are written as ω/η = centre + L⁻ᵀz, where the centre and the precision LLᵀ
-# approximate their distribution given the parameters. A step in the parameters at a given z then
-# carries the efficiencies along. The Jacobian is counted, so the posterior is exact however rough
-# the approximation.
-
-
-_NEWTON_STEPS = 3
-_NUDGE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -162,8 +169,12 @@ class LatentModel:
     specification: Specification
     seen: SampleArrays
 
-    def frame(self, values: dict[str, Array]) -> Array:
-        """The centre (2 rows) and L₁₁, L₂₁, L₂₂, by Gauss-Newton steps from no shocks."""
+    def frame(self, values: dict[str, Floats]) -> Floats:
+        """The centre (2 rows) and L₁₁, L₂₁, L₂₂, by Gauss-Newton steps from no shocks.
+
+        With e the errors and J their slopes in c = ω/η, LLᵀ = I + JᵀJ, and the step is
+        −(LLᵀ)⁻¹(c + Jᵀe). A fixed number of steps keeps the frame smooth in the parameters.
+        """
         centre = np.zeros((2, len(values[self.specification.free[0]]), len(self.seen.elapsed)))
         nudges = _NUDGE * np.eye(2, 3, 1)[:, :, None, None]
         for _ in range(_NEWTON_STEPS):
@@ -177,7 +188,7 @@ class LatentModel:
             centre = unfold(np.stack([*centre, l11, l21, l22]), -forward)
         return np.stack([*centre, l11, l21, l22])
 
-    def log_density(self, values: dict[str, Array], frame: Array, z: Array) -> Array:
+    def log_density(self, values: dict[str, Floats], frame: Floats, z: Floats) -> Floats:
         """ln p(data, z | parameters) of each chain and year, up to a constant."""
         shocks = unfold(frame, z)
         squares = (self._errors(values, shocks) ** 2).sum(axis=0) + (shocks**2).sum(axis=0)
@@ -185,7 +196,7 @@ class LatentModel:
         scales = share * bill * np.where(np.isnan(self.seen.price_growth), 1, gap)
         return -squares / 2 - np.log(scales * frame[2] * frame[4])
 
-    def _errors(self, values: dict[str, Array], shocks: Array) -> Array:
+    def _errors(self, values: dict[str, Floats], shocks: Floats) -> Floats:
         """The three measurement errors at ω/η, each over its standard deviation."""
         skilled, unskilled = values["eta_omega"] * shocks
         model = predict(self.specification.tree, values, self.seen, skilled, unskilled)
@@ -197,27 +208,24 @@ class LatentModel:
         return np.stack([e / values[name] for e, name in zip(errors, MEASUREMENT, strict=True)])
 
 
-def unfold(frame: Array, z: Array) -> Array:
+def unfold(frame: Floats, z: Floats) -> Floats:
     """ω/η = centre + L⁻ᵀz."""
     second = z[1] / frame[4]
     return frame[:2] + np.stack([(z[0] - frame[3] * second) / frame[2], second])
 
 
-_RIVALRY = 8.0  # a mode this far below the highest, in log density, may still hold some mass
-_LEAST_CURVATURE = 0.1
-
-
 def rival_modes(
     model: LatentModel, priors: PriorMoments, starts: int, seed: int
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Floats]:
     """The coordinates (modes, free), highest first, and a root of the covariance at each.
 
-    Misfit can be laid on the measurement errors or on the efficiency shocks, and each reading may
-    have its own mode. So the best point is searched again from each reading.
+    The efficiencies are integrated out by Laplace's method. Misfit can be laid on the measurement
+    errors or on the efficiency shocks, and each reading may have its own mode. So the best point is
+    searched again from each reading.
     """
     specification = model.specification
 
-    def criterion(coordinates: Array) -> Array:
+    def criterion(coordinates: Floats) -> Floats:
         values = specification.values(coordinates[:, None])
         yearly = model.log_density(values, model.frame(values), np.zeros((2, 1, 1)))
         prior = log_prior(specification.tree, priors, values)
@@ -232,12 +240,8 @@ def rival_modes(
     again = [specification.coordinates({**specification.values(best), **r}) for r in readings]
     ends = pd.concat([ends, extremum.search(criterion, specification, again)[1]])
     modes = extremum.contenders(specification, ends, _RIVALRY)
-    sizes, directions = np.linalg.eigh([extremum.hessian(criterion, mode) for mode in modes])
+    sizes, directions = np.linalg.eigh([hessian(criterion, mode, extremum.STEP) for mode in modes])
     return modes, directions / np.sqrt(np.maximum(sizes, _LEAST_CURVATURE))[:, None, :]
-
-
-_FREEDOM = 8  # tails that outreach the posterior's
-_POINTS_PER_SLICE, _MOST_SLICES = 1500, 9
 
 
 @dataclass(frozen=True)
@@ -248,28 +252,28 @@ class MixtureProposal:
     and so follow a curved ridge, such as that between σ and the trends in efficiency.
     """
 
-    centres: Array
-    roots: Array
+    centres: Floats
+    roots: Floats
     lasting: int  # the last parts sit on the modes, and stay so that none of these is forgotten
 
-    def leap(self, rng: np.random.Generator, count: int) -> Array:
+    def leap(self, rng: np.random.Generator, count: int) -> Floats:
         """Points from the mixture, whatever the chains' present ones."""
         parts = rng.integers(len(self.centres), size=count)
         stretch = np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, (count, 1)))
         return self.centres[parts] + stretch * self._spread(rng, parts)
 
-    def step(self, rng: np.random.Generator, count: int) -> Array:
+    def step(self, rng: np.random.Generator, count: int) -> Floats:
         """Symmetric steps for a random walk."""
         parts = rng.integers(len(self.centres), size=count)
         return rng.uniform(0.5, 2.5, (count, 1)) * self._spread(rng, parts) / np.sqrt(self._size)
 
-    def log_density(self, points: Array) -> Array:
+    def log_density(self, points: Floats) -> Floats:
         """Of a leap to each of `points` (count, size), up to a constant."""
         whitened = np.linalg.solve(self.roots, points.T - self.centres[:, :, None])
         logs = -(_FREEDOM + self._size) / 2 * np.log1p((whitened**2).sum(axis=1) / _FREEDOM)
         return np.logaddexp.reduce(logs - np.linalg.slogdet(self.roots)[1][:, None], axis=0)
 
-    def adapted(self, points: Array) -> MixtureProposal:
+    def adapted(self, points: Floats) -> MixtureProposal:
         """Shaped like `points` (count, size), with a trace of this shape in case they are few."""
         trace = self.roots[0] @ self.roots[0].T * self._size / len(points)
         standard = (points - points.mean(axis=0)) / np.sqrt(points.var(axis=0) + np.diag(trace))
@@ -288,85 +292,5 @@ class MixtureProposal:
     def _size(self) -> int:
         return self.centres.shape[1]
 
-    def _spread(self, rng: np.random.Generator, parts: np.ndarray) -> Array:
+    def _spread(self, rng: np.random.Generator, parts: np.ndarray) -> Floats:
         return (self.roots[parts] @ rng.standard_normal((len(parts), self._size, 1)))[..., 0]
-
-
-PriorMoments = Mapping[str, tuple[float, float]]  # mean and standard deviation, before truncation
-
-PUBLISHED: PriorMoments = {
-    "sigma": (0.57, 0.25),
-    "rho": (-0.76, 0.25),
-    "alpha": (0.11, 0.005),
-    "mu": (0.5, 0.2),
-    "lambda": (0.5, 0.2),
-}
-CHOSEN: PriorMoments = {
-    "eta_omega": (0.1, 0.07),
-    "sd_labor_share": (0.005, 0.0035),
-    "sd_wage_bill": (0.01, 0.007),
-    "eta_epsilon": (0.02, 0.014),
-    **dict.fromkeys(LEVELS, (0.0, 0.5)),
-    **dict.fromkeys(TRENDS, (0.0, 0.05)),
-}
-GAMMAS = ("eta_omega", *MEASUREMENT)  # the others are normals, cut at their bounds
-
-
-def choose_priors(specification: Specification, changes: PriorMoments) -> PriorMoments:
-    """The prior of each free parameter, with the user's changes."""
-    priors = {name: {**PUBLISHED, **CHOSEN}[name] for name in specification.free}
-    for name, given in changes.items():
-        if name not in priors:
-            raise ModelError(
-                f"'{name}' is not estimated, so it takes no prior. {suggestion(name, priors)}"
-            )
-        if np.shape(given) != (2,):
-            raise ModelError(f"Give the prior of {name} as two numbers: its mean and its sd.")
-        (mean, sd), (lower, upper) = given, BOUNDS[name]
-        if not (lower < mean < upper and 0 < sd < math.inf):
-            raise ModelError(
-                f"The prior of {name} has the mean {mean:g} and the sd {sd:g}. The mean must lie "
-                f"between {lower:g} and {upper:g}, and the sd must be positive."
-            )
-        priors[name] = (float(mean), float(sd))
-    return priors
-
-
-def log_prior(tree: Nest, priors: PriorMoments, values: Mapping[str, Array]) -> Array:
-    """The log density of the parameters that have priors, up to a constant.
-
-    Our μ and λ are shares in the base year. The paper's priors are on the weights of efficiency
-    hours, which differ from these by the levels Ψ₀; in logits that change has a Jacobian of 1.
-    """
-    weights = _weights_of_efficiency_hours(tree, values)
-    total = np.zeros(())
-    for name, (mean, sd) in priors.items():
-        value, (lower, upper) = values[name], BOUNDS[name]
-        if name in GAMMAS:
-            term = ((mean / sd) ** 2 - 1) * np.log(value) - value * mean / sd**2
-        elif name in weights:
-            weight = weights[name]
-            term = np.log(weight * (1 - weight) / (value * (1 - value)))
-            term = term - ((weight - mean) / sd) ** 2 / 2
-        else:
-            term = -(((value - mean) / sd) ** 2) / 2
-        total = total + np.where((lower < value) & (value < upper), term, -np.inf)
-    return total
-
-
-def _weights_of_efficiency_hours(tree: Nest, values: Mapping[str, Array]) -> dict[str, Array]:
-    """A nest's weights are its shares at the point where every input in efficiency units is 1."""
-    logs = {f"hours_{j}": -values[f"log_psi_{j}"] for j in ("skilled", "unskilled")}
-    technology = NestedCes(tree, values)
-    _, shares = technology.log_output_and_shares({"k_structures": 0, "k_equipment": 0, **logs})
-    _, outside, equipment, inside = (np.exp(shares[name]) for name in technology.inputs)
-    return {
-        "mu": outside / (outside + equipment + inside),
-        "lambda": equipment / (equipment + inside),
-    }
-
-
-def describe_priors(priors: PriorMoments) -> pd.DataFrame:
-    rows = {name: ("gamma" if name in GAMMAS else "normal", *priors[name]) for name in priors}
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=["family", "mean", "sd"])
-    return table.rename_axis("parameter")

@@ -1,4 +1,4 @@
-"""The Katz-Murphy regression as a result."""
+"""The regression of Katz and Murphy (1992): relative supply and a trend in relative demand."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from scipy.special import stdtrit
 
 from dsge._output.result import Result
 from dsge.errors import DataError
-from dsge.models.technology import Array
+from dsge.solvers.arrays import Floats
+
+FEWEST_YEARS = 4
 
 
-def katz_murphy_result(
-    premium: pd.Series, sample: pd.DataFrame, whose: str, level: float = 0.9
-) -> Result:
+def regression(premium: pd.Series, sample: pd.DataFrame, whose: str, level: float = 0.9) -> Result:
     table, r2 = regress_premium(premium, sample, level)
     first, last = sample.index[[0, -1]]
     notes = [
@@ -24,20 +24,18 @@ def katz_murphy_result(
         f"lower and upper bound {100 * level:g}% intervals, which for these two ratios are "
         "Fieller's. Where a denominator may be 0, there are no bounds and no standard error.",
     ]
-    record = {"estimates": table["estimate"], "std_errors": table["std_error"], "r2": r2}
     return Result(
         f"Katz-Murphy regression of the {whose} skill premium, {first}–{last}",
         {"estimates": table},
         notes=notes,
         record={
-            **record,
+            "estimates": table["estimate"],
+            "std_errors": table["std_error"],
+            "r2": r2,
             "intervals": table[["lower", "upper"]].to_dict("index"),
             "years": len(sample),
         },
     )
-
-
-FEWEST_YEARS = 4
 
 
 def regress_premium(
@@ -79,7 +77,7 @@ def regress_premium(
     return pd.DataFrame(rows, pd.Index(ratios, name="parameter"), columns), float(explained)
 
 
-def _ratio(terms: Array, covariance: Array, critical: float) -> list[float]:
+def _ratio(terms: Floats, covariance: Floats, critical: float) -> list[float]:
     """a/b from `terms` (a, b), its error by the delta method, and Fieller's interval.
 
     That is every r at which a − r·b is within `critical` standard errors of 0. If b itself is, it

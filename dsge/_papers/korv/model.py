@@ -1,4 +1,12 @@
-"""The model's parameters, its nestings, and which parameters an estimator moves."""
+"""KORV's technology, its parameters, and the three equations that the data must meet.
+
+In the paper's nesting, with u and s the efficiency hours of the unskilled and the skilled,
+
+    y = A k_s^α [μ u^σ + (1 − μ) (λ k_e^ρ + (1 − λ) s^ρ)^(σ/ρ)]^((1 − α)/σ).
+
+The equations are labour's share, the ratio of the wage bills, and no arbitrage between structures
+k_s and equipment k_e.
+"""
 
 from __future__ import annotations
 
@@ -11,8 +19,9 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from dsge._papers.korv.data import INPUTS, PRICE
-from dsge.errors import ModelError, listing, suggestion
-from dsge.models.technology import Array, Nest, NestedCes, Values, build_tree
+from dsge.errors import ModelError, check_choice, listing
+from dsge.models.technology import Nest, NestedCes, Values, build_tree
+from dsge.solvers.arrays import Floats
 
 EXPONENTS = ("sigma", "rho")
 SHARES = ("alpha", "mu", "lambda")
@@ -73,24 +82,24 @@ class Specification:
     def tree(self) -> Nest:
         return NESTINGS[self.nesting]
 
-    def points(self, coordinates: Array) -> Array:
+    def points(self, coordinates: Floats) -> Floats:
         """The free parameters in their own units, from coordinates of shape (..., free)."""
         moved = [_value(name, coordinates[..., i]) for i, name in enumerate(self.free)]
         return np.stack(moved, axis=-1)
 
-    def named(self, points: Array) -> dict[str, Array]:
+    def named(self, points: Floats) -> dict[str, Floats]:
         """Every parameter, free or held."""
         moved = {name: points[..., i] for i, name in enumerate(self.free)}
         return {**{name: np.asarray(value) for name, value in self.held.items()}, **moved}
 
-    def values(self, coordinates: Array) -> dict[str, Array]:
+    def values(self, coordinates: Floats) -> dict[str, Floats]:
         return self.named(self.points(coordinates))
 
-    def coordinates(self, values: Values) -> Array:
+    def coordinates(self, values: Values) -> Floats:
         columns = [_coordinate(name, np.asarray(values[name], dtype=float)) for name in self.free]
         return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
-    def slopes(self, coordinates: Array) -> Array:
+    def slopes(self, coordinates: Floats) -> Floats:
         """d value/d coordinate of each free parameter, which is positive."""
         slopes = [_slope(name, coordinates[..., i]) for i, name in enumerate(self.free)]
         return np.stack(slopes, axis=-1)
@@ -98,9 +107,9 @@ class Specification:
 
 def specify(method: str, nesting: str, trend: str, fix: Mapping[str, float]) -> Specification:
     """Check the user's choices, and split the parameters into free and held."""
-    _check_choice("method", method, _METHODS)
-    _check_choice("nesting", nesting, NESTINGS)
-    _check_choice("trend", trend, _TRENDING)
+    check_choice(method, _METHODS, "a method", ModelError)
+    check_choice(nesting, NESTINGS, "a nesting", ModelError)
+    check_choice(trend, _TRENDING, "a trend", ModelError)
     noise, given = _METHODS[method]
     technology = (*NESTINGS[nesting].exponent_names, *SHARES)
     known = [*technology, *TRENDS, *noise, *given, *DEPRECIATION]
@@ -125,66 +134,22 @@ def specify(method: str, nesting: str, trend: str, fix: Mapping[str, float]) -> 
     )
 
 
-def _check_choice(option: str, choice: str, known: Mapping[str, object]) -> None:
-    if choice not in known:
-        raise ModelError(f"{choice!r} is not a {option}. {suggestion(str(choice), known)}")
-
-
-def _value(name: str, coordinate: Array) -> Array:
-    if name in EXPONENTS:
-        return -np.expm1(-coordinate)
-    if name in SHARES:
-        return expit(coordinate)
-    return coordinate / _SCALES[name] if name in _SCALES else np.exp(coordinate)
-
-
-def _coordinate(name: str, value: Array) -> Array:
-    if name in EXPONENTS:
-        return -np.log1p(-value)
-    if name in SHARES:
-        return logit(value)
-    return value * _SCALES[name] if name in _SCALES else np.log(value)
-
-
-def _slope(name: str, coordinate: Array) -> Array:
-    if name in EXPONENTS:
-        return np.exp(-coordinate)
-    if name in SHARES:
-        return expit(coordinate) * expit(-coordinate)
-    if name in _SCALES:
-        return np.full_like(coordinate, 1 / _SCALES[name])
-    return np.exp(coordinate)
-
-
 @dataclass(frozen=True)
 class SampleArrays:
     """A sample as arrays of shape (years,). What needs the year before is NaN in the first."""
 
-    elapsed: Array  # years since the base year
-    log_inputs: dict[str, Array]  # 0 in the base year
-    labor_share: Array
-    wage_bill_ratio: Array
-    structures_yield: Array  # y/k_s
-    equipment_yield: Array  # y/(k_e·p(-1))
-    price_growth: Array  # p/p(-1)
+    elapsed: Floats  # years since the base year
+    log_inputs: dict[str, Floats]  # 0 in the base year
+    labor_share: Floats
+    wage_bill_ratio: Floats
+    structures_yield: Floats  # y/k_s
+    equipment_yield: Floats  # y/(k_e·p(-1))
+    price_growth: Floats  # p/p(-1)
 
 
-@dataclass(frozen=True)
-class Predictions:
-    """The model's side of the equations. Returns are gross."""
-
-    labor_share: Array
-    wage_bill_ratio: Array
-    structures_return: Array
-    equipment_return: Array
-
-    @property
-    def gap(self) -> Array:
-        return self.structures_return - self.equipment_return
-
-
-def observe(sample: pd.DataFrame, base: pd.Series) -> SampleArrays:
-    """`base` is the row of the year in which the inputs count as 1, and μ and λ are shares."""
+def observe(sample: pd.DataFrame, base: pd.Series | None = None) -> SampleArrays:
+    """In the row `base`, by default the first, the inputs count as 1 and μ and λ are shares."""
+    base = sample.iloc[0] if base is None else base
     column = {name: sample[name].to_numpy() for name in sample}
     earlier_price = sample[PRICE].shift().to_numpy()
     return SampleArrays(
@@ -199,12 +164,26 @@ def observe(sample: pd.DataFrame, base: pd.Series) -> SampleArrays:
     )
 
 
+@dataclass(frozen=True)
+class Predictions:
+    """The model's side of the equations. Returns are gross."""
+
+    labor_share: Floats
+    wage_bill_ratio: Floats
+    structures_return: Floats
+    equipment_return: Floats
+
+    @property
+    def gap(self) -> Floats:
+        return self.structures_return - self.equipment_return
+
+
 def predict(
     tree: Nest,
     values: Values,
     seen: SampleArrays,
-    skilled: Array | float = 0.0,
-    unskilled: Array | float = 0.0,
+    skilled: Floats | float = 0.0,
+    unskilled: Floats | float = 0.0,
 ) -> Predictions:
     """The equations at the shocks ω to log efficiency. All arrays broadcast, with years last.
 
@@ -224,3 +203,29 @@ def predict(
         equipment_return=np.subtract(1, values["delta_equipment"]) * seen.price_growth
         + equipment * seen.equipment_yield,
     )
+
+
+def _value(name: str, coordinate: Floats) -> Floats:
+    if name in EXPONENTS:
+        return -np.expm1(-coordinate)
+    if name in SHARES:
+        return expit(coordinate)
+    return coordinate / _SCALES[name] if name in _SCALES else np.exp(coordinate)
+
+
+def _coordinate(name: str, value: Floats) -> Floats:
+    if name in EXPONENTS:
+        return -np.log1p(-value)
+    if name in SHARES:
+        return logit(value)
+    return value * _SCALES[name] if name in _SCALES else np.log(value)
+
+
+def _slope(name: str, coordinate: Floats) -> Floats:
+    if name in EXPONENTS:
+        return np.exp(-coordinate)
+    if name in SHARES:
+        return expit(coordinate) * expit(-coordinate)
+    if name in _SCALES:
+        return np.full_like(coordinate, 1 / _SCALES[name])
+    return np.exp(coordinate)

@@ -9,7 +9,9 @@ import pandas as pd
 from dsge._api.simulated import is_simulated, label_all
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
+from dsge._papers.korv import printed
 from dsge._papers.korv.api import KorvFit, fit_katz_murphy, fit_korv
+from dsge._papers.korv.data import skill_premium
 from dsge._papers.korv.estimator import FEWEST_YEARS
 from dsge._papers.korv.sensitivity import estimate_each, side_by_side
 from dsge._plots import figure
@@ -19,25 +21,6 @@ from dsge.errors import EstimationError
 TITLE = "Krusell, Ohanian, Ríos-Rull and Violante (2000): capital-skill complementarity"
 
 SHIPPED = "korv-simulated"
-LAST_YEAR = 1992
-
-# As printed: Table I (estimate, standard error), Table II, and the text of section 4.
-_TABLE_1 = {
-    "sigma": (0.401, 0.234),
-    "rho": (-0.495, 0.048),
-    "alpha": (0.117, 0.007),
-    "eta_omega_squared": (0.043, 0.003),
-}
-_TABLE_2 = {"unskilled_equipment": 1.67, "skilled_equipment": 0.67, "skilled_unskilled": 1.67}
-_KATZ_MURPHY = {"slope": 0.709, "trend": 0.03, "efficiency_drift": 0.11}
-_CHANGES = {
-    "data": 0.18,
-    "model": 0.18,
-    "relative_quantity": -0.4,
-    "complementarity": 0.6,
-    "no_complementarity": -0.4,
-    "earlier_equipment_growth": 0.08,
-}
 
 
 def results(
@@ -78,20 +61,20 @@ def _table_1(fit: KorvFit, caveat: str) -> Result:
     table = fit.table[["estimate", "std_error"]].copy()
     spread, error = table.loc["eta_omega"]
     table.loc["eta_omega_squared"] = [spread**2, 2 * spread * error]
-    printed = pd.DataFrame(_TABLE_1, index=["printed", "printed_std_error"]).T
+    theirs = pd.DataFrame(printed.TABLE_1, index=["printed", "printed_std_error"]).T
     errata = (
         "The paper calls 0.043 a variance, but its σ and ρ come closest with the standard "
         "deviation held at 0.043: see the variants."
     )
     return Result(
         f"Table I. {fit.title}",
-        {"estimates": table.join(printed), "first_step": fit.tables["first_step"]},
+        {"estimates": table.join(theirs), "first_step": fit.tables["first_step"]},
         notes=[caveat, *fit.notes, errata],
     )
 
 
 def _table_2(fit: KorvFit) -> Result:
-    table = fit.tables["elasticities"].assign(printed=pd.Series(_TABLE_2))
+    table = fit.tables["elasticities"].assign(printed=pd.Series(printed.TABLE_2))
     return Result(
         "Table II. Elasticities of substitution",
         {"elasticities": table, "test": fit.tables["test"]},
@@ -103,7 +86,7 @@ def _data(fit: KorvFit) -> Result:
     ratios = {
         "equipment_price_growth": sample["rel_price_equipment"].pct_change(),
         "hours_ratio": sample["hours_skilled"] / sample["hours_unskilled"],
-        "skill_premium": sample["wage_skilled"] / sample["wage_unskilled"],
+        "skill_premium": skill_premium(sample),
         "labor_share": sample["labor_share"],
     }
     table = pd.DataFrame(ratios)
@@ -117,7 +100,7 @@ def _data(fit: KorvFit) -> Result:
 def _changes(fit: KorvFit) -> Result:
     parts = fit.decompose().table.drop(columns=["model_total", "data_total"])
     ours = pd.concat([fit.counterfactual().table.iloc[-1], parts.iloc[-1]])
-    table = pd.DataFrame({"ours": ours}).assign(printed=pd.Series(_CHANGES))
+    table = pd.DataFrame({"ours": ours}).assign(printed=pd.Series(printed.CHANGES))
     first, last = parts.index[[0, -1]]
     return Result(
         f"Change in the log skill premium, {first}–{last}",
@@ -129,7 +112,7 @@ def _changes(fit: KorvFit) -> Result:
 def _katz_murphy(fit: KorvFit, observed: Result) -> Result:
     table = observed.table.copy()
     table.insert(2, "on_model_premium", fit.katz_murphy()["estimate"])
-    table.insert(3, "printed", pd.Series(_KATZ_MURPHY))
+    table.insert(3, "printed", pd.Series(printed.KATZ_MURPHY))
     effect = fit.decompose()["complementarity"]
     correlation = effect.corr(effect.index.to_series())
     trend = (
@@ -173,7 +156,11 @@ def _out_of_sample(fit: KorvFit, data: OneSource) -> Result:
     ends = years[FEWEST_YEARS - 1 : -1]
     if ends.empty:
         return fit.fitted()
-    last = LAST_YEAR if LAST_YEAR in ends else max(ends[0], years[-1 - len(years) // 5])
+    last = (
+        printed.LAST_YEAR
+        if printed.LAST_YEAR in ends
+        else max(ends[0], years[-1 - len(years) // 5])
+    )
     try:
         early = fit_korv(
             data,

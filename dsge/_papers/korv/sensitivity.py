@@ -1,4 +1,4 @@
-"""One model estimated several times over, side by side."""
+"""One model estimated several times over, side by side: under other prices and other priors."""
 
 from __future__ import annotations
 
@@ -9,21 +9,14 @@ import numpy as np
 import pandas as pd
 
 from dsge._output.result import Result
-from dsge._papers.korv import accounting
-from dsge._papers.korv.data import PRICE
-from dsge._papers.korv.estimator import (
-    MEDIANS,
-    Choices,
-    KorvEstimates,
-    derived_draws,
-    estimate,
-    verdict,
-)
-from dsge._papers.korv.gibbs import CHOSEN
+from dsge._papers.korv.accounting import model_premium
+from dsge._papers.korv.data import PRICE, skill_premium
+from dsge._papers.korv.estimator import MEDIANS, Choices, KorvEstimates, derived_draws, estimate
 from dsge._papers.korv.model import LEVELS, TRENDS, Specification
+from dsge._papers.korv.priors import CHOSEN
 from dsge._plots import figure
 from dsge.data.inputs.capital import reprice
-from dsge.data.inputs.checks import annual, check_positive
+from dsge.data.inputs.checks import check_positive, read_annual
 from dsge.data.inputs.prices import near_var
 from dsge.data.sources import OneSource
 from dsge.data.table import read_table
@@ -34,57 +27,9 @@ Cases = Mapping[str, tuple[pd.DataFrame, Choices]]
 
 _BASELINE = "baseline"
 
-
-def estimate_each(cases: Cases, advance: Advance) -> dict[str, KorvEstimates | EstimationError]:
-    """A case that does not converge gives its error, so that the others are not lost."""
-    outcomes: dict[str, KorvEstimates | EstimationError] = {}
-    for done, (label, (sample, choices)) in enumerate(cases.items()):
-        advance(done / len(cases), label)
-        try:
-            outcomes[label] = estimate(sample, choices, lambda fraction, detail: None)
-        except EstimationError as failure:
-            outcomes[label] = failure
-    return outcomes
-
-
-def side_by_side(
-    outcomes: Mapping[str, KorvEstimates | EstimationError], axis: str
-) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each case, and notes that name each one that did not converge."""
-    rows: dict[str, dict[str, float | bool]] = {}
-    failures = []
-    for label, outcome in outcomes.items():
-        if isinstance(outcome, EstimationError):
-            rows[label] = {"converged": False}
-            failures.append(f"{label}: {outcome}")
-            continue
-        estimates, elasticities = outcome.inference.estimates, outcome.inference.elasticities
-        converged = outcome.posterior is None or outcome.posterior.convergence.converged
-        rows[label] = {
-            **{
-                f"{name}{suffix}": estimates.at[name, column]
-                for name in ("sigma", "rho")
-                for suffix, column in (("", "estimate"), ("_std_error", "std_error"))
-            },
-            "alpha": estimates.at["alpha", "estimate"],
-            **elasticities["estimate"].drop("skilled_unskilled"),
-            "converged": converged,
-            **elasticity_intervals(elasticities),
-        }
-        if not converged:
-            failures.append(f"{label}: {verdict(outcome)}")
-    table = pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name=axis))
-    sampled = any(isinstance(one, KorvEstimates) and one.posterior for one in outcomes.values())
-    return table, [MEDIANS] * sampled + failures
-
-
-def elasticity_intervals(elasticities: pd.DataFrame) -> dict[str, float]:
-    """The ends for both elasticities with equipment, as the last columns of a row."""
-    return {
-        f"{pair}_{end}": elasticities.at[pair, end]
-        for pair in ("unskilled_equipment", "skilled_equipment")
-        for end in ("lower", "upper")
-    }
+_MOST_PRICES = 20
+_FACTOR = 5
+_GROUPS = {"Ω": ("sd_labor_share", "sd_wage_bill"), "Σ": ("eta_omega",), "Ψ0": LEVELS, "γ": TRENDS}
 
 
 def to_prices(
@@ -107,8 +52,10 @@ def to_prices(
     table, failures = side_by_side(outcomes, "prices")
     _warn_of(table)
     fitted = {name: found for name, found in outcomes.items() if isinstance(found, KorvEstimates)}
-    premia = pd.DataFrame({name: _premium(found, samples[name]) for name, found in fitted.items()})
-    observed = sample["wage_skilled"] / sample["wage_unskilled"]
+    premia = pd.DataFrame(
+        {name: model_premium(found.technology, samples[name]) for name, found in fitted.items()}
+    )
+    observed = skill_premium(sample)
     price, stock = (
         pd.DataFrame({name: rebuilt[column] for name, rebuilt in samples.items()})
         for column in (PRICE, "k_equipment")
@@ -138,47 +85,12 @@ def to_prices(
     )
 
 
-def to_priors(
-    sample: pd.DataFrame, choices: Choices, baseline: KorvEstimates, advance: Advance
-) -> Result:
-    changed = other_priors(choices, baseline.specification)
-    cases = {label: (sample, other) for label, other in changed.items()}
-    table, failures = side_by_side({_BASELINE: baseline, **estimate_each(cases, advance)}, "priors")
-    _warn_of(table)
-    explained = (
-        "Ω stands for the standard deviations of the errors in labour's share and the wage bills, "
-        "Σ for that of the efficiency shocks, Ψ0 for the levels of efficiency and γ for their "
-        "trends. A factor scales a prior's mean and standard deviation."
-    )
-    return Result(
-        "Estimates under other priors",
-        {"estimates": table},
-        notes=[explained, *failures],
-        draw=figure(f"{__package__}.figures.exponents", table),
-    )
-
-
-def _premium(outcome: KorvEstimates, sample: pd.DataFrame) -> pd.Series:
-    paths = accounting.paths(outcome.specification.tree, outcome.values, sample, sample.iloc[0])
-    return paths["skill_premium_model"]
-
-
-def _warn_of(table: pd.DataFrame) -> None:
-    if len(short := table.index[~table["converged"]]):
-        warn(f"These fits did not converge: {listing(short)}. The result's notes say why.")
-
-
-_MOST_PRICES = 20
-_FACTOR = 5
-_GROUPS = {"Ω": ("sd_labor_share", "sd_wage_bill"), "Σ": ("eta_omega",), "Ψ0": LEVELS, "γ": TRENDS}
-
-
 def other_prices(
     prices: OneSource, official: str | None, sample: pd.DataFrame
 ) -> tuple[dict[str, pd.Series], dict[str, int]]:
     """Each column of `prices` over the sample, and the last year of those that end early."""
     names = [str(name) for name in read_table(prices, numeric=["year"]) if name != "year"]
-    series = annual(read_table(prices, numeric=["year", *names]))
+    series = read_annual(prices, names)
     source, (first, last) = series.attrs["source"], sample.index[[0, -1]]
     if not 0 < len(names) <= _MOST_PRICES:
         raise DataError(f"{source} has {len(names)} columns of prices. Give 1 to {_MOST_PRICES}.")
@@ -209,6 +121,26 @@ def with_price(sample: pd.DataFrame, price: pd.Series, depreciation: float) -> p
     return sample.assign(**{PRICE: price, "k_equipment": stock})
 
 
+def to_priors(
+    sample: pd.DataFrame, choices: Choices, baseline: KorvEstimates, advance: Advance
+) -> Result:
+    changed = other_priors(choices, baseline.specification)
+    cases = {label: (sample, other) for label, other in changed.items()}
+    table, failures = side_by_side({_BASELINE: baseline, **estimate_each(cases, advance)}, "priors")
+    _warn_of(table)
+    explained = (
+        "Ω stands for the standard deviations of the errors in labour's share and the wage bills, "
+        "Σ for that of the efficiency shocks, Ψ0 for the levels of efficiency and γ for their "
+        "trends. A factor scales a prior's mean and standard deviation."
+    )
+    return Result(
+        "Estimates under other priors",
+        {"estimates": table},
+        notes=[explained, *failures],
+        draw=figure(f"{__package__}.figures.exponents", table),
+    )
+
+
 def other_priors(choices: Choices, specification: Specification) -> dict[str, Choices]:
     """Each group of our own priors, shrunk and stretched. A model without trends gets one."""
     current = {**CHOSEN, **choices.priors}
@@ -225,3 +157,59 @@ def other_priors(choices: Choices, specification: Specification) -> dict[str, Ch
             }
             cases[label] = replace(choices, trend=trend, priors={**choices.priors, **scaled})
     return cases
+
+
+def estimate_each(cases: Cases, advance: Advance) -> dict[str, KorvEstimates | EstimationError]:
+    """A case that does not converge gives its error, so that the others are not lost."""
+    outcomes: dict[str, KorvEstimates | EstimationError] = {}
+    for done, (label, (sample, choices)) in enumerate(cases.items()):
+        advance(done / len(cases), label)
+        try:
+            outcomes[label] = estimate(sample, choices, lambda fraction, detail: None)
+        except EstimationError as failure:
+            outcomes[label] = failure
+    return outcomes
+
+
+def side_by_side(
+    outcomes: Mapping[str, KorvEstimates | EstimationError], axis: str
+) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each case, and notes that name each one that did not converge."""
+    rows: dict[str, dict[str, float | bool]] = {}
+    failures = []
+    for label, outcome in outcomes.items():
+        if isinstance(outcome, EstimationError):
+            rows[label] = {"converged": False}
+            failures.append(f"{label}: {outcome}")
+            continue
+        estimates, elasticities = outcome.inference.estimates, outcome.inference.elasticities
+        rows[label] = {
+            **{
+                f"{name}{suffix}": estimates.at[name, column]
+                for name in ("sigma", "rho")
+                for suffix, column in (("", "estimate"), ("_std_error", "std_error"))
+            },
+            "alpha": estimates.at["alpha", "estimate"],
+            **elasticities["estimate"].drop("skilled_unskilled"),
+            "converged": outcome.converged,
+            **elasticity_intervals(elasticities),
+        }
+        if not outcome.converged:
+            failures.append(f"{label}: {outcome.verdict}")
+    table = pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name=axis))
+    sampled = any(isinstance(one, KorvEstimates) and one.posterior for one in outcomes.values())
+    return table, [MEDIANS] * sampled + failures
+
+
+def elasticity_intervals(elasticities: pd.DataFrame) -> dict[str, float]:
+    """The ends for both elasticities with equipment, as the last columns of a row."""
+    return {
+        f"{pair}_{end}": elasticities.at[pair, end]
+        for pair in ("unskilled_equipment", "skilled_equipment")
+        for end in ("lower", "upper")
+    }
+
+
+def _warn_of(table: pd.DataFrame) -> None:
+    if len(short := table.index[~table["converged"]]):
+        warn(f"These fits did not converge: {listing(short)}. The result's notes say why.")

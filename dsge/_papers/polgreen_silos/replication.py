@@ -10,23 +10,14 @@ from dsge._output.result import Result
 from dsge._papers.korv.api import KorvFit, fit_korv
 from dsge._papers.korv.data import PRICE
 from dsge._papers.korv.estimator import FEWEST_YEARS
-from dsge._papers.korv.replication import LAST_YEAR, SHIPPED, comparability
+from dsge._papers.korv.printed import LAST_YEAR
+from dsge._papers.korv.replication import SHIPPED, comparability
 from dsge._papers.korv.sensitivity import elasticity_intervals
+from dsge._papers.polgreen_silos import printed
 from dsge.data.sources import OneSource
 from dsge.errors import DataError
 
 TITLE = "Polgreen and Silos (2005): a sensitivity analysis of capital-skill complementarity"
-
-_COLUMNS = ["sigma", "sigma_sd", "rho", "rho_sd", "unskilled_equipment", "skilled_equipment"]
-# Tables 1 and 2, as printed.
-_PRINTED = {
-    "KORV2, 1963–1992": (0.446, 0.012, -0.384, 0.025, np.nan, np.nan),
-    "KORV1, 1963–1992": (0.401, 0.234, -0.495, 0.048, 1.669, 0.669),
-    "Gordon, 1963–1992": (0.520, 0.019, -0.167, 0.031, 2.087, 0.857),
-    "GHK, 1963–1992": (0.557, 0.003, -0.569, 0.012, 2.255, 0.637),
-    "Gordon, 1963–2001": (0.503, 0.022, -0.239, 0.031, 2.017, 0.8084),
-    "GHK, 1963–2001": (0.842, 0.063, -0.657, 0.076, 9.052, 0.602),
-}
 # By KORV's Table AI, the official relative price fell this much more slowly a year than theirs.
 _OFFICIAL_DRIFT = 0.033
 
@@ -75,14 +66,16 @@ def _beside_printed(fits: list[KorvFit], caveat: str) -> Result:
     ours = {
         name: (
             *fit.table.loc[["sigma", "rho"], ["estimate", "std_error"]].to_numpy().ravel(),
-            *fit.tables["elasticities"]["median"][_COLUMNS[4:]],
+            *fit.tables["elasticities"]["median"][printed.COLUMNS[4:]],
         )
         for name, fit in named.items()
     }
     ends = {name: elasticity_intervals(fit.tables["elasticities"]) for name, fit in named.items()}
-    rows = {**ours, **{f"printed: {name}": row for name, row in _PRINTED.items()}}
-    table = pd.DataFrame(rows, index=_COLUMNS).T.join(pd.DataFrame(ends).T).rename_axis("data")
-    closest, (sigma, _, rho, *_) = fits[-1], _PRINTED["KORV2, 1963–1992"]
+    rows = {**ours, **{f"printed: {name}": row for name, row in printed.TABLES_1_AND_2.items()}}
+    table = (
+        pd.DataFrame(rows, index=printed.COLUMNS).T.join(pd.DataFrame(ends).T).rename_axis("data")
+    )
+    closest, (sigma, _, rho, *_) = fits[-1], printed.TABLES_1_AND_2["KORV2, 1963–1992"]
     gaps = (closest.estimates - pd.Series({"sigma": sigma, "rho": rho})) / closest.std_errors
     notes = [
         caveat,

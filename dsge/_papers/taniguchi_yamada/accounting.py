@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from dsge._papers.taniguchi_yamada.data import Array, CountryPanel
+from dsge._papers.taniguchi_yamada.data import CountryPanel, check_years
 from dsge._papers.taniguchi_yamada.model import (
     EXPONENT,
     GAPS,
@@ -21,14 +21,18 @@ from dsge._papers.taniguchi_yamada.model import (
     PRICE_OF,
     PRICES,
     QUANTITIES,
-    check_years,
     gap_names,
 )
 from dsge.errors import DataError, listing
 from dsge.models.technology import NestedCes
+from dsge.solvers.arrays import Floats, Mask
 from dsge.solvers.shapley import coalitions, shapley_values
 
 SAMPLES = ("fixed", "changing")
+
+Logs = Mapping[str, Floats]
+
+SUBJECTS = ("wages", "hours", "capital")
 
 
 @dataclass(frozen=True)
@@ -40,8 +44,8 @@ class Span:
     countries: NDArray[np.str_]
     starts: NDArray[np.int64]
     ends: NDArray[np.int64]
-    before: Mapping[str, Array]
-    after: Mapping[str, Array]
+    before: Mapping[str, Floats]
+    after: Mapping[str, Floats]
 
     @classmethod
     def of(cls, panel: CountryPanel, first: int | None, last: int | None) -> Self:
@@ -51,7 +55,7 @@ class Span:
             first, last = _default_span(panel, first, last)
         if first >= last:
             raise DataError(f"The first year, {first}, must come before the last, {last}.")
-        years = panel.years[panel.observed.any(axis=0)]
+        years = panel.observed_years
         if absent := [year for year in (first, last) if year not in years]:
             raise DataError(f"The sample has no year {absent[0]}. It has {listing(years, 30)}.")
         if not covered(panel, first, last):
@@ -65,19 +69,19 @@ class Span:
         )
 
     @property
-    def early(self) -> NDArray[np.bool_]:
+    def early(self) -> Mask:
         """Which countries are observed in the first year."""
         return self.starts == self.first
 
     @property
-    def late(self) -> NDArray[np.bool_]:
+    def late(self) -> Mask:
         return self.ends == self.last
 
     @property
-    def throughout(self) -> NDArray[np.bool_]:
+    def throughout(self) -> Mask:
         return self.early & self.late
 
-    def mean_change(self, before: Array, after: Array, sample: str) -> Array:
+    def mean_change(self, before: Floats, after: Floats, sample: str) -> Floats:
         """The change in the mean over countries, from levels (..., C, 4) to (..., 4)."""
         early, late = self.early, self.late
         if sample == "fixed":
@@ -105,21 +109,18 @@ def _default_span(panel: CountryPanel, first: int | None, last: int | None) -> t
     return int(years[start]) if first is None else first, int(years[end]) if last is None else last
 
 
-Logs = Mapping[str, Array]
-
-
-def log_gaps(logs: Logs, prefix: str) -> Array:
+def log_gaps(logs: Logs, prefix: str) -> Floats:
     """The four log ratios of wages ("w") or hours ("l"), along a new last axis."""
     return np.stack([logs[f"{prefix}_{a}"] - logs[f"{prefix}_{b}"] for a, b in GAPS], axis=-1)
 
 
-def wage_gaps(technology: NestedCes, logs: Logs) -> Array:
+def wage_gaps(technology: NestedCes, logs: Logs) -> Floats:
     """Equations 8-11 in logs: the ratios of marginal products at these log quantities."""
     shares = technology.log_output_and_shares(logs)[1]
     return log_gaps({PRICE_OF[x]: shares[x] - logs[x] for x in QUANTITIES}, "w")
 
 
-def demand_gaps(technology: NestedCes, logs: Logs) -> Array:
+def demand_gaps(technology: NestedCes, logs: Logs) -> Floats:
     """Equation 19 in logs: the ratios of labour demands at these log prices."""
     prices = {x: logs[PRICE_OF[x]] for x in QUANTITIES}
     shares = technology.log_cost_and_shares(prices)[1]
@@ -142,7 +143,7 @@ class GapChanges:
 def by_effect(technology: NestedCes, span: Span, sample: str) -> GapChanges:
     """Equations 13-16: capital-skill complementarity (csc) and relative labour quantity (rlq)."""
 
-    def levels(logs: Logs) -> dict[str, Array]:
+    def levels(logs: Logs) -> dict[str, Floats]:
         own = {f"w_{k}": (technology.value(EXPONENT[k]) - 1) * logs[f"l_{k}"] for k in LABOUR}
         model, quantity = wage_gaps(technology, logs), log_gaps(own, "w")
         data = log_gaps(logs, "w")[None]
@@ -163,7 +164,7 @@ def by_price(technology: NestedCes, span: Span, sample: str) -> GapChanges:
 
 
 def _by_cause(
-    model: Callable[[Logs], Array], causes: tuple[str, ...], prefix: str, span: Span, sample: str
+    model: Callable[[Logs], Floats], causes: tuple[str, ...], prefix: str, span: Span, sample: str
 ) -> GapChanges:
     """A changing sample has no pairs of years to split, so the mean logs are split in their place.
 
@@ -186,8 +187,8 @@ def _by_cause(
 
 
 def _shapley(
-    model: Callable[[Logs], Array], causes: tuple[str, ...], before: Logs, after: Logs
-) -> dict[str, Array]:
+    model: Callable[[Logs], Floats], causes: tuple[str, ...], before: Logs, after: Logs
+) -> dict[str, Floats]:
     outcomes = [
         model({x: after[x] if moved else before[x] for x, moved in zip(causes, row, strict=True)})
         for row in coalitions(len(causes))
@@ -200,7 +201,7 @@ def _shapley(
 
 def _changes(
     before: Logs, after: Logs, span: Span, sample: str
-) -> tuple[dict[str, Array], dict[str, Array]]:
+) -> tuple[dict[str, Floats], dict[str, Floats]]:
     overall = {name: span.mean_change(before[name], after[name], sample) for name in before}
     return overall, {name: after[name] - before[name] for name in before}
 
@@ -226,9 +227,6 @@ def _tables(overall: Logs, by_country: Logs, span: Span, prefix: str) -> GapChan
     return GapChanges(*pair(overall, ratios), *pair(changed, rows))
 
 
-SUBJECTS = ("wages", "hours", "capital")
-
-
 def paths(
     panel: CountryPanel, technology: NestedCes, subject: str, base: int, sample: str
 ) -> pd.DataFrame:
@@ -247,7 +245,7 @@ def paths(
     if subject == "wages":
         levels["model"] = wage_gaps(technology, logs)
 
-    def mean_path(values: Array) -> pd.Series:
+    def mean_path(values: Floats) -> pd.Series:
         table = pd.DataFrame(values, columns=panel.years).where(panel.observed)
         if sample == "fixed":
             return table.sub(table[base], axis=0).mean()

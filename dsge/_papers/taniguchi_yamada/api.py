@@ -1,4 +1,4 @@
-"""From a user's files and choices to a fit."""
+"""`fit_taniguchi_yamada`, and what can be asked of its fit."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from dsge._api.simulated import keeps_label
 from dsge._api.technology import TechnologyFit
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
-from dsge._papers.taniguchi_yamada import analyses, inference
+from dsge._papers.taniguchi_yamada import analyses, inference, preliminary, sensitivity
 from dsge._papers.taniguchi_yamada.data import (
     add_industries,
     doubts,
@@ -20,17 +20,15 @@ from dsge._papers.taniguchi_yamada.data import (
     sector_panel,
     words,
 )
-from dsge._papers.taniguchi_yamada.inference import Fitted, cautions
-from dsge._papers.taniguchi_yamada.model import (
-    LABOUR,
-    PARAMETERS,
-    PanelSettings,
-    check_choice,
-    technology,
-)
+from dsge._papers.taniguchi_yamada.estimator import PanelSettings
+from dsge._papers.taniguchi_yamada.inference import Fitted
+from dsge._papers.taniguchi_yamada.model import LABOUR, PARAMETERS, technology
 from dsge._papers.taniguchi_yamada.simulation import SHIPPED_INDUSTRIES, is_shipped
 from dsge.data.sources import OneSource
-from dsge.errors import DataError, listing, warn
+from dsge.errors import DataError, EstimationError, check_choice, listing, warn
+
+_METHODS = {"iv": "shift-share IV", "ols": "least squares"}
+_WALD = ["wald", "wald_p"]
 
 
 @keeps_label
@@ -118,7 +116,7 @@ def fit_taniguchi_yamada(
         warn(doubt)
     with progress_bar("Bootstrap", progress) as advance:
         fitted = inference.fit(panel, settings, advance)
-    for caution in cautions(fitted):
+    for caution in inference.cautions(fitted):
         warn(caution)
     return TaniguchiYamadaFit(fitted, notes, progress)
 
@@ -141,7 +139,7 @@ class TaniguchiYamadaFit(TechnologyFit):
         }
         panel, settings = fitted.panel, fitted.settings
         cautions = [*doubts(panel), *inference.cautions(fitted)]
-        first, last = panel.years[panel.observed.any(axis=0)][[0, -1]]
+        first, last = panel.observed_years[[0, -1]]
         model = technology(settings.nesting, parameters, other_capital="alpha" in values)
         super().__init__(
             f"Taniguchi and Yamada's technology by {_METHODS[settings.method]}: "
@@ -193,7 +191,7 @@ class TaniguchiYamadaFit(TechnologyFit):
             sample: "fixed" averages over the countries observed in both years. "changing" takes
                 the difference of each year's mean over the countries that it has.
         """
-        check_choice(by, ("effect", "input"), "a way to split wages")
+        check_choice(by, ("effect", "input"), "a way to split wages", EstimationError)
         return analyses.decomposition(self._fitted, by, first, last, sample)
 
     @keeps_label
@@ -222,7 +220,7 @@ class TaniguchiYamadaFit(TechnologyFit):
 
         `differences` are lengths in years: by default those of 5, 10 and 20 that the panel allows.
         """
-        return analyses.preliminary(self._fitted, differences)
+        return preliminary.regressions(self._fitted, differences)
 
     @keeps_label
     def robustness(self, *, sectors: Mapping[str, Sequence[str]] | None = None) -> Result:
@@ -231,16 +229,12 @@ class TaniguchiYamadaFit(TechnologyFit):
         `sectors` gives the industries of each sector, by default goods, services, traded and
         non-traded. A check for which the data lack the columns is left out, with a note.
         """
-        return analyses.robustness(self._fitted, sectors, self._progress)
+        return sensitivity.robustness(self._fitted, sectors, self._progress)
 
     @keeps_label
     def nestings(self) -> Result:
         """Fit again with the labour inputs in the paper's three other orders (Table 8)."""
-        return analyses.nestings(self._fitted, self._progress)
-
-
-_METHODS = {"iv": "shift-share IV", "ols": "least squares"}
-_WALD = ["wald", "wald_p"]
+        return sensitivity.nestings(self._fitted, self._progress)
 
 
 def _steps(fitted: Fitted) -> pd.DataFrame:
@@ -256,8 +250,7 @@ def _steps(fitted: Fitted) -> pd.DataFrame:
 
 
 def _method(fitted: Fitted) -> list[str]:
-    settings, panel = fitted.settings, fitted.panel
-    years = panel.years[panel.observed.any(axis=0)]
+    settings, years = fitted.settings, fitted.panel.observed_years
     method = "Shift-share IV" if settings.instrumented else "Least squares"
     notes = [
         f"{method} on {len(fitted.estimate.differences.country)} overlapping "

@@ -1,28 +1,37 @@
-"""A panel of countries and their industries, as arrays, and its subsets."""
+"""From the country file and the industry file to a panel, with every fault in them named.
+
+A sector's panel is built from its industries. `doubts` looks for slips in units, which would move
+the exponents.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from dsge._papers.taniguchi_yamada.model import (
-    PRICE_OF,
-    PRICES,
-    QUANTITIES,
-    check_years,
-)
+from dsge._papers.taniguchi_yamada.model import PRICE_OF, PRICES, QUANTITIES
 from dsge.data.inputs.checks import check_unique, check_values, row_names, with_keys
 from dsge.data.sources import OneSource
 from dsge.data.table import read_table
-from dsge.errors import DataError, listing, suggestion, warn
+from dsge.errors import DataError, EstimationError, check_choice, listing, warn
 from dsge.models.technology import NestedCes
+from dsge.solvers.arrays import Floats, Mask
 
-Array = NDArray[np.float64]
+COVERAGE = "coverage"
+MOST_CELLS = 3_000_000
+_COUNTRY_KEYS = ("country", "year")
+_INDUSTRY_KEYS = ("country", "industry", "year")
+_OTHER_CAPITAL = ("k_o", "r_o")
+
+_LEAST_SHARE, _MOST_ICT_SHARE = 0.001, 0.5
+_WIDEST_WAGE_RATIO = 30.0
 
 
 @dataclass(frozen=True)
@@ -35,15 +44,20 @@ class CountryPanel:
 
     countries: NDArray[np.str_]
     years: NDArray[np.int64]
-    observed: NDArray[np.bool_]
-    series: Mapping[str, Array]
+    observed: Mask
+    series: Mapping[str, Floats]
     industries: NDArray[np.str_]
-    reported: NDArray[np.bool_]
-    by_industry: Mapping[str, Array]
+    reported: Mask
+    by_industry: Mapping[str, Floats]
     source: str = ""
 
     @property
-    def gaps(self) -> NDArray[np.bool_]:
+    def observed_years(self) -> NDArray[np.int64]:
+        """The years in which some country is observed."""
+        return self.years[self.observed.any(axis=0)]
+
+    @property
+    def gaps(self) -> Mask:
         """Where (C, T, D) a country lacks an industry that it reports in another year."""
         seen = self.observed[..., None]
         return seen & ~self.reported & (self.reported & seen).any(axis=1, keepdims=True)
@@ -59,41 +73,18 @@ class CountryPanel:
             by_industry={name: values[rows] for name, values in self.by_industry.items()},
         )
 
-    def where(self, keep: NDArray[np.bool_]) -> Self:
+    def where(self, keep: Mask) -> Self:
         """Only the country-years marked in `keep` (C, T), and the countries that have any."""
         observed = self.observed & keep
         return replace(self, observed=observed).take(np.flatnonzero(observed.any(axis=1)))
 
-    def logs(self, names: Sequence[str]) -> dict[str, Array]:
+    def logs(self, names: Sequence[str]) -> dict[str, Floats]:
         """The named series in logs, 0 where they are not observed."""
         return {name: np.log(np.where(self.observed, self.series[name], 1.0)) for name in names}
 
-    def describe(self, cells: NDArray[np.bool_]) -> list[str]:
+    def describe(self, cells: Mask) -> list[str]:
         """The country-years marked in `cells` (C, T), as text."""
         return [f"{self.countries[c]} {self.years[t]}" for c, t in np.argwhere(cells)]
-
-
-def words(names: str | Sequence[str]) -> list[str]:
-    """The names in a list, or in one text with commas, each once."""
-    items = [names] if isinstance(names, str) else names
-    parts = (part.strip() for item in items for part in str(item).split(","))
-    return list(dict.fromkeys(filter(None, parts)))
-
-
-def chosen(names: str | Sequence[str], known: Sequence[str], what: str) -> list[str]:
-    """The `words` in `names`, all of which must be `known`."""
-    wanted = words(names)
-    for name in wanted:
-        if name not in known:
-            raise DataError(f"'{name}' is not {what}. {suggestion(name, known)}")
-    return wanted
-
-
-COVERAGE = "coverage"
-MOST_CELLS = 3_000_000
-_COUNTRY_KEYS = ("country", "year")
-_INDUSTRY_KEYS = ("country", "industry", "year")
-_OTHER_CAPITAL = ("k_o", "r_o")
 
 
 def read_countries(
@@ -223,7 +214,7 @@ def _positions(panel: CountryPanel, table: pd.DataFrame) -> tuple[np.ndarray, np
 
 def _spread(
     column: pd.Series, shape: tuple[int, ...], places: tuple[np.ndarray, ...], blank: float
-) -> Array:
+) -> Floats:
     values = np.full(shape, blank)
     values[places] = column.to_numpy(dtype=float)
     return values
@@ -268,6 +259,33 @@ def _check_against_countries(panel: CountryPanel, source: str) -> None:
         )
 
 
+def words(names: str | Sequence[str]) -> list[str]:
+    """The names in a list, or in one text with commas, each once."""
+    items = [names] if isinstance(names, str) else names
+    parts = (part.strip() for item in items for part in str(item).split(","))
+    return list(dict.fromkeys(filter(None, parts)))
+
+
+def chosen(names: str | Sequence[str], known: Sequence[str], what: str) -> list[str]:
+    """The `words` in `names`, all of which must be `known`."""
+    wanted = words(names)
+    for name in wanted:
+        check_choice(name, known, what, DataError)
+    return wanted
+
+
+def check_whole(value: int, name: str, least: int, most: float) -> None:
+    if not (isinstance(value, Integral) and least <= value <= most):
+        limit = f"from {least} to {most:,}" if math.isfinite(most) else f"of at least {least}"
+        raise EstimationError(f"{name} is {value!r}, but must be a whole number {limit}.")
+
+
+def check_years(first: int | None, last: int | None) -> None:
+    for name, year in (("first", first), ("last", last)):
+        if year is not None:
+            check_whole(year, name, 0, math.inf)
+
+
 # The paper's footnote 4, in the codes of EU KLEMS 2008 (NACE revision 1).
 _TRADED = words("AtB,15t16,17t19,20,21t22,23,24,25,26,27t28,29,30t33,34t35,36t37")
 _SERVICES = words("50,51,52,H,60t63,64,J,70,71t74,L,M,N,O,P")
@@ -277,24 +295,6 @@ SECTORS = {
     "traded": tuple(_TRADED),
     "non-traded": ("F", *_SERVICES),
 }
-
-
-def obstacle(panel: CountryPanel, sector: str | Sequence[str]) -> str | None:
-    """Why the sector's panel cannot be built, if it cannot."""
-    lacking = [name for name in PRICES[1:] if name not in panel.by_industry]
-    if lacking:
-        return f"A sector needs its own wages: add {listing(lacking)} to the industry file."
-    # Later classifications use the same letters for other industries, so all codes must fit.
-    foreign = sorted(set(panel.industries) - {*SECTORS["goods"], *SECTORS["services"]})
-    if foreign and any(name in SECTORS for name in words(sector)):
-        return (
-            "The named sectors need the industry codes of EU KLEMS 2008, which do not include "
-            f"{listing(foreign)}. List each sector's industries instead."
-        )
-    chosen(sector, [*SECTORS, *panel.industries], "a sector or an industry in the data")
-    if not _members(panel, sector).any():
-        return f"None of the industries in the data is in the sector '{listing(words(sector))}'."
-    return None
 
 
 def sector_panel(panel: CountryPanel, sector: str | Sequence[str]) -> CountryPanel:
@@ -336,13 +336,27 @@ def sector_panel(panel: CountryPanel, sector: str | Sequence[str]) -> CountryPan
     ).where(whole)
 
 
+def obstacle(panel: CountryPanel, sector: str | Sequence[str]) -> str | None:
+    """Why the sector's panel cannot be built, if it cannot."""
+    lacking = [name for name in PRICES[1:] if name not in panel.by_industry]
+    if lacking:
+        return f"A sector needs its own wages: add {listing(lacking)} to the industry file."
+    # Later classifications use the same letters for other industries, so all codes must fit.
+    foreign = sorted(set(panel.industries) - {*SECTORS["goods"], *SECTORS["services"]})
+    if foreign and any(name in SECTORS for name in words(sector)):
+        return (
+            "The named sectors need the industry codes of EU KLEMS 2008, which do not include "
+            f"{listing(foreign)}. List each sector's industries instead."
+        )
+    chosen(sector, [*SECTORS, *panel.industries], "a sector or an industry in the data")
+    if not _members(panel, sector).any():
+        return f"None of the industries in the data is in the sector '{listing(words(sector))}'."
+    return None
+
+
 def _members(panel: CountryPanel, sector: str | Sequence[str]) -> np.ndarray:
     codes = [code for name in words(sector) for code in SECTORS.get(name, [name])]
     return np.isin(panel.industries, codes)
-
-
-_LEAST_SHARE, _MOST_ICT_SHARE = 0.001, 0.5
-_WIDEST_WAGE_RATIO = 30.0
 
 
 def doubts(panel: CountryPanel) -> list[str]:

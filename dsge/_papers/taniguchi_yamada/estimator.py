@@ -11,32 +11,90 @@ changes, with a shift-share instrument, and the weight θ from the mean of its l
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
-from dsge._papers.taniguchi_yamada.data import Array, CountryPanel
+from dsge._papers.taniguchi_yamada.data import CountryPanel, check_whole
 from dsge._papers.taniguchi_yamada.model import (
     EXPONENT,
     GAPS,
+    LABOUR,
+    PARAMETERS,
     PRICE_OF,
     PRICES,
     QUANTITIES,
     WEIGHT,
-    PanelSettings,
     labour_weight,
     technology,
 )
-from dsge.errors import EstimationError, listing
+from dsge.errors import EstimationError, check_choice, listing
 from dsge.models.technology import log_ces
+from dsge.solvers.arrays import Floats, Mask
 
 # Against which earlier steps' labour the steps 2 to 4 are measured: equations 13, 16, 14 and 15.
 _AGAINST = ((), (0,), (0,), (2, 1))
 _LOG_OF_ZERO = -700.0
 _LARGEST_LOGIT = 600.0  # beyond it a weight underflows
+
+ROUNDING = 1e-12  # a mean of x·z this small, in logs, is no covariance at all
+
+METHODS = ("iv", "ols")
+GMM_WEIGHTS = ("identity", "efficient")
+MOST_DRAWS = 100_000
+
+
+class NotIdentified(EstimationError):
+    """The sample does not determine a parameter."""
+
+
+@dataclass(frozen=True)
+class PanelSettings:
+    """The options of `dsge.production.fit_taniguchi_yamada` that define the estimator."""
+
+    method: str = "iv"
+    difference: int = 5
+    nesting: tuple[str, ...] = LABOUR
+    weight: str = "identity"
+    intercept: bool = False
+    controls: tuple[str, ...] = ()
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    draws: int = 500
+    seed: int = 0
+    level: float = 0.9
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:  # no nearest spelling: 'ols' is no stand-in for 'nls'
+            raise EstimationError(
+                f"'{self.method}' is not a method for this technology. "
+                f"Choose from {listing(METHODS)}."
+            )
+        check_choice(self.weight, GMM_WEIGHTS, "a GMM weight", EstimationError)
+        check_whole(self.difference, "difference", 1, 1000)
+        check_whole(self.draws, "draws", 0, MOST_DRAWS)
+        check_whole(self.seed, "seed", 0, math.inf)
+        if not 0 < self.level < 1:
+            raise EstimationError(f"level is {self.level}. Give a fraction, such as 0.9.")
+        if sorted(self.nesting) != sorted(LABOUR):
+            raise EstimationError(
+                f"The nesting '{','.join(self.nesting)}' must name each of {listing(LABOUR)} once, "
+                f"from the innermost nest outward. The paper's is {','.join(LABOUR)}."
+            )
+        for name, value in self.fixed.items():
+            check_choice(name, PARAMETERS, "a parameter that can be fixed", EstimationError)
+            low, high = (0, 1) if name in WEIGHT.values() else (-math.inf, math.inf)
+            if not (isinstance(value, Real) and low < float(value) < high):
+                raise EstimationError(f"Fix {name} between {low} and {high}, not at {value!r}.")
+
+    @property
+    def instrumented(self) -> bool:
+        return self.method == "iv"
 
 
 @dataclass(frozen=True)
@@ -89,7 +147,7 @@ def _step(
     kind: str,
     others: list[str],
     regression: IvRegression,
-    means: tuple[Array, float],
+    means: tuple[Floats, float],
     settings: PanelSettings,
 ) -> dict[str, float]:
     """Solve y = e x + logit(θ): for e in changes, then for θ at the `means` of y (E,) and x."""
@@ -132,7 +190,7 @@ def _alone_names(kind: str, other: str) -> tuple[str, str]:
     return f"{EXPONENT[kind]}_vs_{other}", f"{WEIGHT[kind]}_vs_{other}"
 
 
-def _controls(changes: Differences, logs: dict[str, Array], settings: PanelSettings) -> Array:
+def _controls(changes: Differences, logs: dict[str, Floats], settings: PanelSettings) -> Floats:
     """The log changes of the controls, and last the intercept: (N, K)."""
     count = len(changes.country)
     columns = [changes.of(logs[name]) for name in settings.controls]
@@ -145,7 +203,7 @@ def _controls(changes: Differences, logs: dict[str, Array], settings: PanelSetti
     return controls
 
 
-def _joined(inner: Array, labour: Array, kind: str, values: dict[str, float]) -> Array:
+def _joined(inner: Floats, labour: Floats, kind: str, values: dict[str, float]) -> Floats:
     """A nest's composite, industry by industry. Complements make nothing if either is absent."""
     exponent, parts = values[EXPONENT[kind]], (inner, labour)
     logs = [np.log(part, out=np.full(part.shape, _LOG_OF_ZERO), where=part > 0) for part in parts]
@@ -170,8 +228,8 @@ class Differences:
 
     start: NDArray[np.intp]  # (P,) positions of the earlier years
     end: NDArray[np.intp]  # (P,)
-    used: NDArray[np.bool_]  # (C, P), true N times
-    matched: NDArray[np.bool_]  # (C, P, D): the industry is reported at both dates
+    used: Mask  # (C, P), true N times
+    matched: Mask  # (C, P, D): the industry is reported at both dates
     alone: int  # changes left out for want of another country to build an instrument from
 
     @classmethod
@@ -185,7 +243,7 @@ class Differences:
         if not both.any():
             raise NotIdentified(
                 f"No country is observed in two years that are {length} apart: the sample has the "
-                f"years {listing(panel.years[panel.observed.any(axis=0)], 30)}. Use another "
+                f"years {listing(panel.observed_years, 30)}. Use another "
                 "--difference, or more years."
             )
         if not used.any():
@@ -201,11 +259,11 @@ class Differences:
         """The position of each change's country, (N,)."""
         return np.nonzero(self.used)[0]
 
-    def of(self, values: Array) -> Array:
+    def of(self, values: Floats) -> Floats:
         """The changes (N,) in a series (C, T)."""
         return (values[:, self.end] - values[:, self.start])[self.used]
 
-    def shift_share(self, quantity: Array) -> Array:
+    def shift_share(self, quantity: Floats) -> Floats:
         """Equation 3: the growth (N,) that other countries predict for a quantity (C, T, D).
 
         b_ct = Σ_d (z_{c,d,t-τ} / Σ_d z_{c,d,t-τ}) (ln Z_{d,t} - ln Z_{d,t-τ}), where Z sums z over
@@ -223,33 +281,29 @@ class Differences:
         total = weights.sum(axis=1)
         return np.einsum("nd,nd->n", weights, growth) / np.where(total > 0, total, 1.0)
 
-    def _others(self, quantity: Array) -> Array:
+    def _others(self, quantity: Floats) -> Floats:
         counted = quantity * self.matched
         return (counted.sum(axis=0) - counted)[self.used]
 
 
-ROUNDING = 1e-12  # a mean of x·z this small, in logs, is no covariance at all
-
-
-class NotIdentified(EstimationError):
-    """The sample does not determine a parameter."""
-
-
 @dataclass(frozen=True)
 class IvRegression:
-    """E equations y_e = slope · x + controls · β_e + u_e, with one slope and one instrument."""
+    """E equations y_e = slope · x + controls · β_e + u_e, with one slope and one instrument.
 
-    y: Array  # (E, N)
-    x: Array  # (N,)
-    z: Array  # (N,), with the controls partialled out, which then leaves them out of the slope
-    controls: Array  # (N, K)
+    All is done by plain sums, since the bootstrap runs thousands of them.
+    """
+
+    y: Floats  # (E, N)
+    x: Floats  # (N,)
+    z: Floats  # (N,), with the controls partialled out, which then leaves them out of the slope
+    controls: Floats  # (N, K)
     cluster: NDArray[np.intp]  # (N,)
 
-    def slopes(self) -> Array:
+    def slopes(self) -> Floats:
         """The slope of each equation alone, (E,)."""
         return self.y @ self.z / (self.x @ self.z)
 
-    def std_errors(self) -> Array:
+    def std_errors(self) -> Floats:
         """Of `slopes`, clustered, (E,)."""
         errors = self.y - self.slopes()[:, None] * self.x
         variances = [self._variance(residuals(own, self.controls)) for own in errors]
@@ -268,7 +322,7 @@ class IvRegression:
         on_first = second @ gap / (gap @ gap) if gap.any() else 0.5
         return float(on_first * slopes[0] + (1 - on_first) * slopes[1])
 
-    def control_effects(self, slope: float) -> Array:
+    def control_effects(self, slope: float) -> Floats:
         """β, (E, K)."""
         effects = np.linalg.lstsq(self.controls, (self.y - slope * self.x).T, rcond=None)[0]
         return np.asarray(effects.T, dtype=float)
@@ -279,7 +333,7 @@ class IvRegression:
         variance = self._variance(x - self.z * (x @ self.z) / (self.z @ self.z))
         return float((x @ self.z) ** 2 / variance) if variance else np.inf
 
-    def _variance(self, errors: Array) -> float:
+    def _variance(self, errors: Floats) -> float:
         """Of Σ z u, clustered, with the usual correction for few clusters and observations."""
         groups, count = len(np.unique(self.cluster)), len(errors)
         regressors, scores = self.controls.shape[1] + 1, self._by_cluster(errors)
@@ -287,11 +341,11 @@ class IvRegression:
             return np.nan
         return float(scores @ scores * groups / (groups - 1) * (count - 1) / (count - regressors))
 
-    def _by_cluster(self, errors: Array) -> Array:
+    def _by_cluster(self, errors: Floats) -> Floats:
         return np.bincount(self.cluster, self.z * errors).astype(float)
 
 
-def residuals(values: Array, controls: Array) -> Array:
+def residuals(values: Floats, controls: Floats) -> Floats:
     """What least squares on `controls` (N, K) leaves of `values` (N,)."""
     if not controls.shape[1]:
         return values

@@ -1,4 +1,4 @@
-"""The fit: an estimate, and the same estimate on countries drawn with replacement."""
+"""The bootstrap over countries, the tests that rest on it, and the reasons to distrust a fit."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, ndtr
 
-from dsge._papers.taniguchi_yamada.data import Array, CountryPanel, with_controls
+from dsge._papers.taniguchi_yamada.data import CountryPanel, with_controls
 from dsge._papers.taniguchi_yamada.estimator import (
     NotIdentified,
+    PanelSettings,
     StepEstimates,
     alone_names,
     estimate,
@@ -21,20 +22,25 @@ from dsge._papers.taniguchi_yamada.model import (
     EXPONENT,
     PARAMETERS,
     WEIGHT,
-    PanelSettings,
     labour_weight,
     technology,
 )
 from dsge.errors import EstimationError
 from dsge.models.technology import NestedCes
-
-Progress = Callable[[float, str], None]
+from dsge.solvers.arrays import Floats
 
 _CLEAR_OF_POLE = 5  # standard errors: any nearer, the luck of one draw decides a ratio's spread
+
+WEAK_F = 10.0  # Staiger and Stock's rule of thumb
+FEW_COUNTRIES = 6
+_CHAIN = (("sigma", "rho"), ("rho", "eta"), ("eta", "xi"))
+_CAPITAL_SKILL = (("sigma", "eta"), ("rho", "xi"))  # among men, and among women
 
 
 @dataclass(frozen=True)
 class Fitted:
+    """An estimate, and the same estimate on countries drawn with replacement."""
+
     panel: CountryPanel
     settings: PanelSettings
     estimate: StepEstimates
@@ -92,7 +98,9 @@ class Fitted:
         return technology(nesting, parameters, other_capital=other_capital)
 
 
-def fit(panel: CountryPanel, settings: PanelSettings, progress: Progress | None = None) -> Fitted:
+def fit(
+    panel: CountryPanel, settings: PanelSettings, advance: Callable[[float, str], None]
+) -> Fitted:
     """Estimate, then repeat all four steps on each draw, instruments included.
 
     A draw that does not determine the parameters, such as one without a long enough series, is
@@ -106,12 +114,11 @@ def fit(panel: CountryPanel, settings: PanelSettings, progress: Progress | None 
     for draw in range(draws):
         with suppress(NotIdentified):
             rows.append(estimate(panel.take(random.integers(count, size=count)), settings).values)
-        if progress:
-            progress((draw + 1) / draws, "")
+        advance((draw + 1) / draws, "")
     return Fitted(panel, settings, point, pd.DataFrame(rows))
 
 
-def std_error(values: Array) -> Array:
+def std_error(values: Floats) -> Floats:
     """The standard deviation of the draws in `values` (1 + B, ...). NaN without two of them."""
     if len(values) < 3:
         return np.full(values.shape[1:], np.nan)
@@ -119,7 +126,7 @@ def std_error(values: Array) -> Array:
     return (values[1:] - values[0]).std(axis=0, ddof=1)
 
 
-def summary(values: Array, index: pd.Index, level: float) -> pd.DataFrame:
+def summary(values: Floats, index: pd.Index, level: float) -> pd.DataFrame:
     """The estimate, standard error and percentile interval of each column of (1 + B, n)."""
     errors = std_error(values)
     tails = [(1 - level) / 2, (1 + level) / 2]
@@ -137,12 +144,6 @@ def ratio_summary(draws: pd.DataFrame, probe: pd.DataFrame, level: float) -> pd.
     table["median"] = draws[1:].median().where(table["lower"].notna()).to_numpy()
     table.loc[std_error(probe.to_numpy()) > 1e-10, "std_error"] = np.nan
     return table
-
-
-WEAK_F = 10.0  # Staiger and Stock's rule of thumb
-FEW_COUNTRIES = 6
-_CHAIN = (("sigma", "rho"), ("rho", "eta"), ("eta", "xi"))
-_CAPITAL_SKILL = (("sigma", "eta"), ("rho", "xi"))  # among men, and among women
 
 
 def parameter_table(fitted: Fitted) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The figures printed in Taniguchi and Yamada (May 2020), under the row labels of our tables."""
+"""The numbers printed in Taniguchi and Yamada (May 2020), under the row labels of our tables."""
 
 from math import nan
 

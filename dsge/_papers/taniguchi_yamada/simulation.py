@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from dsge._papers.taniguchi_yamada.data import SECTORS, Array
+from dsge._papers.taniguchi_yamada.data import SECTORS
 from dsge._papers.taniguchi_yamada.model import LABOUR, PRICES, QUANTITIES, technology
 from dsge.data.sources import DataFile, OneSource
+from dsge.solvers.arrays import Floats
 
 SHIPPED = "taniguchi-yamada-simulated"
 SHIPPED_INDUSTRIES = "taniguchi-yamada-industries-simulated"
@@ -51,7 +52,7 @@ def simulate(
     random = np.random.default_rng(seed)
     inputs, periods, depth = len(QUANTITIES), len(years), len(industries)
 
-    def walk(size: float, *shape: int) -> Array:
+    def walk(size: float, *shape: int) -> Floats:
         path = random.normal(0, size, shape).cumsum(axis=2)
         return path - path.mean(axis=2, keepdims=True)
 
@@ -66,7 +67,7 @@ def simulate(
     wedges += coverage_effect * _COVERAGE_FAVOURS[:, None, None] * coverage
     other_capital = 30 * by_industry[1:].sum(axis=(0, -1)) * np.exp(0.03 * time.T)
 
-    def priced(inside: np.ndarray, truth: Mapping[str, float]) -> dict[str, Array]:
+    def priced(inside: np.ndarray, truth: Mapping[str, float]) -> dict[str, Floats]:
         totals = dict(zip(QUANTITIES, by_industry[..., inside].sum(axis=-1), strict=True))
         totals["k_o"] = other_capital * inside.mean()
         products = technology(LABOUR, truth, other_capital=True).marginal_products(totals)
@@ -97,6 +98,6 @@ def shipped_tables() -> dict[str, str]:
     return texts
 
 
-def _table(columns: Mapping[str, Array], keys: Mapping[str, object]) -> pd.DataFrame:
+def _table(columns: Mapping[str, Floats], keys: Mapping[str, object]) -> pd.DataFrame:
     index = pd.MultiIndex.from_product(list(keys.values()), names=list(keys))
     return pd.DataFrame({x: values.ravel() for x, values in columns.items()}, index).reset_index()

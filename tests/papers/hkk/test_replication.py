@@ -46,7 +46,7 @@ def test_the_report_gives_the_gap_under_both_calibrations_on_its_own_data(folder
     assert "Do not rely on this comparison" in opening and "fits these data better" not in opening
     assert "do not single out σ_n" in opening and "rho_n = 0.114" in opening
     assert "simulated data" not in opening
-    reused = replication.targets(
+    reused = replication.calibrations(
         fits[0], replication.other_folder(folder / "run"), {"never": "estimated"}
     )
     assert_allclose(reused["gap"], table["gap"])

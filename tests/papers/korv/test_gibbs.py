@@ -5,8 +5,8 @@ from scipy import stats
 from scipy.special import logsumexp
 
 import dsge
-from dsge._papers.korv.gibbs import PUBLISHED, log_prior
 from dsge._papers.korv.model import NESTINGS
+from dsge._papers.korv.priors import PUBLISHED, log_prior
 from dsge._papers.korv.simulation import TRUTH, simulate
 from dsge.estimation.inference_data import read
 from dsge.production import fit_korv
