@@ -23,7 +23,7 @@ from dsge.solvers.arrays import Floats
 Coefficient = float | str  # a number, or the name of a parameter
 NestTable = Mapping[str, tuple[Coefficient, Mapping[str, Coefficient | None]]]
 
-MOST_NESTS = 100
+_MOST_NESTS = 100
 
 # Below this, the aggregate is its Cobb-Douglas limit to the last digit.
 _ZERO = 1e-100
@@ -73,8 +73,8 @@ class Nest:
 
 def build_tree(nests: NestTable) -> Nest:
     """The tree of `{nest: (exponent, {part: weight})}`. A part that names no nest is an input."""
-    if not 0 < len(nests) <= MOST_NESTS:
-        raise ModelError(f"A technology has 1 to {MOST_NESTS} nests, not {len(nests)}.")
+    if not 0 < len(nests) <= _MOST_NESTS:
+        raise ModelError(f"A technology has 1 to {_MOST_NESTS} nests, not {len(nests)}.")
     for name, entry in nests.items():
         _check_entry(name, entry)
     uses = Counter(part for _, parts in nests.values() for part in parts)
@@ -277,7 +277,7 @@ def _weighted_sum(function: np.ufunc, weights: _Parts, values: _Parts) -> Any:
     return sum(weight * function(value) for weight, value in zip(weights, values, strict=True))
 
 
-def allen(technology: NestedCes, shares: Values) -> Floats:
+def _allen(technology: NestedCes, shares: Values) -> Floats:
     """σ_ij = C·C_ij/(C_i·C_j) = Σ (σ_n − σ_parent(n))/S_n over the nodes n that hold i and j.
 
     S_n is a node's share, σ_n = 1/(1 − exponent) for a nest, and 0 for a single input.
@@ -295,34 +295,34 @@ def allen(technology: NestedCes, shares: Values) -> Floats:
     return terms(technology.tree, np.zeros(()))
 
 
-def demand(technology: NestedCes, shares: Values) -> Floats:
+def _demand(technology: NestedCes, shares: Values) -> Floats:
     """∂ln x_i/∂ln p_j at a given output: s_j·σ_ij."""
-    return allen(technology, shares) * _stacked(technology, shares)[..., None, :]
+    return _allen(technology, shares) * _stacked(technology, shares)[..., None, :]
 
 
-def morishima(technology: NestedCes, shares: Values) -> Floats:
+def _morishima(technology: NestedCes, shares: Values) -> Floats:
     """∂ln(x_i/x_j)/∂ln p_j at a given output: the column's price moves. The diagonal is NaN."""
-    slopes = demand(technology, shares)
+    slopes = _demand(technology, shares)
     return _off_diagonal(slopes - np.diagonal(slopes, axis1=-2, axis2=-1)[..., None, :])
 
 
-def mcfadden(technology: NestedCes, shares: Values) -> Floats:
+def _mcfadden(technology: NestedCes, shares: Values) -> Floats:
     """−∂ln(x_i/x_j)/∂ln(p_i/p_j) at a given output and cost. The diagonal is NaN.
 
     This shadow elasticity is (s_i·M_ij + s_j·M_ji)/(s_i + s_j), with M Morishima's.
     """
     row = _stacked(technology, shares)[..., :, None]
-    weighted = row * morishima(technology, shares)
+    weighted = row * _morishima(technology, shares)
     return (weighted + np.swapaxes(weighted, -1, -2)) / (row + np.swapaxes(row, -1, -2))
 
 
 # From the shares by name (`shares`, `cost_shares`, or observed ones) to an array of shape
 # (..., inputs, inputs), in the order of `technology.inputs`.
 KINDS: dict[str, Callable[[NestedCes, Values], Floats]] = {
-    "allen": allen,
-    "morishima": morishima,
-    "mcfadden": mcfadden,
-    "demand": demand,
+    "allen": _allen,
+    "morishima": _morishima,
+    "mcfadden": _mcfadden,
+    "demand": _demand,
 }
 
 

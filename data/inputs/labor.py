@@ -16,8 +16,8 @@ from dsge.errors import DataError, check_choice, listing, suggestion
 NUMBERS = ("year", "age", "education", "weight", "weeks", "hours", "earnings")
 LABELS = ("sex", "race")
 OPTIONAL = ("self_employed", "deflator")
-CELL = ["skilled", "age_group", "schooling", *LABELS]
-METHODS = ("cells", "regression", "drop")
+_CELL = ["skilled", "age_group", "schooling", *LABELS]
+_METHODS = ("cells", "regression", "drop")
 
 _AGES = (16, 70)
 _SCHOOLING_FROM = (12, 13, 16)  # high school, some college, college
@@ -38,7 +38,7 @@ def workers(
     wage_range: tuple[float, float] | None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The records kept, with their cell, `annual_hours` and `wage`; and each year's tally."""
-    check_choice(method, METHODS, "a way to impute hours", DataError)
+    check_choice(method, _METHODS, "a way to impute hours", DataError)
     people = records.assign(year=whole_years(records))
     _check_ranges(people)
     tally = {"records": people.groupby("year").size()}
@@ -77,7 +77,7 @@ def workers(
 def _cell_means(people: pd.DataFrame) -> pd.Series:
     """The weighted mean hours of those in the same cell and year who report any."""
     weight = people["weight"].where(people["hours"].notna())
-    cells = people.assign(total=people["hours"] * weight, weight=weight).groupby(["year", *CELL])
+    cells = people.assign(total=people["hours"] * weight, weight=weight).groupby(["year", *_CELL])
     return cells["total"].transform("sum") / cells["weight"].transform("sum")
 
 
@@ -131,9 +131,9 @@ def by_skill(people: pd.DataFrame, base: int, in_hours: bool) -> tuple[pd.DataFr
     """
     weight = people["weight"]
     weighted = people.assign(hours=people["annual_hours"] * weight, wage=people["wage"] * weight)
-    cells = weighted.groupby(["year", *CELL])[["weight", "hours", "wage"]].sum().reset_index()
+    cells = weighted.groupby(["year", *_CELL])[["weight", "hours", "wage"]].sum().reset_index()
     cells["wage"] /= cells["weight"]
-    cells["cell"] = cells.groupby(CELL).ngroup()
+    cells["cell"] = cells.groupby(_CELL).ngroup()
     columns, unmatched = {}, 0
     for skilled, name in _CLASSES.items():
         own = cells[cells["skilled"] == skilled]

@@ -8,7 +8,7 @@ import pandas as pd
 from dsge.data.inputs.checks import check_positive
 from dsge.errors import DataError, check_choice, listing, warn
 
-FORMS = ("growth", "levels")
+_FORMS = ("growth", "levels")
 
 
 def tornqvist_index(prices: pd.DataFrame, spending: pd.DataFrame) -> pd.Series:
@@ -29,7 +29,7 @@ def near_var(
     P = b + B·P(-1) + C·N(-1), with N the `official` series, is fitted by least squares where all
     of P is known and then run forward: in "levels" (KORV) or log "growth" (Polgreen and Silos).
     """
-    check_choice(form, FORMS, "a form of the near-VAR", DataError)
+    check_choice(form, _FORMS, "a form of the near-VAR", DataError)
     if not prices or len({*prices, *official}) < len(prices) + len(official):
         raise DataError("Name at least one price to project, and name no column twice.")
     for name in prices:

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dsge
-from dsge.models.technology import log_ces
+from dsge.models.technology import NestedCes, build_tree, log_ces
 from dsge.production import Technology
 
 
@@ -51,6 +51,25 @@ def test_aggregate_is_accurate_at_any_exponent(exponent, weight, logs):
         )
         exact = float(mpmath.log(sum(terms)) / exponent)
     assert log_ces(exponent, [weight, 1 - weight], logs) == pytest.approx(exact, rel=1e-13)
+
+
+def test_an_aggregate_of_many_parts_is_the_same_from_arrays():
+    random = np.random.default_rng(0)
+    weights, logs = random.dirichlet(np.ones(200)), random.normal(0, 3, 200)
+    for exponent in (-40, -1e-9, 0, 0.5):
+        listed = log_ces(exponent, list(weights), list(logs))
+        assert log_ces(exponent, weights, logs) == pytest.approx(listed, abs=1e-13)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("exponent", [-800, -2, 0, 0.5])
+@pytest.mark.parametrize("other", [0.01, 100.0])
+def test_a_weight_of_exactly_1_leaves_the_other_part_out_without_a_warning(exponent, other):
+    ces = NestedCes(build_tree({"y": (exponent, {"a": 1.0, "b": None})}), {})
+    point = {"a": 2.0, "b": other}
+    assert (ces.output(point), ces.unit_cost(point)) == pytest.approx((2, 2))
+    assert ces.marginal_products(point) == pytest.approx({"a": 1, "b": 0})
+    assert ces.demands(point) == pytest.approx({"a": 1, "b": 0})
 
 
 def test_output_is_the_formula(technology):

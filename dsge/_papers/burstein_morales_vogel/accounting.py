@@ -100,9 +100,9 @@ class FittedEconomy:
 
     def split(self, span: Span, shapley: bool = False) -> dict[str, Floats]:
         """The decomposition, with a warning where the table does not determine it."""
-        parts = decompose(self.estimates, span, shapley)
+        parts = _decompose(self.estimates, span, shapley)
         if self._lookalike is not None:
-            others = decompose(self._lookalike, span, shapley)
+            others = _decompose(self._lookalike, span, shapley)
             doubts = {name: np.abs(parts[name] - others[name]).max() for name in parts}
             doubtful = [n for n, size in doubts.items() if size > _VISIBLE and n != "interaction"]
             if doubtful:
@@ -149,7 +149,7 @@ class FittedEconomy:
         return [*notes, elasticities_note(self.estimates.structure), *self.choices]
 
 
-def decompose(estimates: Estimates, span: Span, shapley: bool = False) -> dict[str, Floats]:
+def _decompose(estimates: Estimates, span: Span, shapley: bool = False) -> dict[str, Floats]:
     """The data's log change (G,), each channel's part of it, and the interaction that is left.
 
     A channel's part is its effect alone or, with `shapley`, its mean effect over all orders of the
@@ -274,7 +274,7 @@ def _intervals(
         for draw in range(1, sampling.draws + 1):
             try:
                 cells = study.surveys.cells(random)
-                parts = decompose(estimate_again(study.estimates, cells), span, shapley)
+                parts = _decompose(_estimate_again(study.estimates, cells), span, shapley)
             except DsgeError as error:
                 raise EstimationError(
                     f"There are too few records to bootstrap. In draw {draw}: {error}"
@@ -301,7 +301,7 @@ def _intervals(
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index=index)
 
 
-def estimate_again(estimates: Estimates, cells: Cells) -> Estimates:
+def _estimate_again(estimates: Estimates, cells: Cells) -> Estimates:
     """The same estimator on a resampled table, which may have lost a rare task."""
     structure = estimates.structure
     cells = cells.one_task() if structure.tasks == (MERGED,) else cells

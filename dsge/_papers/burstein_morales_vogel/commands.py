@@ -48,7 +48,7 @@ class Changing(StrEnum):
     equipment_task = "equipment-task"
 
 
-def file_option(flag: str, help: str) -> Any:
+def _file_option(flag: str, help: str) -> Any:
     return Option(flag, metavar="FILE", help=help)
 
 
@@ -63,8 +63,8 @@ LastOption = Annotated[
 SheetOption = Annotated[
     str | None, Option("--sheet", metavar="NAME", help="The sheet of the main file, if a workbook.")
 ]
-GroupsOption = Annotated[str | None, file_option("--groups", "Traits, with a column 'group'.")]
-TasksOption = Annotated[str | None, file_option("--tasks", "Traits, with a column 'task'.")]
+GroupsOption = Annotated[str | None, _file_option("--groups", "Traits, with a column 'group'.")]
+TasksOption = Annotated[str | None, _file_option("--tasks", "Traits, with a column 'task'.")]
 RhoOption = Annotated[float, Option("--rho", help="The elasticity of substitution between tasks.")]
 MethodOption = Annotated[
     Averaging,
@@ -76,7 +76,7 @@ ShapleyOption = Annotated[
 ]
 
 
-def source(
+def _source(
     name: str, decimal: str | None, encoding: str | None, sheet: str | None = None
 ) -> "DataFile":
     from dsge.data.sources import DataFile, Reading
@@ -84,12 +84,14 @@ def source(
     return DataFile(name, Reading(sheet=sheet, decimal=decimal, encoding=encoding))
 
 
-def sources(decimal: str | None, encoding: str | None, **names: str | None) -> dict[str, Any]:
+def _sources(decimal: str | None, encoding: str | None, **names: str | None) -> dict[str, Any]:
     """Those of the optional files that were given, as keyword arguments."""
-    return {key: source(name, decimal, encoding) for key, name in names.items() if name is not None}
+    return {
+        key: _source(name, decimal, encoding) for key, name in names.items() if name is not None
+    }
 
 
-def cells_file(
+def _cells_file(
     cells: Annotated[
         str,
         Argument(
@@ -101,10 +103,10 @@ def cells_file(
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
 ) -> "DataFile":
-    return source(cells, decimal, encoding, sheet)
+    return _source(cells, decimal, encoding, sheet)
 
 
-def record_files(
+def _record_files(
     records: Annotated[
         str,
         Argument(
@@ -113,10 +115,10 @@ def record_files(
         ),
     ],
     wages: Annotated[
-        str | None, file_option("--wages", "A separate survey of groups' hours and earnings.")
+        str | None, _file_option("--wages", "A separate survey of groups' hours and earnings.")
     ] = None,
     top_codes: Annotated[
-        str | None, file_option("--top-codes", "Top codes: year, earnings, other_earnings.")
+        str | None, _file_option("--top-codes", "Top codes: year, earnings, other_earnings.")
     ] = None,
     pool: Annotated[int, Option(min=1, help="Consecutive years of --wages to pool.")] = 1,
     task: Annotated[str, Option(metavar="COLUMN", help="The column that holds tasks.")] = "task",
@@ -126,11 +128,11 @@ def record_files(
 ) -> "Result":
     from dsge._papers.burstein_morales_vogel.api import build_cells
 
-    others = sources(decimal, encoding, wages=wages, top_codes=top_codes)
-    return build_cells(source(records, decimal, encoding, sheet), pool=pool, task=task, **others)
+    others = _sources(decimal, encoding, wages=wages, top_codes=top_codes)
+    return build_cells(_source(records, decimal, encoding, sheet), pool=pool, task=task, **others)
 
 
-def fitted(
+def _fitted(
     data: "DataFile | Result",
     theta: Annotated[
         str, Option(metavar="X", help="The Fréchet shape, above 1, or a column of --groups.")
@@ -169,7 +171,7 @@ def fitted(
         method=method,
         only=only,
         changing=changing,
-        **sources(decimal, encoding, groups=groups, tasks=tasks),
+        **_sources(decimal, encoding, groups=groups, tasks=tasks),
     )
 
 
@@ -181,7 +183,7 @@ def _number_or_column(text: str) -> float | str:
 
 
 @assignment.command()
-@after(cells_file, fitted)
+@after(_cells_file, _fitted)
 def decompose(
     economy: "Economy",
     first: FirstOption = None,
@@ -199,7 +201,7 @@ def decompose(
 
 
 @assignment.command()
-@after(record_files, fitted)
+@after(_record_files, _fitted)
 def bootstrap(
     economy: "Economy",
     first: FirstOption = None,
@@ -219,7 +221,7 @@ def bootstrap(
 
 
 @assignment.command()
-@after(record_files)
+@after(_record_files)
 def cells(table: "Result", format: FormatOption = Format.table) -> None:
     """Build the table of cells from survey records.
 
@@ -229,7 +231,7 @@ def cells(table: "Result", format: FormatOption = Format.table) -> None:
 
 
 @assignment.command("fit")
-@after(cells_file, fitted)
+@after(_cells_file, _fitted)
 def show_fit(
     economy: "Economy", format: FormatOption = Format.table, plot: PlotOption = None
 ) -> None:
@@ -238,7 +240,7 @@ def show_fit(
 
 
 @assignment.command()
-@after(cells_file, fitted)
+@after(_cells_file, _fitted)
 def sensitivity(
     economy: "Economy",
     parameter: Annotated[str, Option(metavar="theta|rho", help="The parameter to vary.")],
@@ -258,7 +260,7 @@ def sensitivity(
 
 
 @assignment.command()
-@after(cells_file, fitted)
+@after(_cells_file, _fitted)
 def polarization(
     economy: "Economy",
     first: FirstOption = None,
@@ -275,7 +277,7 @@ def polarization(
 
 
 @assignment.command()
-@after(cells_file, fitted)
+@after(_cells_file, _fitted)
 def project(economy: "Economy", format: FormatOption = Format.table) -> None:
     """Regress comparative advantage on traits.
 
@@ -285,18 +287,18 @@ def project(economy: "Economy", format: FormatOption = Format.table) -> None:
 
 
 @assignment.command()
-@after(cells_file, fitted)
+@after(_cells_file, _fitted)
 def equipment_use(
     economy: "Economy",
     stocks: Annotated[
-        str | None, file_option("--stocks", "Data to compare: year, equipment, task, value.")
+        str | None, _file_option("--stocks", "Data to compare: year, equipment, task, value.")
     ] = None,
     format: FormatOption = Format.table,
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
 ) -> None:
     """Show how equipment is spread over tasks or sectors."""
-    show(economy.equipment_use(**sources(decimal, encoding, stocks=stocks)), format)
+    show(economy.equipment_use(**_sources(decimal, encoding, stocks=stocks)), format)
 
 
 def _factor(what: str) -> Any:
@@ -304,7 +306,7 @@ def _factor(what: str) -> Any:
 
 
 @assignment.command()
-@after(cells_file, fitted)
+@after(_cells_file, _fitted)
 def counterfactual(
     economy: "Economy",
     year: Annotated[
@@ -336,10 +338,10 @@ def counterfactual(
 
 
 @assignment.command()
-@after(cells_file, fitted)
+@after(_cells_file, _fitted)
 def trade(
     economy: "Economy",
-    trade: Annotated[str, file_option("--trade", "A table of year, equipment, import_share.")],
+    trade: Annotated[str, _file_option("--trade", "A table of year, equipment, import_share.")],
     first: FirstOption = None,
     last: LastOption = None,
     elasticity: Annotated[float, Option(help="The trade elasticity, η - 1.")] = 4.5,
@@ -352,7 +354,7 @@ def trade(
 
     They are the move to autarky in each year, and the effect of trade between two years.
     """
-    shares = source(trade, decimal, encoding)
+    shares = _source(trade, decimal, encoding)
     show(economy.trade(shares, first=first, last=last, elasticity=elasticity), format, plot)
 
 
@@ -361,19 +363,19 @@ def burstein_morales_vogel(
     out: OutOption,
     data: Annotated[
         str | None,
-        file_option(
+        _file_option(
             "--data", "The table of cells. [default: simulated, with its traits and trade]"
         ),
     ] = None,
     groups: Annotated[
-        str | None, file_option("--groups", "Traits: group, education, female, degree and others.")
+        str | None, _file_option("--groups", "Traits: group, education, female, degree and others.")
     ] = None,
     tasks: TasksOption = None,
     trade: Annotated[
-        str | None, file_option("--trade", "A table of year, equipment, import_share.")
+        str | None, _file_option("--trade", "A table of year, equipment, import_share.")
     ] = None,
     sectors: Annotated[
-        str | None, file_option("--sectors", "A second table of cells, with sectors as tasks.")
+        str | None, _file_option("--sectors", "A second table of cells, with sectors as tasks.")
     ] = None,
     first: FirstOption = None,
     last: LastOption = None,
@@ -397,12 +399,12 @@ def burstein_morales_vogel(
         out,
         format,
         overwrite=overwrite,
-        data=None if data is None else source(data, decimal, encoding, sheet),
+        data=None if data is None else _source(data, decimal, encoding, sheet),
         first=first,
         last=last,
         theta=theta,
         rho=rho,
         alpha=alpha,
         method=method,
-        **sources(decimal, encoding, groups=groups, tasks=tasks, trade=trade, sectors=sectors),
+        **_sources(decimal, encoding, groups=groups, tasks=tasks, trade=trade, sectors=sectors),
     )

@@ -26,8 +26,8 @@ from dsge.solvers.arrays import Floats
 
 KEYS = ("year", "group", "equipment", "task")
 MERGED = "all"  # the label of tasks, or types of equipment, that were added up
-MAX_CELLS = 10_000_000
-MAX_TASKS = 2_000
+_MAX_CELLS = 10_000_000
+_MAX_TASKS = 2_000
 
 THETA, RHO, ALPHA = 3.1, 1.0, 0.24
 
@@ -164,12 +164,12 @@ def lay_out(table: pd.DataFrame) -> Layout:
     labels = [tuple(table[key].unique()) for key in KEYS]
     labels[0] = tuple(in_time_order(labels[0]))
     shape = tuple(map(len, labels))
-    if math.prod(shape) > MAX_CELLS or shape[3] > MAX_TASKS:
+    if math.prod(shape) > _MAX_CELLS or shape[3] > _MAX_TASKS:
         raise DataError(
             "{} has {} years, {} groups, {} types of equipment and {} tasks. ".format(
                 source, *shape
             )
-            + f"The limits are {MAX_CELLS:,} combinations and {MAX_TASKS:,} tasks: merge some."
+            + f"The limits are {_MAX_CELLS:,} combinations and {_MAX_TASKS:,} tasks: merge some."
         )
     codes = [pd.Index(names).get_indexer(table[k]) for k, names in zip(KEYS, labels, strict=True)]
     return Layout(source, tuple(labels), np.ravel_multi_index(codes, shape))

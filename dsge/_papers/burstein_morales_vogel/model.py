@@ -11,12 +11,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from dsge.errors import ModelError, SteadyStateError, listing
 from dsge.models.technology import log_ces
-from dsge.solvers.arrays import Floats, Mask
+from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.newton import Step, newton
 
 _MAX_STEPS = 100
 _MAX_HALVINGS = 30
@@ -167,7 +169,7 @@ def autarky(import_share: Floats, trade_elasticity: Floats) -> Changes:
 def choose(log_pay: Floats, theta: Floats) -> tuple[Floats, Floats]:
     """Log mean wages (..., G) and shares (..., G, K, S): w^θ = Σ pay^θ and π = (pay/w)^θ."""
     appeal = theta[:, None, None] * log_pay
-    total = log_sum(appeal, axis=(-2, -1))
+    total = _log_sum(appeal, axis=(-2, -1))
     return total / theta, np.exp(appeal - total[..., None, None])
 
 
@@ -183,9 +185,9 @@ def clear_markets(
     theta = structure.theta[:, None, None]
     markets = _Markets(
         tasks=np.array(structure.tasks, dtype=object)[demanded],
-        log_pay=log_sum(theta * log_pay[:, :, demanded], axis=1) / theta[:, 0],
+        log_pay=_log_sum(theta * log_pay[:, :, demanded], axis=1) / theta[:, 0],
         log_hours=log_hours,
-        log_demand=log_demand[demanded] - log_sum(log_demand),
+        log_demand=log_demand[demanded] - _log_sum(log_demand),
         theta=theta[:, 0],
         rho=structure.rho,
         pass_through=1 / (1 - structure.alpha[demanded]),
@@ -227,18 +229,22 @@ class _Markets:
     def excess_supply(self, log_price: Floats) -> tuple[Floats, Floats, Floats]:
         """Log supply over demand (S,) less its mean, P(task | group) and P(group | task)."""
         appeal = self.theta * (self.log_pay + self.pass_through * log_price)
-        total = log_sum(appeal, axis=1)[:, None]
+        total = _log_sum(appeal, axis=1)[:, None]
         log_income = self.log_hours[:, None] + total / self.theta + appeal - total
-        by_task = log_sum(log_income, axis=0)
+        by_task = _log_sum(log_income, axis=0)
         gap = by_task + np.log(self.pass_through) - self.log_demand - (1 - self.rho) * log_price
         return gap - gap.mean(), np.exp(appeal - total), np.exp(log_income - by_task)
 
     def newton_step(self, log_price: Floats, gap: Floats, chosen: Floats, earned: Floats) -> Floats:
-        """The step in log prices. The border holds total spending and the price index."""
+        """The step d (S,) in log prices, from J d − e = −gap and spending · d = 0.
+
+        J (S, S) is the slope of log supply over demand, with `chosen` and `earned` (G, S) as in
+        `excess_supply`. e is the change in total spending, and the last row holds the price index.
+        """
         slopes = np.diag((self.theta * earned).sum(axis=0)) - earned.T @ ((self.theta - 1) * chosen)
         slopes = slopes * self.pass_through + (self.rho - 1) * np.eye(len(gap))
         log_spending = self.log_demand + (1 - self.rho) * log_price
-        spending = np.exp(log_spending - log_sum(log_spending))
+        spending = np.exp(log_spending - _log_sum(log_spending))
         bordered = np.block([[slopes, -np.ones((len(gap), 1))], [spending, 0.0]])
         return np.linalg.solve(bordered, np.append(-gap, 0.0))[:-1]
 
@@ -250,31 +256,43 @@ class _Markets:
 
 
 def _prices(markets: _Markets) -> Floats:
-    """Damped Newton from equal prices. Tasks are gross substitutes, so the root is unique."""
-    log_price = np.zeros(len(markets.tasks))
-    state = markets.excess_supply(log_price)
-    for _ in range(_MAX_STEPS):
-        gap = state[0]
+    """Damped Newton from equal prices. Tasks are gross substitutes, so the root is unique.
+
+    Newton's unknowns are log prices up to a constant, which the price index then settles.
+    """
+
+    @lru_cache(maxsize=1)  # the trial that is accepted is the next step's start
+    def evaluate(point: tuple[float, ...]) -> tuple[Floats, ...]:
+        log_price = markets.deflate(np.array(point))
+        return log_price, *markets.excess_supply(log_price)
+
+    def misfit(points: Floats) -> Floats:
+        gap = evaluate(tuple(points[0]))[1]
+        return np.array([gap @ gap])
+
+    def step_at(points: Floats, rows: Indices) -> Step:
+        log_price, gap, chosen, earned = evaluate(tuple(points[0]))
         if np.abs(gap).max() <= markets.tolerance(log_price):
-            return log_price
+            return Step(np.zeros_like(points), np.zeros(1))
         try:
-            step = markets.newton_step(log_price, *state)
+            change = markets.newton_step(log_price, gap, chosen, earned)[None]
         except np.linalg.LinAlgError:
-            break
-        for length in 0.5 ** np.arange(_MAX_HALVINGS):
-            trial = markets.deflate(log_price + length * step)
-            state = markets.excess_supply(trial)
-            if np.linalg.norm(state[0]) <= (1 - 1e-4 * length) * np.linalg.norm(gap):
-                log_price = trial
-                break
-        else:
-            break
-    worst = int(np.argmax(np.abs(gap)))
-    raise SteadyStateError(
-        f"The task prices did not converge at rho = {markets.rho:g}: supply and demand for "
-        f"'{markets.tasks[worst]}' still differ by {abs(gap[worst]):.2g} log points. "
-        "Try less extreme values of theta, rho and alpha."
+            change = np.full_like(points, np.nan)
+        return Step(change, np.abs(change).max(axis=1), misfit, gap @ gap)
+
+    start = np.zeros((1, len(markets.tasks)))
+    (end,), (converged,) = newton(
+        step_at, start, tolerance=0.0, iterations=_MAX_STEPS, halvings=_MAX_HALVINGS
     )
+    log_price, gap, *_ = evaluate(tuple(end))
+    if not converged:
+        worst = int(np.argmax(np.abs(gap)))
+        raise SteadyStateError(
+            f"The task prices did not converge at rho = {markets.rho:g}: supply and demand for "
+            f"'{markets.tasks[worst]}' still differ by {abs(gap[worst]):.2g} log points. "
+            "Try less extreme values of theta, rho and alpha."
+        )
+    return log_price
 
 
 def log(values: Floats) -> Floats:
@@ -282,7 +300,7 @@ def log(values: Floats) -> Floats:
         return np.log(values)
 
 
-def log_sum(logs: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
+def _log_sum(logs: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
     """log Σ exp. SciPy's takes several times as long on arrays as small as these."""
     peak = np.max(logs, axis=axis, keepdims=True)
     peak = np.where(np.isfinite(peak), peak, 0.0)

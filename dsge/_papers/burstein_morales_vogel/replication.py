@@ -23,7 +23,7 @@ TITLE = "Burstein, Morales and Vogel (2014): accounting for changes in between-g
 
 _SIMULATED = "assignment-simulated"
 
-PREMIUM, GENDER, EDUCATION = "skill premium", "gender gap", "education"
+_PREMIUM, _GENDER, _EDUCATION = "skill premium", "gender gap", "education"
 _COLLEGE = ("college=1", "education>=16", "degree=CLG,GTC", "education=CLG,GTC")
 
 _MOST_LEVELS = 10
@@ -70,7 +70,7 @@ def results(
 
 def _caveats(inputs: _PaperInputs) -> list[str]:
     caveats = ["Rows marked 'paper' are the printed figures, for the United States in 1984-2003."]
-    if lacking := [name for name in (PREMIUM, GENDER) if name not in inputs.aggregates]:
+    if lacking := [name for name in (_PREMIUM, _GENDER) if name not in inputs.aggregates]:
         caveats.append(
             f"The {listing(lacking)} cannot be formed: give --groups with college (0 or 1) or "
             "education (in years), and female (0 or 1). Tables without an aggregate are by group."
@@ -128,9 +128,9 @@ class _PaperInputs:
     @cached_property
     def aggregates(self) -> dict[str, str]:
         definitions = {
-            PREMIUM: next(filter(self._selects, _COLLEGE), None),
-            GENDER: "female=0 vs female=1" if self.has("female") else None,
-            EDUCATION: self.ladder and f"by {self.ladder}",
+            _PREMIUM: next(filter(self._selects, _COLLEGE), None),
+            _GENDER: "female=0 vs female=1" if self.has("female") else None,
+            _EDUCATION: self.ladder and f"by {self.ladder}",
         }
         return {name: definition for name, definition in definitions.items() if definition}
 
@@ -155,13 +155,13 @@ class _PaperInputs:
         return {"first": first, "last": last}
 
 
-def fit(inputs: _PaperInputs) -> Result:
+def _fit(inputs: _PaperInputs) -> Result:
     economy = inputs.baseline
     title = "Section 5.3: fit to the shares of hours"
-    return beside(title, economy.table, printed.FIT, economy.notes[0], figure=economy)
+    return _beside(title, economy.table, printed.FIT, economy.notes[0], figure=economy)
 
 
-def table_1(inputs: _PaperInputs) -> Result:
+def _table_1(inputs: _PaperInputs) -> Result:
     cells, groups = inputs.study.cells, inputs.study.groups
     if len(cells.equipment) == 1:
         raise _Lacking("needs two or more types of equipment")
@@ -177,10 +177,10 @@ def table_1(inputs: _PaperInputs) -> Result:
     percent = 100 * (members @ cells.hours[:, :, 1:].sum(axis=(2, 3)).T) / (members @ cells.labor.T)
     table = pd.DataFrame(percent, pd.Index(list(sets), name="workers"), list(cells.years))
     note = f"Percent of hours with equipment other than '{cells.equipment[0]}'."
-    return beside("Table 1: the use of computers", table, printed.TABLE_1, note)
+    return _beside("Table 1: the use of computers", table, printed.TABLE_1, note)
 
 
-def table_2(inputs: _PaperInputs) -> Result:
+def _table_2(inputs: _PaperInputs) -> Result:
     if inputs.options["groups"] is None and inputs.options["tasks"] is None:
         raise _Lacking("needs --groups and --tasks")
     result = inputs.baseline.project()
@@ -190,11 +190,11 @@ def table_2(inputs: _PaperInputs) -> Result:
         if inputs.options[flag] is None
     ]
     title = "Table 2: comparative advantage"
-    return beside(title, result.table, printed.TABLE_2, *result.notes, *partial)
+    return _beside(title, result.table, printed.TABLE_2, *result.notes, *partial)
 
 
-def table_3(inputs: _PaperInputs) -> Result:
-    economy = inputs.economy(EDUCATION)
+def _table_3(inputs: _PaperInputs) -> Result:
+    economy = inputs.economy(_EDUCATION)
     cells, gaps = economy._study.cells, economy._study.gaps
     capital, labor = (
         economy.tables[name].reindex(columns=cells.years, fill_value=0.0)
@@ -210,28 +210,28 @@ def table_3(inputs: _PaperInputs) -> Result:
         columns[label] = [*(equipment[1:] - equipment[0]), *education]
     table = inputs.options["theta"] * pd.DataFrame(columns, pd.Index(ratios, name="ratio"))
     note = "Changes in log τ, which is theta times log productivity."
-    return beside("Table 3: changes in relative productivity", table, printed.TABLE_3, note)
+    return _beside("Table 3: changes in relative productivity", table, printed.TABLE_3, note)
 
 
-def table_4(inputs: _PaperInputs) -> Result:
-    economy, years = inputs.economy(PREMIUM), inputs.study.cells.years
+def _table_4(inputs: _PaperInputs) -> Result:
+    economy, years = inputs.economy(_PREMIUM), inputs.study.cells.years
     results = {
         label: economy.decompose(first=years[start], last=years[end])
         for label, (start, end) in inputs.periods.items()
     }
     note = "Changes in logs. Each period weights groups by its own two years' shares of hours."
-    return beside("Table 4: the skill premium", _stack(results, "years"), printed.TABLE_4, note)
+    return _beside("Table 4: the skill premium", _stack(results, "years"), printed.TABLE_4, note)
 
 
-def table_5(inputs: _PaperInputs) -> Result:
-    if EDUCATION not in inputs.aggregates:
+def _table_5(inputs: _PaperInputs) -> Result:
+    if _EDUCATION not in inputs.aggregates:
         raise _Lacking("needs degree or education in --groups")
-    result = inputs.economy(EDUCATION).decompose(**inputs.years)
+    result = inputs.economy(_EDUCATION).decompose(**inputs.years)
     title = "Table 5: wages by education"
-    return beside(title, result.table, printed.TABLE_5, *result.notes, figure=result)
+    return _beside(title, result.table, printed.TABLE_5, *result.notes, figure=result)
 
 
-def figure_1(inputs: _PaperInputs) -> Result:
+def _figure_1(inputs: _PaperInputs) -> Result:
     groups, years = inputs.study.groups, inputs.years
     if _POLARIZATION_START in inputs.study.cells.years[slice(*inputs.span)]:
         years["first"] = _POLARIZATION_START
@@ -245,42 +245,42 @@ def figure_1(inputs: _PaperInputs) -> Result:
     return result
 
 
-def table_6(inputs: _PaperInputs) -> Result:
+def _table_6(inputs: _PaperInputs) -> Result:
     results = {
-        only or "all": inputs.economy(PREMIUM, GENDER, only=only).decompose(**inputs.years)
+        only or "all": inputs.economy(_PREMIUM, _GENDER, only=only).decompose(**inputs.years)
         for only in (None, "labor-equipment", "labor-task")
     }
     title = "Table 6: restricted comparative advantage"
-    return beside(title, _stack(results, "advantage"), printed.TABLE_6, *results["all"].notes)
+    return _beside(title, _stack(results, "advantage"), printed.TABLE_6, *results["all"].notes)
 
 
-def table_7(inputs: _PaperInputs) -> Result:
+def _table_7(inputs: _PaperInputs) -> Result:
     results = {
-        changing or "none": inputs.economy(PREMIUM, changing=changing).decompose(**inputs.years)
+        changing or "none": inputs.economy(_PREMIUM, changing=changing).decompose(**inputs.years)
         for changing in (None, "labor-equipment", "labor-task", "equipment-task")
     }
     title = "Table 7: comparative advantage that changes over time"
-    return beside(title, _stack(results, "changing"), printed.TABLE_7, *results["none"].notes)
+    return _beside(title, _stack(results, "changing"), printed.TABLE_7, *results["none"].notes)
 
 
-def table_8(inputs: _PaperInputs) -> Result:
-    economy = inputs.economy(PREMIUM)
+def _table_8(inputs: _PaperInputs) -> Result:
+    economy = inputs.economy(_PREMIUM)
     result = economy.sensitivity("theta", (2, 2.9, 3.1, 3.3, 4), **inputs.years)
     curves = economy.sensitivity("theta", **inputs.years)
     title, table = "Table 8: other values of θ", result.table.rename("{:g}".format, level="theta")
-    return beside(title, table, printed.TABLE_8, *result.notes, figure=curves)
+    return _beside(title, table, printed.TABLE_8, *result.notes, figure=curves)
 
 
-def table_9(inputs: _PaperInputs) -> Result:
+def _table_9(inputs: _PaperInputs) -> Result:
     economies = {
-        changing or "none": inputs.economy(PREMIUM, changing=changing)
+        changing or "none": inputs.economy(_PREMIUM, changing=changing)
         for changing in (None, "equipment-task")
     }
     results = {
         label: economy.sensitivity("rho", (0.5, 1, 2), **inputs.years)
         for label, economy in economies.items()
     }
-    return beside(
+    return _beside(
         "Table 9: other values of ρ",
         _stack(results, "changing").rename(index="{:g}".format, level="rho"),
         printed.TABLE_9,
@@ -290,39 +290,39 @@ def table_9(inputs: _PaperInputs) -> Result:
     )
 
 
-def table_10(inputs: _PaperInputs) -> Result:
+def _table_10(inputs: _PaperInputs) -> Result:
     if inputs.trade is None:
         raise _Lacking("needs --trade")
-    economy = inputs.economy(PREMIUM, EDUCATION)
+    economy = inputs.economy(_PREMIUM, _EDUCATION)
     result = economy.trade(inputs.trade, first=inputs.first, last=inputs.last)
     title = "Table 10: moving to autarky"
-    return beside(title, result.table, printed.TABLE_10, *result.notes, figure=result)
+    return _beside(title, result.table, printed.TABLE_10, *result.notes, figure=result)
 
 
-def table_11(inputs: _PaperInputs) -> Result:
+def _table_11(inputs: _PaperInputs) -> Result:
     years = inputs.study.cells.years
     logs = inputs.baseline.tables["task_shifters"].reindex(columns=years, fill_value=0.0)
     table = np.exp(logs[inputs.years["last"]] - logs[inputs.years["first"]]).to_frame("shifter")
     if inputs.study.task_traits is not None:
         table = table.join(inputs.study.task_traits.drop(columns="shifter", errors="ignore"))
     note = "The factor by which demand for each task changed, relative to the first task."
-    return beside("Table 11: task shifters", table, printed.TABLE_11, note)
+    return _beside("Table 11: task shifters", table, printed.TABLE_11, note)
 
 
-def table_12(inputs: _PaperInputs) -> Result:
+def _table_12(inputs: _PaperInputs) -> Result:
     if inputs.sectors is None:
         raise _Lacking("needs --sectors, a table of cells with sectors as tasks")
-    economy = inputs.economy(PREMIUM, GENDER, data=inputs.sectors, tasks=None)
+    economy = inputs.economy(_PREMIUM, _GENDER, data=inputs.sectors, tasks=None)
     result = economy.decompose(**inputs.years)
-    return beside("Table 12: sectors as tasks", result.table, printed.TABLE_12, *result.notes)
+    return _beside("Table 12: sectors as tasks", result.table, printed.TABLE_12, *result.notes)
 
 
-def by_group(inputs: _PaperInputs) -> Result:
+def _by_group(inputs: _PaperInputs) -> Result:
     return inputs.baseline.decompose(**inputs.years)
 
 
-def shapley(inputs: _PaperInputs) -> Result:
-    return inputs.economy(PREMIUM, GENDER, EDUCATION).decompose(**inputs.years, shapley=True)
+def _shapley(inputs: _PaperInputs) -> Result:
+    return inputs.economy(_PREMIUM, _GENDER, _EDUCATION).decompose(**inputs.years, shapley=True)
 
 
 def _stack(results: dict[str, Result], name: str) -> pd.DataFrame:
@@ -330,7 +330,7 @@ def _stack(results: dict[str, Result], name: str) -> pd.DataFrame:
     return table[sorted(table, key=lambda column: column == "interaction")]
 
 
-def beside(
+def _beside(
     title: str,
     ours: pd.DataFrame,
     printed: pd.DataFrame,
@@ -350,20 +350,20 @@ def beside(
 
 
 _CONTENTS: dict[str, Callable[[_PaperInputs], Result]] = {
-    "fit": fit,
-    "table_1": table_1,
-    "table_2": table_2,
-    "table_3": table_3,
-    "table_4": table_4,
-    "table_5": table_5,
-    "figure_1": figure_1,
-    "table_6": table_6,
-    "table_7": table_7,
-    "table_8": table_8,
-    "table_9": table_9,
-    "table_10": table_10,
-    "table_11": table_11,
-    "table_12": table_12,
-    "groups": by_group,
-    "shapley": shapley,
+    "fit": _fit,
+    "table_1": _table_1,
+    "table_2": _table_2,
+    "table_3": _table_3,
+    "table_4": _table_4,
+    "table_5": _table_5,
+    "figure_1": _figure_1,
+    "table_6": _table_6,
+    "table_7": _table_7,
+    "table_8": _table_8,
+    "table_9": _table_9,
+    "table_10": _table_10,
+    "table_11": _table_11,
+    "table_12": _table_12,
+    "groups": _by_group,
+    "shapley": _shapley,
 }

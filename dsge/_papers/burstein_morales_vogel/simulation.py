@@ -15,8 +15,8 @@ from dsge._papers.burstein_morales_vogel.data import Cells
 from dsge._papers.burstein_morales_vogel.model import Primitives, Structure, solve_levels
 from dsge.solvers.arrays import Floats
 
-YEARS = (1984, 1989, 1993, 1997, 2003)
-WORKERS_PER_YEAR = 50_000
+_YEARS = (1984, 1989, 1993, 1997, 2003)
+_WORKERS_PER_YEAR = 50_000
 _HOURS_PER_WORKER = 40
 _SEED = 2014
 _TASKS = 20
@@ -33,7 +33,7 @@ _IMPORT_SHARES = (
 )
 
 
-def group_traits() -> pd.DataFrame:
+def _group_traits() -> pd.DataFrame:
     records = [
         (f"{sex}-{age}-{degree}", _AGES[age], int(sex == "female"), _SCHOOLING[degree], degree)
         for sex, age, degree in product(("male", "female"), _AGES, _SCHOOLING)
@@ -41,7 +41,7 @@ def group_traits() -> pd.DataFrame:
     return pd.DataFrame(records, columns=["group", "age", "female", "education", "degree"])
 
 
-def task_traits() -> pd.DataFrame:
+def _task_traits() -> pd.DataFrame:
     # Unlike Generator, RandomState promises the same stream in every version of NumPy.
     scores = np.random.RandomState(_SEED).normal(4.5, 1, (_TASKS, len(_TASK_TRAITS))).round(2)
     names = pd.Index([f"task{number:02}" for number in range(1, _TASKS + 1)], name="task")
@@ -49,7 +49,7 @@ def task_traits() -> pd.DataFrame:
 
 
 def structure() -> Structure:
-    groups, tasks = tuple(group_traits()["group"]), tuple(task_traits()["task"])
+    groups, tasks = tuple(_group_traits()["group"]), tuple(_task_traits()["task"])
     theta, alpha = np.full(len(groups), 3.1), np.full(len(tasks), 0.24)
     return Structure(groups, ("other", "computer"), tasks, theta, 1.0, alpha)
 
@@ -57,10 +57,10 @@ def structure() -> Structure:
 def primitives(year: int) -> Primitives:
     """Computers get cheaper, workers more educated, and analytical and social tasks grow."""
     random = np.random.RandomState(_SEED + 1)
-    groups, tasks = group_traits(), task_traits()[list(_TASK_TRAITS)].to_numpy() - 4.5
+    groups, tasks = _group_traits(), _task_traits()[list(_TASK_TRAITS)].to_numpy() - 4.5
     school, female, age = (groups[name].to_numpy() for name in ("education", "female", "age"))
     school = school - 13
-    time = (year - YEARS[0]) / (YEARS[-1] - YEARS[0])
+    time = (year - _YEARS[0]) / (_YEARS[-1] - _YEARS[0])
     with_tasks = np.outer(school, tasks @ [0.25, 0.05, -0.1, -0.1, 0, -0.1, 0.1])
     with_tasks += np.outer(female - 0.5, tasks @ [0, 0, -0.3, 0.4, -0.4, -0.3, 0.7])
     with_computers = (0.32 * school + 0.25 * female - 1.3)[:, None]
@@ -84,7 +84,7 @@ def _survey(year: int, random: np.random.RandomState) -> tuple[Floats, Floats]:
     economy, given = structure(), primitives(year)
     solved = solve_levels(economy, given)
     odds = (given.hours[:, None, None] * solved.shares).ravel()
-    counts = random.multinomial(WORKERS_PER_YEAR, odds / odds.sum()).reshape(solved.shares.shape)
+    counts = random.multinomial(_WORKERS_PER_YEAR, odds / odds.sum()).reshape(solved.shares.shape)
     # Wages have a standard deviation of about 0.6 of their mean at θ = 3.1.
     error = random.normal(0, 0.6 / np.sqrt(counts.sum(axis=(1, 2))))
     return _HOURS_PER_WORKER * counts.astype(float), np.exp(solved.log_wage + error).round(3)
@@ -93,13 +93,13 @@ def _survey(year: int, random: np.random.RandomState) -> tuple[Floats, Floats]:
 def tables() -> dict[str, pd.DataFrame]:
     """Every shipped table, by the stem of its file."""
     random, economy = np.random.RandomState(_SEED + 2), structure()
-    hours, wage = map(np.array, zip(*(_survey(year, random) for year in YEARS), strict=True))
-    labels = (tuple(map(str, YEARS)), economy.groups, economy.equipment, economy.tasks)
+    hours, wage = map(np.array, zip(*(_survey(year, random) for year in _YEARS), strict=True))
+    labels = (tuple(map(str, _YEARS)), economy.groups, economy.equipment, economy.tasks)
     cells = Cells("simulated", *labels, hours, wage).as_table()
     return {
         "assignment-simulated": cells.astype({"hours": int}),
-        "assignment-groups-simulated": group_traits(),
-        "assignment-tasks-simulated": task_traits(),
+        "assignment-groups-simulated": _group_traits(),
+        "assignment-tasks-simulated": _task_traits(),
         "assignment-trade-simulated": pd.DataFrame(
             _IMPORT_SHARES, columns=["year", "equipment", "import_share"]
         ),

@@ -28,6 +28,7 @@ from dsge._plots import figure
 from dsge.data.sources import DataSource
 from dsge.errors import DataError, DsgeError, listing, warn
 from dsge.estimation.runs.inputs import MANIFEST
+from dsge.solvers.bands import interval
 
 TITLE = "Hara, Katayama and Kato (2014): the skill premium and sectoral wages"
 KEEPS_A_RUN = True
@@ -88,7 +89,7 @@ def results(
         figures = figures_5_to_9(model, over)
         advance(0.7, "Table 4")
         tried = experiments(model, over)
-    limits = {"calibrations": both, "causes": causes(model)}
+    limits = {"calibrations": both, "causes": _causes(model)}
     findings = _findings(fit, model, tried)
     findings.notes += tuple(limit.notes[0] for limit in limits.values())
     found = {"findings": findings, **limits, **estimated, **figures, **tried}
@@ -198,11 +199,12 @@ def _rows(fits: Mapping[str, Fit]) -> pd.DataFrame:
     for name, fit in fits.items():
         alphas = fit.draws()[["alpha_m", "alpha_n"]]
         gap = alphas["alpha_m"] - alphas["alpha_n"]
+        _, lower, upper = interval(gap, 0.9)
         rows[name] = {
             **alphas.mean(),
             "gap": gap.mean(),
-            "gap_lower": gap.quantile(0.05),
-            "gap_upper": gap.quantile(0.95),
+            "gap_lower": lower,
+            "gap_upper": upper,
             "log_marginal_density": fit.summary().to_dict()["log_marginal_density"]["bridge"],
             "converged": fit.converged,
         }
@@ -210,7 +212,7 @@ def _rows(fits: Mapping[str, Fit]) -> pd.DataFrame:
     return table.astype({"log_marginal_density": float})
 
 
-def causes(model: Model) -> Result:
+def _causes(model: Model) -> Result:
     """Section 2's three facts, as each exponent that can do so brings the premium down."""
     rows = {}
     for name in ("sigma_n", "rho_n", "sigma_m"):

@@ -12,7 +12,7 @@ from dsge._papers.korv.data import INPUTS, skill_premium
 from dsge._papers.korv.model import observe, predict
 from dsge.models.technology import NestedCes
 
-FITTED = ("labor_share", "wage_bill_ratio", "skill_premium")
+_FITTED = ("labor_share", "wage_bill_ratio", "skill_premium")
 
 
 def paths(
@@ -43,16 +43,16 @@ def paths(
     return pd.DataFrame(columns, index=series.index)
 
 
-def errors(fitted: pd.DataFrame) -> pd.DataFrame:
+def _errors(fitted: pd.DataFrame) -> pd.DataFrame:
     """From `paths`: ln(data/model) of each series, and the gap between the returns."""
-    logs = {name: np.log(fitted[f"{name}_data"] / fitted[f"{name}_model"]) for name in FITTED}
+    logs = {name: np.log(fitted[f"{name}_data"] / fitted[f"{name}_model"]) for name in _FITTED}
     gap = fitted["return_structures"] - fitted["return_equipment"]
     return pd.DataFrame({**logs, "return_gap": gap})
 
 
 def accuracy(fitted: pd.DataFrame) -> pd.DataFrame:
     """The mean, root mean square and first autocorrelation of each of the `errors`."""
-    misses = errors(fitted)
+    misses = _errors(fitted)
     centred = misses - misses.mean()
     table = {
         "mean_error": misses.mean(),

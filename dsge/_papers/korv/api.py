@@ -41,7 +41,7 @@ from dsge.data import origin
 from dsge.data.sources import OneSource
 from dsge.errors import DataError, DsgeError, EstimationError, ModelError, warn
 
-OWN_FILES = ("technology.yaml", "priors.yaml", "posterior.nc")  # what `out` gets beside the report
+_OWN_FILES = ("technology.yaml", "priors.yaml", "posterior.nc")  # what `out` gets beside the report
 
 _PAPERS_TURNING_YEAR = 1975
 
@@ -307,7 +307,7 @@ class KorvFit(TechnologyFit):
             "counterfactuals": self.counterfactual(),
         }
         publish(folder, self.title, results)
-        equations, priors, posterior = (folder / name for name in OWN_FILES)
+        equations, priors, posterior = (folder / name for name in _OWN_FILES)
         write_atomically(equations, self.equations())
         priors.unlink(missing_ok=True)
         posterior.unlink(missing_ok=True)
@@ -333,6 +333,6 @@ def fit_katz_murphy(
 
 def _check_folder(folder: Path, overwrite: bool) -> None:
     check_unused(folder, overwrite)
-    for name in () if overwrite else OWN_FILES:
+    for name in () if overwrite else _OWN_FILES:
         if (folder / name).exists():
             raise DsgeError(f"{folder / name} exists. Name another folder, or add --overwrite.")

@@ -13,19 +13,19 @@ INPUTS = ("k_structures", "k_equipment", "hours_skilled", "hours_unskilled")
 HOURS = ("hours_skilled", "hours_unskilled")
 LABOUR = (*HOURS, "wage_skilled", "wage_unskilled")
 PRICE = "rel_price_equipment"
-COLUMNS = ("k_structures", "k_equipment", PRICE, *LABOUR, "labor_share", "output")
+_COLUMNS = ("k_structures", "k_equipment", PRICE, *LABOUR, "labor_share", "output")
 CYCLE = "business_cycle"
 
-MOST_YEARS = 1000
+_MOST_YEARS = 1000
 _PLAUSIBLE_CAPITAL_TO_OUTPUT = (0.05, 10.0)
 _PLAUSIBLE_WAGE_BILL_RATIO = (0.02, 20.0)
 
 
-def read_series(data: OneSource, columns: tuple[str, ...] = COLUMNS) -> pd.DataFrame:
+def read_series(data: OneSource, columns: tuple[str, ...] = _COLUMNS) -> pd.DataFrame:
     """The columns by year, oldest first, not yet checked for gaps or signs."""
     series = read_annual(data, columns, optional=[CYCLE])
-    if len(series) > MOST_YEARS:
-        raise DataError(f"{series.attrs['source']} has more than the limit of {MOST_YEARS} years.")
+    if len(series) > _MOST_YEARS:
+        raise DataError(f"{series.attrs['source']} has more than the limit of {_MOST_YEARS} years.")
     return series[[name for name in (*columns, CYCLE) if name in series]]
 
 

@@ -19,9 +19,10 @@ from dsge._papers.korv.priors import PriorMoments, choose_priors, describe_prior
 from dsge.errors import EstimationError
 from dsge.models.technology import NestedCes
 from dsge.solvers.arrays import Floats
+from dsge.solvers.bands import interval
 
 FEWEST_YEARS = 12
-SIMULATIONS = 500
+_SIMULATIONS = 500
 _FEWEST_DRAWS, _MOST_DRAWS = 10, 50_000
 _MOST_STARTS = 1000
 _MOST_SIMULATED = 2_000_000  # draws × years, which keeps memory under 1 GB
@@ -127,7 +128,7 @@ def estimate(
             specification,
             sample,
             first_step,
-            draws=choices.draws or SIMULATIONS,
+            draws=choices.draws or _SIMULATIONS,
             starts=choices.starts,
             seed=choices.seed,
         )
@@ -156,7 +157,7 @@ def _sample(
     columns = ["skilled", "unskilled", "skilled_sd", "unskilled_sd"]
     shocks = pd.DataFrame(posterior.shocks.reshape(4, -1).T, index=sample.index, columns=columns)
     details = {"priors": describe_priors(priors), "efficiency_shocks": shocks}
-    inference = from_posterior(specification, posterior, choices.level)
+    inference = _from_posterior(specification, posterior, choices.level)
     return KorvEstimates(specification, inference, details, posterior=posterior)
 
 
@@ -182,7 +183,7 @@ def _check(choices: Choices, years: int) -> None:
             )
 
 
-def exponents_of_pairs(specification: Specification) -> dict[str, str]:
+def _exponents_of_pairs(specification: Specification) -> dict[str, str]:
     """The exponent of the smallest nest that holds each pair: its elasticity is 1/(1 − it)."""
     return {
         "unskilled_equipment": "sigma",
@@ -201,7 +202,7 @@ def from_optimum(specification: Specification, found: PointEstimate, level: floa
     columns = np.column_stack([specification.points(point), errors * slopes, *ends])
     estimates = _with_held(specification, pd.DataFrame(columns, index=free, columns=_COLUMNS))
 
-    pairs = exponents_of_pairs(specification)
+    pairs = _exponents_of_pairs(specification)
     exponents = estimates.loc[list(pairs.values())].set_axis(pd.Index(pairs, name="between"))
     elasticities = 1 / (1 - exponents)
     slope = elasticities["estimate"] ** 2
@@ -220,7 +221,7 @@ def from_optimum(specification: Specification, found: PointEstimate, level: floa
     return Inference(estimates, elasticities, test)
 
 
-def from_posterior(specification: Specification, posterior: GibbsDraws, level: float) -> Inference:
+def _from_posterior(specification: Specification, posterior: GibbsDraws, level: float) -> Inference:
     """Means, standard deviations and central intervals, but for an elasticity the median.
 
     The posterior of an exponent has density at 1, so 1/(1 − it) has no mean and no variance.
@@ -228,16 +229,15 @@ def from_posterior(specification: Specification, posterior: GibbsDraws, level: f
     table = posterior.convergence.table.drop(columns="median")
     estimates = table.rename(columns={"mean": "estimate", "sd": "std_error"})
     derived = derived_draws(specification, posterior)
-    tails = [(1 - level) / 2, (1 + level) / 2]
-    pairs = exponents_of_pairs(specification)
-    rows = [[np.median(derived[x]), np.nan, *np.quantile(derived[x], tails)] for x in pairs]
+    pairs = _exponents_of_pairs(specification)
+    rows = [np.insert(interval(derived[pair], level), 1, np.nan) for pair in pairs]
     elasticities = pd.DataFrame(rows, pd.Index(pairs, name="between"), _COLUMNS)
     elasticities.loc[[pairs[pair] in specification.held for pair in pairs], _COLUMNS[1:]] = np.nan
     elasticities["median"] = elasticities["estimate"]  # says what it is, in a file without notes
     test = None
     if _testable(specification):
         gap = derived["difference"]
-        row = [gap.mean(), gap.std(ddof=1), *np.quantile(gap, tails)]
+        row = [gap.mean(), gap.std(ddof=1), *interval(gap, level)[1:]]
         test = pd.DataFrame([row], _TEST, _COLUMNS).assign(probability=(gap > 0).mean())
     return Inference(_with_held(specification, estimates), elasticities, test)
 
@@ -246,7 +246,7 @@ def derived_draws(specification: Specification, posterior: GibbsDraws) -> dict[s
     """All draws of each pair's elasticity, and of the "difference" σ − ρ."""
     values = specification.named(posterior.draws.reshape(-1, len(specification.free)))
     ones = np.ones(posterior.draws[..., 0].size)
-    pairs = exponents_of_pairs(specification)
+    pairs = _exponents_of_pairs(specification)
     difference = ones * (values["sigma"] - values[pairs["skilled_equipment"]])
     return {**{pair: ones / (1 - values[pairs[pair]]) for pair in pairs}, "difference": difference}
 
@@ -297,5 +297,5 @@ def _inference_note(outcome: KorvEstimates, choices: Choices) -> str:
     if choices.method == "nls":
         return f"{errors}, clustered by year.{test}"
     hours = "instrumented, which they allow for" if choices.first_step else "taken as exogenous"
-    simulations = f"{choices.draws or SIMULATIONS} simulations a year, seed {choices.seed}"
+    simulations = f"{choices.draws or _SIMULATIONS} simulations a year, seed {choices.seed}"
     return f"{errors}; hours are {hours}; {simulations}.{test}"

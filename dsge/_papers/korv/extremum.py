@@ -23,7 +23,8 @@ from dsge._papers.korv.model import (
     predict,
 )
 from dsge.errors import DataError, EstimationError, listing
-from dsge.solvers.arrays import Floats
+from dsge.solvers.arrays import Floats, Indices
+from dsge.solvers.newton import Step, newton
 from dsge.solvers.optimize import hessian, jacobian, maximize
 
 # One pair (σ, ρ) from each pattern of signs and order, since searches seldom cross between them.
@@ -65,7 +66,7 @@ def fit_nls(
         return squares + np.where(np.isnan(seen.price_growth), 0, model.gap**2)
 
     best, ends = search(criterion, specification, guesses(specification, seen, starts, seed))
-    point, curvature = settle(criterion, specification, best)
+    point, curvature = _settle(criterion, specification, best)
     return _with_errors(criterion, point, curvature, ends)
 
 
@@ -92,7 +93,7 @@ def fit_spml(
     _, ends = search(scout, specification, guesses(specification, seen, starts, seed))
     rivals = contenders(specification, ends, _SCOUTING_ERROR)
     best, _ = search(criterion, specification, list(rivals))
-    point, curvature = settle(criterion, specification, best)
+    point, curvature = _settle(criterion, specification, best)
     if first_step is None:
         return _with_errors(criterion, point, curvature, ends)
     influence = _first_step_influence(specification, seen, shocks, first_step, point)
@@ -261,21 +262,24 @@ def contenders(specification: Specification, ends: pd.DataFrame, margin: float) 
     return specification.coordinates({name: distinct[name] for name in specification.free})
 
 
-def settle(
-    criterion: Criterion, specification: Specification, point: Floats
+def _settle(
+    criterion: Criterion, specification: Specification, start: Floats
 ) -> tuple[Floats, Floats]:
     """Newton's steps to a strict interior minimum, and the Hessian there; or else the reason."""
-    for _ in range(8):
-        _refuse_edge(specification, point)
-        with np.errstate(all="ignore"):
-            curvature = hessian(criterion, point, STEP)
-            slope = jacobian(criterion, point, STEP).sum(axis=-1)
+    curvature = change = np.zeros(0)
+
+    def step_at(points: Floats, rows: Indices) -> Step:
+        nonlocal curvature, change
+        _refuse_edge(specification, points[0])
+        curvature = hessian(criterion, points[0], STEP)
         _refuse_flat(specification, curvature)
-        step = np.linalg.solve(curvature, slope)
-        point = point - step
-        if np.abs(step).max() < _SETTLED:
-            return point, curvature
-    raise _failure(specification, f"{specification.free[np.abs(step).argmax()]} keeps moving")
+        change = -np.linalg.solve(curvature, jacobian(criterion, points[0], STEP).sum(axis=-1))
+        return Step(change[None], np.abs(change).max(keepdims=True))
+
+    (point,), (settled,) = newton(step_at, start[None], tolerance=_SETTLED, iterations=8)
+    if not settled:
+        raise _failure(specification, f"{specification.free[np.abs(change).argmax()]} keeps moving")
+    return point, curvature
 
 
 def _with_errors(

@@ -36,7 +36,7 @@ from dsge.estimation.diagnostics import Convergence, assess
 from dsge.solvers.arrays import Floats
 from dsge.solvers.optimize import hessian
 
-CHAINS = 16
+_CHAINS = 16
 _WARM_UP = (40, 60, 100, 100)  # sweeps between changes of the proposal
 _LOOKS = (500, 750, 1000, 1500, 2000, 3000, 4000, 6000, 8000)  # at convergence, and the proposal
 
@@ -104,31 +104,31 @@ class _GibbsChains:
     def __init__(self, model: LatentModel, priors: PriorMoments, starts: int, seed: int) -> None:
         self.model, self.priors, self.specification = model, priors, model.specification
         self.rng = np.random.default_rng(seed)
-        modes, roots = rival_modes(model, priors, starts, seed)
+        modes, roots = _rival_modes(model, priors, starts, seed)
         scaled = self.specification.slopes(modes)[:, :, None] * roots
         self.proposal = MixtureProposal(
             self.specification.points(modes), scaled, lasting=len(modes)
         )
-        homes = np.arange(CHAINS) % len(modes)
-        scatter = (roots[homes] @ self._normal(CHAINS, modes.shape[1], 1))[..., 0]
+        homes = np.arange(_CHAINS) % len(modes)
+        scatter = (roots[homes] @ self._normal(_CHAINS, modes.shape[1], 1))[..., 0]
         self.points = self.specification.points(modes[homes] + 1.5 * scatter)
-        self.z = np.zeros((2, CHAINS, len(model.seen.elapsed)))
+        self.z = np.zeros((2, _CHAINS, len(model.seen.elapsed)))
         self.prior, self.frame, self.yearly = self._evaluate(self.points)
 
     def sweep(self) -> Floats:
         """Efficiencies given parameters, then parameters given z: by a leap, and by a step."""
         self._move_efficiencies()
-        leap = self.proposal.leap(self.rng, CHAINS)
+        leap = self.proposal.leap(self.rng, _CHAINS)
         here, there = np.split(self.proposal.log_density(np.vstack([self.points, leap])), 2)
         self._move_parameters(leap, here - there)
-        self._move_parameters(self.points + self.proposal.step(self.rng, CHAINS), 0.0)
+        self._move_parameters(self.points + self.proposal.step(self.rng, _CHAINS), 0.0)
         return self.points
 
     def adapt(self, sweeps: list[Floats]) -> None:
         self.proposal = self.proposal.adapted(np.vstack(sweeps))
 
     def shocks(self) -> Floats:
-        return self._values(self.points)["eta_omega"] * unfold(self.frame, self.z)
+        return self._values(self.points)["eta_omega"] * _unfold(self.frame, self.z)
 
     def _move_efficiencies(self) -> None:
         """Each year by itself. z is nearly standard normal, and the proposal keeps that law."""
@@ -185,12 +185,12 @@ class LatentModel:
             l22 = np.sqrt(1 + (slopes[:, 1] ** 2).sum(axis=0) - l21**2)
             gradient = centre + (slopes * errors[:, :1]).sum(axis=0)
             forward = np.stack([gradient[0] / l11, (gradient[1] - l21 * gradient[0] / l11) / l22])
-            centre = unfold(np.stack([*centre, l11, l21, l22]), -forward)
+            centre = _unfold(np.stack([*centre, l11, l21, l22]), -forward)
         return np.stack([*centre, l11, l21, l22])
 
     def log_density(self, values: dict[str, Floats], frame: Floats, z: Floats) -> Floats:
         """ln p(data, z | parameters) of each chain and year, up to a constant."""
-        shocks = unfold(frame, z)
+        shocks = _unfold(frame, z)
         squares = (self._errors(values, shocks) ** 2).sum(axis=0) + (shocks**2).sum(axis=0)
         share, bill, gap = (values[name] for name in MEASUREMENT)
         scales = share * bill * np.where(np.isnan(self.seen.price_growth), 1, gap)
@@ -208,13 +208,13 @@ class LatentModel:
         return np.stack([e / values[name] for e, name in zip(errors, MEASUREMENT, strict=True)])
 
 
-def unfold(frame: Floats, z: Floats) -> Floats:
+def _unfold(frame: Floats, z: Floats) -> Floats:
     """ω/η = centre + L⁻ᵀz."""
     second = z[1] / frame[4]
     return frame[:2] + np.stack([(z[0] - frame[3] * second) / frame[2], second])
 
 
-def rival_modes(
+def _rival_modes(
     model: LatentModel, priors: PriorMoments, starts: int, seed: int
 ) -> tuple[Floats, Floats]:
     """The coordinates (modes, free), highest first, and a root of the covariance at each.

@@ -14,7 +14,7 @@ FEWEST_YEARS = 4
 
 
 def regression(premium: pd.Series, sample: pd.DataFrame, whose: str, level: float = 0.9) -> Result:
-    table, r2 = regress_premium(premium, sample, level)
+    table, r2 = _regress_premium(premium, sample, level)
     first, last = sample.index[[0, -1]]
     notes = [
         f"ln(skill premium) = intercept + slope · ln(unskilled/skilled hours) + trend · (year − "
@@ -38,7 +38,7 @@ def regression(premium: pd.Series, sample: pd.DataFrame, whose: str, level: floa
     )
 
 
-def regress_premium(
+def _regress_premium(
     premium: pd.Series, sample: pd.DataFrame, level: float
 ) -> tuple[pd.DataFrame, float]:
     """ln premium on 1, ln(h_u/h_s) and the years elapsed, with classical standard errors; and R².

@@ -23,16 +23,16 @@ from dsge.errors import ModelError, check_choice, listing
 from dsge.models.technology import Nest, NestedCes, Values, build_tree
 from dsge.solvers.arrays import Floats
 
-EXPONENTS = ("sigma", "rho")
-SHARES = ("alpha", "mu", "lambda")
+_EXPONENTS = ("sigma", "rho")
+_SHARES = ("alpha", "mu", "lambda")
 TRENDS = ("gamma_skilled", "gamma_unskilled")
 LEVELS = ("log_psi_skilled", "log_psi_unskilled")
 MEASUREMENT = ("sd_labor_share", "sd_wage_bill", "eta_epsilon")
 DEPRECIATION = {"delta_structures": 0.05, "delta_equipment": 0.125}
 
 BOUNDS = {
-    **dict.fromkeys(EXPONENTS, (-math.inf, 1.0)),
-    **dict.fromkeys((*SHARES, *DEPRECIATION), (0.0, 1.0)),
+    **dict.fromkeys(_EXPONENTS, (-math.inf, 1.0)),
+    **dict.fromkeys((*_SHARES, *DEPRECIATION), (0.0, 1.0)),
     **dict.fromkeys((*TRENDS, *LEVELS), (-math.inf, math.inf)),
     **dict.fromkeys(("eta_omega", *MEASUREMENT), (0.0, math.inf)),
 }
@@ -111,7 +111,7 @@ def specify(method: str, nesting: str, trend: str, fix: Mapping[str, float]) -> 
     check_choice(nesting, NESTINGS, "a nesting", ModelError)
     check_choice(trend, _TRENDING, "a trend", ModelError)
     noise, given = _METHODS[method]
-    technology = (*NESTINGS[nesting].exponent_names, *SHARES)
+    technology = (*NESTINGS[nesting].exponent_names, *_SHARES)
     known = [*technology, *TRENDS, *noise, *given, *DEPRECIATION]
     for name, value in fix.items():
         if name not in known:
@@ -206,25 +206,25 @@ def predict(
 
 
 def _value(name: str, coordinate: Floats) -> Floats:
-    if name in EXPONENTS:
+    if name in _EXPONENTS:
         return -np.expm1(-coordinate)
-    if name in SHARES:
+    if name in _SHARES:
         return expit(coordinate)
     return coordinate / _SCALES[name] if name in _SCALES else np.exp(coordinate)
 
 
 def _coordinate(name: str, value: Floats) -> Floats:
-    if name in EXPONENTS:
+    if name in _EXPONENTS:
         return -np.log1p(-value)
-    if name in SHARES:
+    if name in _SHARES:
         return logit(value)
     return value * _SCALES[name] if name in _SCALES else np.log(value)
 
 
 def _slope(name: str, coordinate: Floats) -> Floats:
-    if name in EXPONENTS:
+    if name in _EXPONENTS:
         return np.exp(-coordinate)
-    if name in SHARES:
+    if name in _SHARES:
         return expit(coordinate) * expit(-coordinate)
     if name in _SCALES:
         return np.full_like(coordinate, 1 / _SCALES[name])

@@ -36,7 +36,7 @@ CHOSEN: PriorMoments = {
     **dict.fromkeys(LEVELS, (0.0, 0.5)),
     **dict.fromkeys(TRENDS, (0.0, 0.05)),
 }
-GAMMAS = ("eta_omega", *MEASUREMENT)  # the others are normals, cut at their bounds
+_GAMMAS = ("eta_omega", *MEASUREMENT)  # the others are normals, cut at their bounds
 
 
 def choose_priors(specification: Specification, changes: PriorMoments) -> PriorMoments:
@@ -69,7 +69,7 @@ def log_prior(tree: Nest, priors: PriorMoments, values: Mapping[str, Floats]) ->
     total = np.zeros(())
     for name, (mean, sd) in priors.items():
         value, (lower, upper) = values[name], BOUNDS[name]
-        if name in GAMMAS:
+        if name in _GAMMAS:
             term = ((mean / sd) ** 2 - 1) * np.log(value) - value * mean / sd**2
         elif name in weights:
             weight = weights[name]
@@ -94,6 +94,6 @@ def _weights_of_efficiency_hours(tree: Nest, values: Mapping[str, Floats]) -> di
 
 
 def describe_priors(priors: PriorMoments) -> pd.DataFrame:
-    rows = {name: ("gamma" if name in GAMMAS else "normal", *priors[name]) for name in priors}
+    rows = {name: ("gamma" if name in _GAMMAS else "normal", *priors[name]) for name in priors}
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["family", "mean", "sd"])
     return table.rename_axis("parameter")

@@ -40,10 +40,10 @@ def to_prices(
     official: str | None,
     advance: Advance,
 ) -> Result:
-    others, spliced = other_prices(prices, official, sample)
+    others, spliced = _other_prices(prices, official, sample)
     depreciation = baseline.values["delta_equipment"]
     samples = {
-        f"{name} (other)" if name == _BASELINE else name: with_price(sample, price, depreciation)
+        f"{name} (other)" if name == _BASELINE else name: _with_price(sample, price, depreciation)
         for name, price in others.items()
     }
     cases = {name: (rebuilt, choices) for name, rebuilt in samples.items()}
@@ -85,7 +85,7 @@ def to_prices(
     )
 
 
-def other_prices(
+def _other_prices(
     prices: OneSource, official: str | None, sample: pd.DataFrame
 ) -> tuple[dict[str, pd.Series], dict[str, int]]:
     """Each column of `prices` over the sample, and the last year of those that end early."""
@@ -114,7 +114,7 @@ def other_prices(
     return complete, spliced
 
 
-def with_price(sample: pd.DataFrame, price: pd.Series, depreciation: float) -> pd.DataFrame:
+def _with_price(sample: pd.DataFrame, price: pd.Series, depreciation: float) -> pd.DataFrame:
     """The sample with equipment rebuilt at `price`, which is first scaled to start as its own."""
     price = price * sample[PRICE].iloc[0] / price.iloc[0]
     stock = reprice(sample["k_equipment"], sample[PRICE], price, depreciation)
@@ -124,7 +124,7 @@ def with_price(sample: pd.DataFrame, price: pd.Series, depreciation: float) -> p
 def to_priors(
     sample: pd.DataFrame, choices: Choices, baseline: KorvEstimates, advance: Advance
 ) -> Result:
-    changed = other_priors(choices, baseline.specification)
+    changed = _other_priors(choices, baseline.specification)
     cases = {label: (sample, other) for label, other in changed.items()}
     table, failures = side_by_side({_BASELINE: baseline, **estimate_each(cases, advance)}, "priors")
     _warn_of(table)
@@ -141,7 +141,7 @@ def to_priors(
     )
 
 
-def other_priors(choices: Choices, specification: Specification) -> dict[str, Choices]:
+def _other_priors(choices: Choices, specification: Specification) -> dict[str, Choices]:
     """Each group of our own priors, shrunk and stretched. A model without trends gets one."""
     current = {**CHOSEN, **choices.priors}
     cases = {}

@@ -109,22 +109,22 @@ def _default_span(panel: CountryPanel, first: int | None, last: int | None) -> t
     return int(years[start]) if first is None else first, int(years[end]) if last is None else last
 
 
-def log_gaps(logs: Logs, prefix: str) -> Floats:
+def _log_gaps(logs: Logs, prefix: str) -> Floats:
     """The four log ratios of wages ("w") or hours ("l"), along a new last axis."""
     return np.stack([logs[f"{prefix}_{a}"] - logs[f"{prefix}_{b}"] for a, b in GAPS], axis=-1)
 
 
-def wage_gaps(technology: NestedCes, logs: Logs) -> Floats:
+def _wage_gaps(technology: NestedCes, logs: Logs) -> Floats:
     """Equations 8-11 in logs: the ratios of marginal products at these log quantities."""
     shares = technology.log_output_and_shares(logs)[1]
-    return log_gaps({PRICE_OF[x]: shares[x] - logs[x] for x in QUANTITIES}, "w")
+    return _log_gaps({PRICE_OF[x]: shares[x] - logs[x] for x in QUANTITIES}, "w")
 
 
-def demand_gaps(technology: NestedCes, logs: Logs) -> Floats:
+def _demand_gaps(technology: NestedCes, logs: Logs) -> Floats:
     """Equation 19 in logs: the ratios of labour demands at these log prices."""
     prices = {x: logs[PRICE_OF[x]] for x in QUANTITIES}
     shares = technology.log_cost_and_shares(prices)[1]
-    return log_gaps({x: shares[x] - prices[x] for x in QUANTITIES}, "l")
+    return _log_gaps({x: shares[x] - prices[x] for x in QUANTITIES}, "l")
 
 
 @dataclass(frozen=True)
@@ -145,8 +145,8 @@ def by_effect(technology: NestedCes, span: Span, sample: str) -> GapChanges:
 
     def levels(logs: Logs) -> dict[str, Floats]:
         own = {f"w_{k}": (technology.value(EXPONENT[k]) - 1) * logs[f"l_{k}"] for k in LABOUR}
-        model, quantity = wage_gaps(technology, logs), log_gaps(own, "w")
-        data = log_gaps(logs, "w")[None]
+        model, quantity = _wage_gaps(technology, logs), _log_gaps(own, "w")
+        data = _log_gaps(logs, "w")[None]
         return {"data": data, "model": model, "csc": model - quantity, "rlq": quantity}
 
     overall, by_country = _changes(levels(span.before), levels(span.after), span, sample)
@@ -155,12 +155,12 @@ def by_effect(technology: NestedCes, span: Span, sample: str) -> GapChanges:
 
 def by_input(technology: NestedCes, span: Span, sample: str) -> GapChanges:
     """Relative wages, by Shapley values of the five quantities."""
-    return _by_cause(lambda logs: wage_gaps(technology, logs), QUANTITIES, "w", span, sample)
+    return _by_cause(lambda logs: _wage_gaps(technology, logs), QUANTITIES, "w", span, sample)
 
 
 def by_price(technology: NestedCes, span: Span, sample: str) -> GapChanges:
     """Relative labour demand, by Shapley values of the five prices."""
-    return _by_cause(lambda logs: demand_gaps(technology, logs), PRICES, "l", span, sample)
+    return _by_cause(lambda logs: _demand_gaps(technology, logs), PRICES, "l", span, sample)
 
 
 def _by_cause(
@@ -171,7 +171,7 @@ def _by_cause(
     The model at the mean is not the mean of the model: the gap is the part "dispersion".
     """
     before, after = (
-        {"data": log_gaps(logs, prefix)[None], "model": model(logs)}
+        {"data": _log_gaps(logs, prefix)[None], "model": model(logs)}
         for logs in (span.before, span.after)
     )
     overall, by_country = _changes(before, after, span, sample)
@@ -241,9 +241,9 @@ def paths(
         levels = {"data": np.stack(list(panel.logs(names).values()), axis=-1)}
     else:
         prefix = "w" if subject == "wages" else "l"
-        names, levels = gap_names(prefix), {"data": log_gaps(logs, prefix)}
+        names, levels = gap_names(prefix), {"data": _log_gaps(logs, prefix)}
     if subject == "wages":
-        levels["model"] = wage_gaps(technology, logs)
+        levels["model"] = _wage_gaps(technology, logs)
 
     def mean_path(values: Floats) -> pd.Series:
         table = pd.DataFrame(values, columns=panel.years).where(panel.observed)

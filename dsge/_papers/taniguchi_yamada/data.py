@@ -25,7 +25,7 @@ from dsge.models.technology import NestedCes
 from dsge.solvers.arrays import Floats, Mask
 
 COVERAGE = "coverage"
-MOST_CELLS = 3_000_000
+_MOST_CELLS = 3_000_000
 _COUNTRY_KEYS = ("country", "year")
 _INDUSTRY_KEYS = ("country", "industry", "year")
 _OTHER_CAPITAL = ("k_o", "r_o")
@@ -221,11 +221,11 @@ def _spread(
 
 
 def _check_size(shape: tuple[int, ...], table: pd.DataFrame) -> None:
-    if np.prod(shape, dtype=float) > MOST_CELLS:
+    if np.prod(shape, dtype=float) > _MOST_CELLS:
         words = ("countries", "years", "industries")
         sizes = " × ".join(f"{size} {word}" for size, word in zip(shape, words, strict=False))
         raise DataError(
-            f"{table.attrs['source']} has {sizes}, more than the limit of {MOST_CELLS:,} cells. "
+            f"{table.attrs['source']} has {sizes}, more than the limit of {_MOST_CELLS:,} cells. "
             "Check that all countries use the same years and the same codes for industries."
         )
 

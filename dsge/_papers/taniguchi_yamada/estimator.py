@@ -45,9 +45,9 @@ _LARGEST_LOGIT = 600.0  # beyond it a weight underflows
 
 ROUNDING = 1e-12  # a mean of x·z this small, in logs, is no covariance at all
 
-METHODS = ("iv", "ols")
-GMM_WEIGHTS = ("identity", "efficient")
-MOST_DRAWS = 100_000
+_METHODS = ("iv", "ols")
+_GMM_WEIGHTS = ("identity", "efficient")
+_MOST_DRAWS = 100_000
 
 
 class NotIdentified(EstimationError):
@@ -70,14 +70,14 @@ class PanelSettings:
     level: float = 0.9
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:  # no nearest spelling: 'ols' is no stand-in for 'nls'
+        if self.method not in _METHODS:  # no nearest spelling: 'ols' is no stand-in for 'nls'
             raise EstimationError(
                 f"'{self.method}' is not a method for this technology. "
-                f"Choose from {listing(METHODS)}."
+                f"Choose from {listing(_METHODS)}."
             )
-        check_choice(self.weight, GMM_WEIGHTS, "a GMM weight", EstimationError)
+        check_choice(self.weight, _GMM_WEIGHTS, "a GMM weight", EstimationError)
         check_whole(self.difference, "difference", 1, 1000)
-        check_whole(self.draws, "draws", 0, MOST_DRAWS)
+        check_whole(self.draws, "draws", 0, _MOST_DRAWS)
         check_whole(self.seed, "seed", 0, math.inf)
         if not 0 < self.level < 1:
             raise EstimationError(f"level is {self.level}. Give a fraction, such as 0.9.")
@@ -126,7 +126,7 @@ def estimate(panel: CountryPanel, settings: PanelSettings) -> StepEstimates:
             z = changes.shift_share(by_industry) - changes.shift_share(panel.by_industry[labour])
         dy = np.array([changes.of(series) for series in y])
         held = controls if step else first_controls
-        regression = IvRegression(dy, changes.of(x), residuals(z, held), held, changes.country)
+        regression = IvRegression(dy, changes.of(x), _residuals(z, held), held, changes.country)
         means = y[:, panel.observed].mean(axis=1), float(x[panel.observed].mean())
         values |= _step(kind, [other[2:] for other in others], regression, means, settings)
         regressions.append(regression)
@@ -306,7 +306,7 @@ class IvRegression:
     def std_errors(self) -> Floats:
         """Of `slopes`, clustered, (E,)."""
         errors = self.y - self.slopes()[:, None] * self.x
-        variances = [self._variance(residuals(own, self.controls)) for own in errors]
+        variances = [self._variance(_residuals(own, self.controls)) for own in errors]
         return np.sqrt(variances) / abs(self.x @ self.z)
 
     def pooled_slope(self, efficient: bool) -> float:
@@ -329,7 +329,7 @@ class IvRegression:
 
     def first_stage_f(self) -> float:
         """The squared t of z in the regression of x on z and the controls, clustered."""
-        x = residuals(self.x, self.controls)
+        x = _residuals(self.x, self.controls)
         variance = self._variance(x - self.z * (x @ self.z) / (self.z @ self.z))
         return float((x @ self.z) ** 2 / variance) if variance else np.inf
 
@@ -345,7 +345,7 @@ class IvRegression:
         return np.bincount(self.cluster, self.z * errors).astype(float)
 
 
-def residuals(values: Floats, controls: Floats) -> Floats:
+def _residuals(values: Floats, controls: Floats) -> Floats:
     """What least squares on `controls` (N, K) leaves of `values` (N,)."""
     if not controls.shape[1]:
         return values

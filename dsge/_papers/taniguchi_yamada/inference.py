@@ -28,11 +28,12 @@ from dsge._papers.taniguchi_yamada.model import (
 from dsge.errors import EstimationError
 from dsge.models.technology import NestedCes
 from dsge.solvers.arrays import Floats
+from dsge.solvers.bands import interval
 
 _CLEAR_OF_POLE = 5  # standard errors: any nearer, the luck of one draw decides a ratio's spread
 
 WEAK_F = 10.0  # Staiger and Stock's rule of thumb
-FEW_COUNTRIES = 6
+_FEW_COUNTRIES = 6
 _CHAIN = (("sigma", "rho"), ("rho", "eta"), ("eta", "xi"))
 _CAPITAL_SKILL = (("sigma", "eta"), ("rho", "xi"))  # among men, and among women
 
@@ -68,7 +69,7 @@ class Fitted:
     def near_pole(self) -> list[str]:
         """The exponents whose draws come so near 1 that 1/(1 − exponent) has no variance."""
         exponents = self.values[list(EXPONENT.values())]
-        reach = exponents.iloc[0] + _CLEAR_OF_POLE * std_error(exponents.to_numpy())
+        reach = exponents.iloc[0] + _CLEAR_OF_POLE * _std_error(exponents.to_numpy())
         return exponents.columns[(reach >= 1) | (exponents >= 1).any()].tolist()
 
     def probe(self) -> Fitted:
@@ -118,7 +119,7 @@ def fit(
     return Fitted(panel, settings, point, pd.DataFrame(rows))
 
 
-def std_error(values: Floats) -> Floats:
+def _std_error(values: Floats) -> Floats:
     """The standard deviation of the draws in `values` (1 + B, ...). NaN without two of them."""
     if len(values) < 3:
         return np.full(values.shape[1:], np.nan)
@@ -128,9 +129,8 @@ def std_error(values: Floats) -> Floats:
 
 def summary(values: Floats, index: pd.Index, level: float) -> pd.DataFrame:
     """The estimate, standard error and percentile interval of each column of (1 + B, n)."""
-    errors = std_error(values)
-    tails = [(1 - level) / 2, (1 + level) / 2]
-    lower, upper = np.quantile(values[1:], tails, axis=0) if len(values) > 2 else (errors, errors)
+    errors = _std_error(values)
+    lower, upper = interval(values[1:], level)[1:] if len(values) > 2 else (errors, errors)
     columns = {"estimate": values[0], "std_error": errors, "lower": lower, "upper": upper}
     return pd.DataFrame(columns, index=index)
 
@@ -142,7 +142,7 @@ def ratio_summary(draws: pd.DataFrame, probe: pd.DataFrame, level: float) -> pd.
     """
     table = summary(draws.to_numpy(), draws.columns, level)
     table["median"] = draws[1:].median().where(table["lower"].notna()).to_numpy()
-    table.loc[std_error(probe.to_numpy()) > 1e-10, "std_error"] = np.nan
+    table.loc[_std_error(probe.to_numpy()) > 1e-10, "std_error"] = np.nan
     return table
 
 
@@ -182,7 +182,7 @@ def order_tests(fitted: Fitted) -> pd.DataFrame:
     """
     pairs = [*_CHAIN, *_CAPITAL_SKILL]
     gaps = np.column_stack([fitted.values[high] - fitted.values[low] for high, low in pairs])
-    errors = std_error(gaps)
+    errors = _std_error(gaps)
     z = gaps[0] / np.where(errors > 0, errors, np.nan)
     table = pd.DataFrame(
         {"estimate": gaps[0], "std_error": errors, "z": z, "p_value": ndtr(-z)},
@@ -223,7 +223,7 @@ def cautions(fitted: Fitted) -> list[str]:
             f"{failed} of {settings.draws} bootstrap draws did not determine the parameters and "
             "are left out, so the standard errors may be too small."
         )
-    if 1 < fitted.countries_used < FEW_COUNTRIES:
+    if 1 < fitted.countries_used < _FEW_COUNTRIES:
         found.append(
             f"Standard errors and F statistics are clustered on only {fitted.countries_used} "
             "countries, and are unreliable."

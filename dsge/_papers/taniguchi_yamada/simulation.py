@@ -24,7 +24,7 @@ TRUTH = {
     "alpha": 0.25,
 }
 GOODS_TRUTH = {**TRUTH, "xi": -0.8, "eta": 0.2, "rho": 0.48, "sigma": 0.7}
-INDUSTRIES = ("AtB", "24", "F", "52", "J", "N")
+_INDUSTRIES = ("AtB", "24", "F", "52", "J", "N")
 
 # In the order of QUANTITIES: k_i, l_fh, l_mh, l_fu, l_mu.
 _LEVELS = np.log([900, 40, 90, 450, 800])
@@ -35,7 +35,7 @@ _COVERAGE_FAVOURS = np.array([0, 0, 0.5, 0.25, 1])
 def simulate(
     countries: int = 10,
     *,
-    industries: tuple[str, ...] = INDUSTRIES,
+    industries: tuple[str, ...] = _INDUSTRIES,
     years: range = range(1980, 2006),
     noise: float = 0.015,
     coverage_effect: float = 0.0,

@@ -136,7 +136,7 @@ def test_standard_errors_are_those_of_the_stacked_equations():
     def moments(unknowns):
         fitted = design @ unknowns[2:].reshape(-1, 2)
         seen = extremum._with_hours(observe(sample, sample.iloc[0]), (fitted / hours[0]).T)
-        scores = jacobian(
+        scores = optimize.jacobian(
             extremum.pseudo_likelihood(model, seen, shocks), unknowns[:2], extremum.STEP
         )
         first = design[:, :, None] * (hours[1:] - fitted)[:, None]
