@@ -12,6 +12,7 @@ from dsge._papers.korv.model import observe, specify
 from dsge._papers.korv.simulation import TRUTH, simulate
 from dsge.data.table import read_table
 from dsge.production import fit_katz_murphy, fit_korv
+from dsge.solvers import optimize
 
 NAMES = ["sigma", "rho", "alpha", "mu", "lambda"]
 
