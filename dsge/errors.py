@@ -1,17 +1,19 @@
 """One family of errors, one kind of warning, and the phrases that their messages share."""
 
+import math
+from numbers import Integral
+from typing import cast
+from collections.abc import Collection
 import difflib
 import linecache
-import math
 import os
 import re
 import sys
 import traceback
 import warnings
 from collections.abc import Iterable
-from numbers import Integral
 from types import FrameType
-from typing import cast
+
 
 __all__ = [
     "DataError",
@@ -140,6 +142,12 @@ def count(
         raise DsgeError(f"{name} must be a whole number from {least} to {limit:,}, not {value!r}.")
     span = f"{least} or more" if most is None else f"from {least} to {most}"
     raise EstimationError(f"{name} must be a whole number, {span}, not {value!r}.")
+
+
+def check_choice(given: str, known: Collection[str], what: str, error: type[DsgeError]) -> None:
+    """Refuse a name that is not `known`. `what` ends the sentence "'x' is not ..."."""
+    if given not in known:
+        raise error(f"'{given}' is not {what}. {suggestion(str(given), known)}")
 
 
 def reason(error: OSError) -> str:

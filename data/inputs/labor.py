@@ -1,21 +1,33 @@
-"""Survey records of workers: who is kept, the cell of each, and hours for those who report none."""
+"""Hours and wages at a constant composition of the workforce.
+
+From survey records, `workers` keeps the usable ones and `by_skill` adds them up through demographic
+cells, as KORV (2000) do. From national accounts, `adjusted_labour` holds the mix of ages fixed, as
+Taniguchi and Yamada (2020, appendix A.1) do.
+"""
+
+from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
 from dsge.data.inputs.checks import check_unique, check_values, row_names, whole_years, with_keys
-from dsge.errors import DataError, listing, suggestion
+from dsge.errors import DataError, check_choice, listing, suggestion
 
 NUMBERS = ("year", "age", "education", "weight", "weeks", "hours", "earnings")
 LABELS = ("sex", "race")
 OPTIONAL = ("self_employed", "deflator")
-CELL = ["skilled", "age_group", "schooling", *LABELS]
-METHODS = ("cells", "regression", "drop")
+_CELL = ["skilled", "age_group", "schooling", *LABELS]
+_METHODS = ("cells", "regression", "drop")
 
 _AGES = (16, 70)
 _SCHOOLING_FROM = (12, 13, 16)  # high school, some college, college
 _MOST_LABELS = 50
 _MOST = {"age": 130, "education": 30, "weeks": 53, "hours": 168, "self_employed": 1}
+
+_CLASSES = {True: "skilled", False: "unskilled"}
+
+_AGE_KEYS = ("country", "industry", "year", "group", "age")
+_AGE_CELL = ["country", "group", "age"]
 
 
 def workers(
@@ -26,8 +38,7 @@ def workers(
     wage_range: tuple[float, float] | None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The records kept, with their cell, `annual_hours` and `wage`; and each year's tally."""
-    if method not in METHODS:
-        raise DataError(f"'{method}' is not a way to impute hours. {suggestion(method, METHODS)}")
+    check_choice(method, _METHODS, "a way to impute hours", DataError)
     people = records.assign(year=whole_years(records))
     _check_ranges(people)
     tally = {"records": people.groupby("year").size()}
@@ -66,7 +77,7 @@ def workers(
 def _cell_means(people: pd.DataFrame) -> pd.Series:
     """The weighted mean hours of those in the same cell and year who report any."""
     weight = people["weight"].where(people["hours"].notna())
-    cells = people.assign(total=people["hours"] * weight, weight=weight).groupby(["year", *CELL])
+    cells = people.assign(total=people["hours"] * weight, weight=weight).groupby(["year", *_CELL])
     return cells["total"].transform("sum") / cells["weight"].transform("sum")
 
 
@@ -111,10 +122,7 @@ def _check_ranges(people: pd.DataFrame) -> None:
         raise DataError(f"{source}, line {bad[0]}: deflator must be a positive number.")
 
 
-_CLASSES = {True: "skilled", False: "unskilled"}
-
-
-def aggregate(people: pd.DataFrame, base: int, in_hours: bool) -> tuple[pd.DataFrame, int]:
+def by_skill(people: pd.DataFrame, base: int, in_hours: bool) -> tuple[pd.DataFrame, int]:
     """The series by year, and the number of cells that the base year lacks.
 
     With l, w and μ a cell's mean hours, mean wage and weight, a class has the input
@@ -123,9 +131,9 @@ def aggregate(people: pd.DataFrame, base: int, in_hours: bool) -> tuple[pd.DataF
     """
     weight = people["weight"]
     weighted = people.assign(hours=people["annual_hours"] * weight, wage=people["wage"] * weight)
-    cells = weighted.groupby(["year", *CELL])[["weight", "hours", "wage"]].sum().reset_index()
+    cells = weighted.groupby(["year", *_CELL])[["weight", "hours", "wage"]].sum().reset_index()
     cells["wage"] /= cells["weight"]
-    cells["cell"] = cells.groupby(CELL).ngroup()
+    cells["cell"] = cells.groupby(_CELL).ngroup()
     columns, unmatched = {}, 0
     for skilled, name in _CLASSES.items():
         own = cells[cells["skilled"] == skilled]
@@ -172,10 +180,6 @@ def _base_wages(cells: pd.DataFrame, base: int, name: str) -> tuple[pd.Series, i
 
 def _by_year(cells: pd.DataFrame, values: pd.Series) -> pd.Series:
     return values.groupby(cells["year"]).sum()
-
-
-_AGE_KEYS = ("country", "industry", "year", "group", "age")
-_AGE_CELL = ["country", "group", "age"]
 
 
 def adjusted_labour(table: pd.DataFrame, base: str) -> dict[str, pd.DataFrame]:

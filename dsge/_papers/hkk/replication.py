@@ -1,34 +1,56 @@
-"""Hara, Katayama and Kato (2014): the estimation of Section 4 and the statics of Section 5."""
+"""Hara, Katayama and Kato (2014): the estimation of Section 4, and the report of the whole paper.
+
+It also asks how far the paper's two conclusions hold: under its other calibration, and by other
+causes.
+"""
 
 from __future__ import annotations
-
+from dsge.errors import count
+from dsge.estimation.runs import MANIFEST
+from dsge._plots import figure
+from dsge.solvers.bands import interval
 import os
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
+from typing import Any
 import pandas as pd
-
 from dsge._api.analysis.over_draws import irf
-from dsge._api.estimation import Fit, estimate, load_run
-from dsge._api.model import Model, load
+from dsge._api.estimation import Fit
+from dsge._api.estimation import estimate
+from dsge._api.estimation import load_run
+from dsge._api.model import Model
+from dsge._api.model import load
 from dsge._api.simulated import label_all
-from dsge._api.statics import invert, scenario
+from dsge._api.statics import invert
+from dsge._api.statics import scenario
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
 from dsge._papers.hkk import printed
-from dsge._papers.hkk.statics import experiments, figures_5_to_9
+from dsge._papers.hkk.statics import experiments
+from dsge._papers.hkk.statics import figures_5_to_9
 from dsge.data.sources import DataSource
-from dsge.errors import DataError, DsgeError, count, listing, warn
-from dsge.estimation.runs import MANIFEST
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from dsge.errors import DataError
+from dsge.errors import DsgeError
+from dsge.errors import listing
+from dsge.errors import warn
 
 
 TITLE = "Hara, Katayama and Kato (2014): the skill premium and sectoral wages"
 KEEPS_A_RUN = True
+
+_RESPONSES = {
+    "technology": ["e_a_m", "e_a_n", "e_psi_s", "e_psi_u"],
+    "investment_and_markups": ["e_xi_m", "e_xi_n", "e_m_s", "e_m_u"],
+}
+_RESPONDING = ["y_m", "y_n", "w_m", "w_n", "skill_premium"]
+
+_TARGETS = (
+    "Table 1 has one target too many, and the estimated gap between the sectors can depend on "
+    "which one is dropped. hkk drops that for f_s; hkk-published keeps it, and so is not the "
+    "linear form of any economy."
+)
+_CHANGES = ["skill_premium", "w_m", "w_n", "wage_gap", "tau_m", "tau_n", "w_s", "w_u"]
 
 
 def results(
@@ -65,7 +87,7 @@ def results(
     else:
         fit = _of_hkk(run if isinstance(run, Fit) else load_run(run))
     saved = None if run is None or isinstance(run, Fit) else Path(run).expanduser()
-    both = targets(fit, saved and other_folder(saved), {"out": other_folder(out), **running})
+    both = calibrations(fit, saved and other_folder(saved), {"out": other_folder(out), **running})
     model, over = load("hkk-statics"), {"run": fit, "draws": draws, **where}
     with progress_bar("Comparative statics", progress) as advance:
         estimated = _section_4(fit, draws)
@@ -73,7 +95,7 @@ def results(
         figures = figures_5_to_9(model, over)
         advance(0.7, "Table 4")
         tried = experiments(model, over)
-    limits = {"calibrations": both, "causes": causes(model)}
+    limits = {"calibrations": both, "causes": _causes(model)}
     findings = _findings(fit, model, tried)
     findings.notes += tuple(limit.notes[0] for limit in limits.values())
     found = {"findings": findings, **limits, **estimated, **figures, **tried}
@@ -84,13 +106,6 @@ def _of_hkk(fit: Fit) -> Fit:
     if lacking := printed.POSTERIOR.index.difference(fit.draws(1).columns).tolist():
         raise DsgeError(f"This is not a run of hkk: it did not estimate {listing(lacking)}.")
     return fit
-
-
-_RESPONSES = {
-    "technology": ["e_a_m", "e_a_n", "e_psi_s", "e_psi_u"],
-    "investment_and_markups": ["e_xi_m", "e_xi_n", "e_m_s", "e_m_u"],
-}
-_RESPONDING = ["y_m", "y_n", "w_m", "w_n", "skill_premium"]
 
 
 def _findings(fit: Fit, model: Model, tried: Mapping[str, Result]) -> Result:
@@ -138,12 +153,7 @@ def _section_4(fit: Fit, draws: int) -> dict[str, Result]:
 def _table_3(posterior: pd.DataFrame) -> Result:
     ours = posterior[["mean", "lower", "upper"]]
     table = ours.join(printed.POSTERIOR.add_prefix("printed "))
-
-    def draw() -> Figure:
-        from dsge._papers.hkk.figures import draw_estimates
-
-        return draw_estimates(ours, printed.POSTERIOR)
-
+    draw = figure(f"{__package__}.figures.estimates", ours, printed.POSTERIOR)
     note = (
         "Posterior means and 90% intervals. The paper's rows for the shocks' standard deviations "
         "repeat its first eight rows, so they are left out."
@@ -151,20 +161,12 @@ def _table_3(posterior: pd.DataFrame) -> Result:
     return Result("Table 3: the posterior", {"posterior": table}, notes=[note], draw=draw)
 
 
-_TARGETS = (
-    "Table 1 has one target too many, and the estimated gap between the sectors can depend on "
-    "which one is dropped. hkk drops that for f_s; hkk-published keeps it, and so is not the "
-    "linear form of any economy."
-)
-_CHANGES = ["skill_premium", "w_m", "w_n", "wage_gap", "tau_m", "tau_n", "w_s", "w_u"]
-
-
 def other_folder(run: Path) -> Path:
     """Where the run under the other calibration lies: beside the main one."""
     return run.resolve().with_name(f"{run.resolve().name}-other")
 
 
-def targets(fit: Fit, saved: Path | None, options: Mapping[str, Any]) -> Result:
+def calibrations(fit: Fit, saved: Path | None, options: Mapping[str, Any]) -> Result:
     """Both calibrations on the data of `fit`. The other is read from `saved`, or else estimated."""
     own, name = "hkk", "hkk-published"
     if fit.model._baseline.source.linear:
@@ -203,11 +205,12 @@ def _rows(fits: Mapping[str, Fit]) -> pd.DataFrame:
     for name, fit in fits.items():
         alphas = fit.draws()[["alpha_m", "alpha_n"]]
         gap = alphas["alpha_m"] - alphas["alpha_n"]
+        _, lower, upper = interval(gap, 0.9)
         rows[name] = {
             **alphas.mean(),
             "gap": gap.mean(),
-            "gap_lower": gap.quantile(0.05),
-            "gap_upper": gap.quantile(0.95),
+            "gap_lower": lower,
+            "gap_upper": upper,
             "log_marginal_density": fit.summary().to_dict()["log_marginal_density"]["bridge"],
             "converged": fit.converged,
         }
@@ -215,7 +218,7 @@ def _rows(fits: Mapping[str, Fit]) -> pd.DataFrame:
     return table.astype({"log_marginal_density": float})
 
 
-def causes(model: Model) -> Result:
+def _causes(model: Model) -> Result:
     """Section 2's three facts, as each exponent that can do so brings the premium down."""
     rows = {}
     for name in ("sigma_n", "rho_n", "sigma_m"):

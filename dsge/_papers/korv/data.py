@@ -5,29 +5,27 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from dsge.data.inputs.checks import annual, check_positive
+from dsge.data.inputs.checks import check_positive, read_annual
 from dsge.data.sources import OneSource
-from dsge.data.table import read_table
 from dsge.errors import DataError
 
 INPUTS = ("k_structures", "k_equipment", "hours_skilled", "hours_unskilled")
 HOURS = ("hours_skilled", "hours_unskilled")
 LABOUR = (*HOURS, "wage_skilled", "wage_unskilled")
 PRICE = "rel_price_equipment"
-COLUMNS = ("k_structures", "k_equipment", PRICE, *LABOUR, "labor_share", "output")
+_COLUMNS = ("k_structures", "k_equipment", PRICE, *LABOUR, "labor_share", "output")
 CYCLE = "business_cycle"
 
-MOST_YEARS = 1000
+_MOST_YEARS = 1000
 _PLAUSIBLE_CAPITAL_TO_OUTPUT = (0.05, 10.0)
 _PLAUSIBLE_WAGE_BILL_RATIO = (0.02, 20.0)
 
 
-def read_series(data: OneSource, columns: tuple[str, ...] = COLUMNS) -> pd.DataFrame:
+def read_series(data: OneSource, columns: tuple[str, ...] = _COLUMNS) -> pd.DataFrame:
     """The columns by year, oldest first, not yet checked for gaps or signs."""
-    table = read_table(data, numeric=("year", *columns, CYCLE), optional=(CYCLE,))
-    series = annual(table)
-    if len(series) > MOST_YEARS:
-        raise DataError(f"{table.attrs['source']} has more than the limit of {MOST_YEARS} years.")
+    series = read_annual(data, columns, optional=[CYCLE])
+    if len(series) > _MOST_YEARS:
+        raise DataError(f"{series.attrs['source']} has more than the limit of {_MOST_YEARS} years.")
     return series[[name for name in (*columns, CYCLE) if name in series]]
 
 
@@ -88,3 +86,7 @@ def doubts(sample: pd.DataFrame) -> list[str]:
             "be in the same money for both: check their scale, and that neither is an index."
         )
     return found
+
+
+def skill_premium(sample: pd.DataFrame) -> pd.Series:
+    return sample["wage_skilled"] / sample["wage_unskilled"]

@@ -1,4 +1,7 @@
-"""From a sample and the user's choices to estimates, by any of the three methods."""
+"""From a sample and the user's choices to estimates, by any of the three methods.
+
+Each method ends in the same tables: the parameters, the elasticities, and the test of σ > ρ.
+"""
 
 from __future__ import annotations
 
@@ -10,23 +13,38 @@ import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from dsge._papers.korv.extremum import PointEstimate, fit_nls, fit_spml, project_hours
-from dsge._papers.korv.gibbs import (
-    GibbsDraws,
-    LatentModel,
-    PriorMoments,
-    choose_priors,
-    describe_priors,
-    sample_posterior,
-)
+from dsge._papers.korv.gibbs import GibbsDraws, LatentModel, sample_posterior
 from dsge._papers.korv.model import Specification, observe, specify
+from dsge._papers.korv.priors import PriorMoments, choose_priors, describe_priors
 from dsge.errors import EstimationError
-from dsge.models.technology import Array
+from dsge.models.technology import NestedCes
+from dsge.solvers.arrays import Floats
+from dsge.solvers.bands import interval
 
 FEWEST_YEARS = 12
-SIMULATIONS = 500
+_SIMULATIONS = 500
 _FEWEST_DRAWS, _MOST_DRAWS = 10, 50_000
 _MOST_STARTS = 1000
 _MOST_SIMULATED = 2_000_000  # draws × years, which keeps memory under 1 GB
+
+_COLUMNS = ["estimate", "std_error", "lower", "upper"]
+_ORDER = ("sigma", "rho", "alpha", "mu", "lambda")
+_TEST = pd.Index(["sigma > rho"], name="hypothesis")
+
+TITLES = {
+    "spml": "simulated pseudo-maximum likelihood",
+    "nls": "nonlinear least squares",
+    "gibbs": "Metropolis within Gibbs",
+}
+
+MEDIANS = "Elasticities are posterior medians: 1/(1 − exponent) has no mean or standard deviation."
+
+_NESTS = {
+    "skilled": "Equipment is nested with skilled labour; μ is the weight of unskilled labour.",
+    "unskilled": "Equipment is nested with unskilled labour; μ is the weight of skilled labour.",
+    "none": "Equipment and both kinds of labour are in one CES, so ρ is σ.",
+}
+_PERSISTENT = 0.5
 
 
 @dataclass(frozen=True)
@@ -46,6 +64,15 @@ class Choices:
 
 
 @dataclass(frozen=True)
+class Inference:
+    """Tables of estimate, std_error, lower and upper. `test` is None unless σ − ρ is estimated."""
+
+    estimates: pd.DataFrame
+    elasticities: pd.DataFrame
+    test: pd.DataFrame | None
+
+
+@dataclass(frozen=True)
 class KorvEstimates:
     """`details` are the method's own tables. Gibbs has a posterior, the others an objective."""
 
@@ -60,20 +87,39 @@ class KorvEstimates:
         """Every parameter, estimated or held."""
         return {**self.specification.held, **self.inference.estimates["estimate"].to_dict()}
 
+    @property
+    def technology(self) -> NestedCes:
+        """At the estimates, for inputs that count as 1 in the first year."""
+        return NestedCes(self.specification.tree, self.values)
+
+    @property
+    def converged(self) -> bool:
+        return self.posterior is None or self.posterior.convergence.converged
+
+    @property
+    def verdict(self) -> str:
+        if self.posterior is not None:
+            return self.posterior.convergence.verdict
+        ends = self.details["starts"]["objective"]
+        agreeing = int((ends < ends.min() + 1e-5).sum())
+        advice = " Try more starts." if agreeing == 1 else ""
+        return (
+            f"Converged to a strict minimum of {self.objective:.6g}; {agreeing} of {len(ends)} "
+            f"starts found the lowest value.{advice}"
+        )
+
 
 def estimate(
     sample: pd.DataFrame, choices: Choices, advance: Callable[[float, str], None]
 ) -> KorvEstimates:
-    """`sample` comes from `sample.select`."""
+    """`sample` comes from `data.select`."""
     specification = specify(choices.method, choices.nesting, choices.trend, choices.fix)
     _check(choices, len(sample))
     if choices.method == "gibbs":
         return _sample(sample, specification, choices, advance)
     details = {}
     if choices.method == "nls":
-        found = fit_nls(
-            specification, observe(sample, sample.iloc[0]), choices.starts, choices.seed
-        )
+        found = fit_nls(specification, observe(sample), choices.starts, choices.seed)
     else:
         first_step = project_hours(sample) if choices.first_step else None
         if first_step is not None:
@@ -82,7 +128,7 @@ def estimate(
             specification,
             sample,
             first_step,
-            draws=choices.draws or SIMULATIONS,
+            draws=choices.draws or _SIMULATIONS,
             starts=choices.starts,
             seed=choices.seed,
         )
@@ -100,7 +146,7 @@ def _sample(
 ) -> KorvEstimates:
     priors = choose_priors(specification, choices.priors)
     posterior = sample_posterior(
-        LatentModel(specification, observe(sample, sample.iloc[0])),
+        LatentModel(specification, observe(sample)),
         priors,
         draws=choices.draws,
         starts=choices.starts,
@@ -111,7 +157,7 @@ def _sample(
     columns = ["skilled", "unskilled", "skilled_sd", "unskilled_sd"]
     shocks = pd.DataFrame(posterior.shocks.reshape(4, -1).T, index=sample.index, columns=columns)
     details = {"priors": describe_priors(priors), "efficiency_shocks": shocks}
-    inference = from_posterior(specification, posterior, choices.level)
+    inference = _from_posterior(specification, posterior, choices.level)
     return KorvEstimates(specification, inference, details, posterior=posterior)
 
 
@@ -137,21 +183,7 @@ def _check(choices: Choices, years: int) -> None:
             )
 
 
-_COLUMNS = ["estimate", "std_error", "lower", "upper"]
-_ORDER = ("sigma", "rho", "alpha", "mu", "lambda")
-_TEST = pd.Index(["sigma > rho"], name="hypothesis")
-
-
-@dataclass(frozen=True)
-class Inference:
-    """Tables of estimate, std_error, lower and upper. `test` is None unless σ − ρ is estimated."""
-
-    estimates: pd.DataFrame
-    elasticities: pd.DataFrame
-    test: pd.DataFrame | None
-
-
-def exponents_of_pairs(specification: Specification) -> dict[str, str]:
+def _exponents_of_pairs(specification: Specification) -> dict[str, str]:
     """The exponent of the smallest nest that holds each pair: its elasticity is 1/(1 − it)."""
     return {
         "unskilled_equipment": "sigma",
@@ -170,7 +202,7 @@ def from_optimum(specification: Specification, found: PointEstimate, level: floa
     columns = np.column_stack([specification.points(point), errors * slopes, *ends])
     estimates = _with_held(specification, pd.DataFrame(columns, index=free, columns=_COLUMNS))
 
-    pairs = exponents_of_pairs(specification)
+    pairs = _exponents_of_pairs(specification)
     exponents = estimates.loc[list(pairs.values())].set_axis(pd.Index(pairs, name="between"))
     elasticities = 1 / (1 - exponents)
     slope = elasticities["estimate"] ** 2
@@ -189,7 +221,7 @@ def from_optimum(specification: Specification, found: PointEstimate, level: floa
     return Inference(estimates, elasticities, test)
 
 
-def from_posterior(specification: Specification, posterior: GibbsDraws, level: float) -> Inference:
+def _from_posterior(specification: Specification, posterior: GibbsDraws, level: float) -> Inference:
     """Means, standard deviations and central intervals, but for an elasticity the median.
 
     The posterior of an exponent has density at 1, so 1/(1 − it) has no mean and no variance.
@@ -197,25 +229,24 @@ def from_posterior(specification: Specification, posterior: GibbsDraws, level: f
     table = posterior.convergence.table.drop(columns="median")
     estimates = table.rename(columns={"mean": "estimate", "sd": "std_error"})
     derived = derived_draws(specification, posterior)
-    tails = [(1 - level) / 2, (1 + level) / 2]
-    pairs = exponents_of_pairs(specification)
-    rows = [[np.median(derived[x]), np.nan, *np.quantile(derived[x], tails)] for x in pairs]
+    pairs = _exponents_of_pairs(specification)
+    rows = [np.insert(interval(derived[pair], level), 1, np.nan) for pair in pairs]
     elasticities = pd.DataFrame(rows, pd.Index(pairs, name="between"), _COLUMNS)
     elasticities.loc[[pairs[pair] in specification.held for pair in pairs], _COLUMNS[1:]] = np.nan
     elasticities["median"] = elasticities["estimate"]  # says what it is, in a file without notes
     test = None
     if _testable(specification):
         gap = derived["difference"]
-        row = [gap.mean(), gap.std(ddof=1), *np.quantile(gap, tails)]
+        row = [gap.mean(), gap.std(ddof=1), *interval(gap, level)[1:]]
         test = pd.DataFrame([row], _TEST, _COLUMNS).assign(probability=(gap > 0).mean())
     return Inference(_with_held(specification, estimates), elasticities, test)
 
 
-def derived_draws(specification: Specification, posterior: GibbsDraws) -> dict[str, Array]:
+def derived_draws(specification: Specification, posterior: GibbsDraws) -> dict[str, Floats]:
     """All draws of each pair's elasticity, and of the "difference" σ − ρ."""
     values = specification.named(posterior.draws.reshape(-1, len(specification.free)))
     ones = np.ones(posterior.draws[..., 0].size)
-    pairs = exponents_of_pairs(specification)
+    pairs = _exponents_of_pairs(specification)
     difference = ones * (values["sigma"] - values[pairs["skilled_equipment"]])
     return {**{pair: ones / (1 - values[pairs[pair]]) for pair in pairs}, "difference": difference}
 
@@ -233,32 +264,17 @@ def _with_held(specification: Specification, table: pd.DataFrame) -> pd.DataFram
     return table.rename_axis("parameter")
 
 
-TITLES = {
-    "spml": "simulated pseudo-maximum likelihood",
-    "nls": "nonlinear least squares",
-    "gibbs": "Metropolis within Gibbs",
-}
-
-MEDIANS = "Elasticities are posterior medians: 1/(1 − exponent) has no mean or standard deviation."
-
-_NESTS = {
-    "skilled": "Equipment is nested with skilled labour; μ is the weight of unskilled labour.",
-    "unskilled": "Equipment is nested with unskilled labour; μ is the weight of skilled labour.",
-    "none": "Equipment and both kinds of labour are in one CES, so ρ is σ.",
-}
-_PERSISTENT = 0.5
-
-
 def describe(
     outcome: KorvEstimates, choices: Choices, first: int, accuracy: pd.DataFrame
 ) -> list[str]:
+    """What a reader must know of a fit, in words."""
     held = {name: value for name, value in outcome.specification.held.items() if value}
     values = ", ".join(f"{name} = {value:g}" for name, value in {**held, **choices.fix}.items())
     notes = [
         f"{_NESTS[choices.nesting]} Inputs count as 1 in {first}, so μ and λ are that year's "
         f"shares of their nests. Held: {values}.",
-        _inference(outcome, choices),
-        verdict(outcome),
+        _inference_note(outcome, choices),
+        outcome.verdict,
     ]
     persistence = accuracy["autocorrelation"].drop("skill_premium")
     if persistence.max() > _PERSISTENT:
@@ -270,19 +286,7 @@ def describe(
     return notes
 
 
-def verdict(outcome: KorvEstimates) -> str:
-    if outcome.posterior is not None:
-        return outcome.posterior.convergence.verdict
-    ends = outcome.details["starts"]["objective"]
-    agreeing = int((ends < ends.min() + 1e-5).sum())
-    advice = " Try more starts." if agreeing == 1 else ""
-    return (
-        f"Converged to a strict minimum of {outcome.objective:.6g}; {agreeing} of {len(ends)} "
-        f"starts found the lowest value.{advice}"
-    )
-
-
-def _inference(outcome: KorvEstimates, choices: Choices) -> str:
+def _inference_note(outcome: KorvEstimates, choices: Choices) -> str:
     level = f"{100 * choices.level:g}%"
     if choices.method == "gibbs":
         return f"Posterior means, standard deviations and central {level} intervals. {MEDIANS}"
@@ -293,5 +297,5 @@ def _inference(outcome: KorvEstimates, choices: Choices) -> str:
     if choices.method == "nls":
         return f"{errors}, clustered by year.{test}"
     hours = "instrumented, which they allow for" if choices.first_step else "taken as exogenous"
-    simulations = f"{choices.draws or SIMULATIONS} simulations a year, seed {choices.seed}"
+    simulations = f"{choices.draws or _SIMULATIONS} simulations a year, seed {choices.seed}"
     return f"{errors}; hours are {hours}; {simulations}.{test}"
