@@ -1,19 +1,17 @@
 """One family of errors, one kind of warning, and the phrases that their messages share."""
 
-import math
-from numbers import Integral
-from typing import cast
-from collections.abc import Collection
 import difflib
 import linecache
+import math
 import os
 import re
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from numbers import Integral
 from types import FrameType
-
+from typing import cast
 
 __all__ = [
     "DataError",

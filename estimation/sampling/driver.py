@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dsge.errors import EstimationError, count, suggestion
+from dsge.errors import EstimationError, check_choice, count
 from dsge.estimation.draws import Draws
 from dsge.estimation.posterior import Posterior, Tally
 from dsge.estimation.sampling import METHODS
@@ -65,8 +65,7 @@ def settings_for(
     max_draws: int | None = None,
 ) -> RunSettings:
     """Checked settings, with the defaults that depend on the number of parameters filled in."""
-    if method not in list(METHODS):
-        raise EstimationError(f"'{method}' is not a method. {suggestion(str(method), METHODS)}")
+    check_choice(method, list(METHODS), "a method", EstimationError)
     for name, value, least in (("ess", ess, 0), ("r_hat", r_hat, 1)):
         if not (isinstance(value, Real) and least < value < math.inf):
             raise EstimationError(f"{name} must be a number above {least}, not {value!r}.")

@@ -17,7 +17,7 @@ from dsge._output.publish import write_results
 from dsge._output.result import Result
 from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
-from dsge.errors import DsgeError, EstimationError, count, listing, suggestion, warn
+from dsge.errors import DsgeError, EstimationError, check_choice, count, listing, warn
 from dsge.estimation import mode as search
 from dsge.estimation.analysis.identification import quick_check
 from dsge.estimation.inference_data import DIMENSIONS
@@ -165,8 +165,7 @@ def find_mode(
     priors = priors_of(model)
     names = pd.Index(priors.names, name="parameter")
     method = method or ("likelihood" if len(priors.flat) == len(names) else "posterior")
-    if method not in _TITLES:
-        raise EstimationError(f"'{method}' is not a method. {suggestion(method, _TITLES)}")
+    check_choice(method, _TITLES, "a method", EstimationError)
     bayesian = method == "posterior"
     if bayesian:
         priors.require_proper()

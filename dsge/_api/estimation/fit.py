@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from dsge import errors
 from dsge._api.analysis import over_draws
 from dsge._api.model import Model, load
 from dsge._api.selection import Names
@@ -21,6 +20,7 @@ from dsge._api.variances import HORIZONS
 from dsge._output.result import Result
 from dsge.data.origin import report_reading
 from dsge.errors import EstimationError
+from dsge.errors import count as checked_count
 from dsge.estimation.diagnostics import Convergence
 from dsge.estimation.evidence import Evidence
 from dsge.estimation.inference_data import inference_data
@@ -141,7 +141,7 @@ class Fit:
     def draws(self, count: int | None = None) -> pd.DataFrame:
         """The draws, a column per parameter: all, or `count` spread evenly over the whole run."""
         if count is not None:
-            count = errors.count(count, "draws", setting=True)
+            count = checked_count(count, "draws", setting=True)
         frame = pd.DataFrame(self._run.draws.rows(count), columns=list(self._priors.names))
         return frame.rename_axis("draw")
 

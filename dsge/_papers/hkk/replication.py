@@ -5,36 +5,29 @@ causes.
 """
 
 from __future__ import annotations
-from dsge.errors import count
-from dsge.estimation.runs import MANIFEST
-from dsge._plots import figure
-from dsge.solvers.bands import interval
+
 import os
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+
 import pandas as pd
+
 from dsge._api.analysis.over_draws import irf
-from dsge._api.estimation import Fit
-from dsge._api.estimation import estimate
-from dsge._api.estimation import load_run
-from dsge._api.model import Model
-from dsge._api.model import load
+from dsge._api.estimation import Fit, estimate, load_run
+from dsge._api.model import Model, load
 from dsge._api.simulated import label_all
-from dsge._api.statics import invert
-from dsge._api.statics import scenario
+from dsge._api.statics import invert, scenario
 from dsge._output.progress import progress_bar
 from dsge._output.result import Result
 from dsge._papers.hkk import printed
-from dsge._papers.hkk.statics import experiments
-from dsge._papers.hkk.statics import figures_5_to_9
+from dsge._papers.hkk.statics import experiments, figures_5_to_9
+from dsge._plots import figure
 from dsge.data.sources import DataSource
-from dsge.errors import DataError
-from dsge.errors import DsgeError
-from dsge.errors import listing
-from dsge.errors import warn
-
+from dsge.errors import DataError, DsgeError, count, listing, warn
+from dsge.estimation.runs import MANIFEST
+from dsge.solvers.bands import interval
 
 TITLE = "Hara, Katayama and Kato (2014): the skill premium and sectoral wages"
 KEEPS_A_RUN = True
