@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from dsge.data.cells import stamps
-from dsge.data.cells.names import shortened
+from dsge.data import stamps
+from dsge.data.cells import shortened
 from dsge.errors import DataError, listing
 
 Period: TypeAlias = pd.Period | int

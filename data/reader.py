@@ -1,4 +1,8 @@
-"""Time series from files, shipped data sets and pandas objects."""
+"""Time series from files, shipped data sets and pandas objects.
+
+`formats` turns each source into a grid of cells, `layout` finds the series in the grid, and this
+module joins the sources by period.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -8,13 +12,12 @@ import numpy as np
 import pandas as pd
 
 from dsge.data import origin
-from dsge.data.cells.names import tidy
+from dsge.data.cells import choice, tidy
 from dsge.data.formats.load import load_grid
 from dsge.data.layout.series import Contents, read_contents
 from dsge.data.periods import CODES, PER_YEAR, PeriodLike, check_sample, frequency_of, span, within
-from dsge.data.sources import DataFile, DataSource, Reading, described, share_sheets
-from dsge.data.transforms import frequency as conversions
-from dsge.data.transforms.checks import choice
+from dsge.data.sources import DataFile, DataSource, Reading, described, name_of, share_sheets
+from dsge.data.transforms import AGGREGATES, annual, quarterly
 from dsge.errors import DataError, listing, warn
 
 
@@ -88,7 +91,7 @@ def read_columns(source: DataSource, reading: Reading | None = None) -> Columns:
 
 def _contents(part: DataFile | pd.DataFrame, reading: Reading) -> tuple[str, Contents]:
     """The name of a source, and what it holds."""
-    name = _name(part)
+    name = name_of(part)
     if isinstance(part, pd.DataFrame) and _is_ready(part):
         origin.report_reading(name)
         values = part.to_numpy(dtype=float, na_value=np.nan, copy=True)
@@ -113,10 +116,6 @@ def _is_ready(frame: pd.DataFrame) -> bool:
         and all(map(pd.api.types.is_any_real_numeric_dtype, frame.dtypes))
         and not np.isinf(frame.to_numpy(dtype=float, na_value=np.nan)).any()
     )
-
-
-def _name(part: DataFile | pd.DataFrame) -> str:
-    return part.name if isinstance(part, DataFile) else str(part.attrs.get("source", "the table"))
 
 
 def _prefix(part: DataFile | pd.DataFrame) -> str:
@@ -150,7 +149,7 @@ def _without_clashes(frames: list[pd.DataFrame], prefixes: list[str]) -> tuple[p
 
 def _at_one_frequency(found: Columns, aggregate: str | None) -> list[pd.DataFrame]:
     if aggregate is not None:
-        choice(aggregate, "aggregate", conversions.METHODS)
+        choice(aggregate, "aggregate", AGGREGATES)
     own = list(dict.fromkeys(frequency_of(frame.index) for frame in found.frames))
     target = found.wanted or ("quarterly" if len(own) > 1 or aggregate else own[0])
     if own == [target]:
@@ -163,5 +162,5 @@ def _at_one_frequency(found: Columns, aggregate: str | None) -> list[pd.DataFram
             else "Choose another --frequency, or convert series one by one in a model's data block."
         )
         raise DataError(f"{found.source} holds {listing(own)} series, not only {target}. {advice}")
-    convert = conversions.annual if target == "annual" else conversions.quarterly
+    convert = annual if target == "annual" else quarterly
     return [convert(frame, method=aggregate) for frame in found.frames if len(frame.columns)]

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 
+from dsge.data.cells import choice
 from dsge.data.origin import SHIPPED
 from dsge.errors import DataError, listing, suggestion
 
@@ -32,10 +33,8 @@ class Reading:
 
     def __post_init__(self) -> None:
         for option, choices in _CHOICES.items():
-            value = getattr(self, option)
-            if value is not None and value not in choices:
-                advice = suggestion(str(value), choices)
-                raise DataError(f"'{value}' is not a choice for {option}. {advice}")
+            if (value := getattr(self, option)) is not None:
+                choice(value, option, choices)
 
 
 @dataclass(frozen=True)
@@ -93,6 +92,11 @@ def described(part: OneSource, reading: Reading) -> DataFile | pd.DataFrame:
     options = [field.name for field in fields(Reading) if field.name != "sheet"]
     settled = {name: getattr(part.reading, name) or getattr(reading, name) for name in options}
     return replace(part, reading=replace(part.reading, **settled))
+
+
+def name_of(part: DataFile | pd.DataFrame) -> str:
+    """What messages call a source."""
+    return part.name if isinstance(part, DataFile) else str(part.attrs.get("source", "the table"))
 
 
 def share_sheets(parts: Sequence[Part], sheets: Sequence[str]) -> list[Part]:

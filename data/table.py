@@ -6,11 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dsge.data.cells.names import folded, match_names, shortened, tidy
-from dsge.data.cells.numbers import EMPTY, NUMBER, TEXT, is_value
-from dsge.data.formats.grid import Grid
+from dsge.data.cells import EMPTY, NUMBER, TEXT, folded, is_value, match_names, shortened, tidy
+from dsge.data.formats.grid import Grid, cell_values
 from dsge.data.formats.load import load_grid
-from dsge.data.formats.values import cell_values
 from dsge.data.layout import words
 from dsge.data.layout.columns import check_values, check_widths
 from dsge.data.sources import DataFile, OneSource, Reading, described
@@ -106,7 +104,7 @@ def _body(grid: Grid, header: int, numeric: list[int]) -> np.ndarray:
     filled = (kinds != EMPTY).sum(axis=1)
     rows = np.flatnonzero((filled > 0) & (grid.codes != grid.codes[header]).any(axis=1))
     rows = rows[rows > header]
-    has_values = is_value(kinds[:, numeric] if numeric else kinds).any(axis=1)
+    has_values = np.any(is_value(kinds[:, numeric] if numeric else kinds), axis=1)
     if len(rows) > 1 and has_values[rows[1]] and not has_values[rows[0]]:
         rows = rows[1:] if np.any(kinds[rows[0], numeric] == TEXT) or not numeric else rows
     end = len(rows)

@@ -24,32 +24,32 @@ if _typing.TYPE_CHECKING:
     from dsge import assignment as assignment
     from dsge import production as production
     from dsge import series as series
-    from dsge._api.analysis import check_fit as check_fit
-    from dsge._api.analysis import check_priors as check_priors
-    from dsge._api.analysis import counterfactual as counterfactual
-    from dsge._api.analysis import decompose as decompose
-    from dsge._api.analysis import forecast as forecast
-    from dsge._api.analysis import identify as identify
-    from dsge._api.analysis import report as report
-    from dsge._api.analysis import smooth as smooth
+    from dsge._api.checks import check_fit as check_fit
+    from dsge._api.checks import check_priors as check_priors
+    from dsge._api.checks import identify as identify
+    from dsge._api.conversion import convert as convert
     from dsge._api.data import read_data as read_data
-    from dsge._api.dynare import convert as convert
-    from dsge._api.dynare import run_dynare as run_dynare
     from dsge._api.estimation import Fit as Fit
     from dsge._api.estimation import compare as compare
     from dsge._api.estimation import estimate as estimate
     from dsge._api.estimation import find_mode as find_mode
     from dsge._api.estimation import load_run as load_run
     from dsge._api.estimation import log_posterior as log_posterior
+    from dsge._api.histories import counterfactual as counterfactual
+    from dsge._api.histories import decompose as decompose
+    from dsge._api.histories import forecast as forecast
+    from dsge._api.histories import smooth as smooth
     from dsge._api.likelihood import log_likelihood as log_likelihood
     from dsge._api.model import Model as Model
+    from dsge._api.model import Solution as Solution
     from dsge._api.model import load as load
-    from dsge._api.solution import Solution as Solution
+    from dsge._api.report import report as report
     from dsge._api.statics import elasticities as elasticities
     from dsge._api.statics import invert as invert
     from dsge._api.statics import scenario as scenario
     from dsge._api.statics import sweep as sweep
     from dsge._api.statics import transition as transition
+    from dsge._dynare.run import run_dynare as run_dynare
     from dsge._output.result import Result as Result
     from dsge._papers import replicate as replicate
     from dsge.errors import DataError as DataError
@@ -71,23 +71,16 @@ else:
             "DsgeWarning",
         ),
         "_output.result": ("Result",),
-        "_api.model": ("load", "Model"),
-        "_api.solution": ("Solution",),
+        "_api.model": ("load", "Model", "Solution"),
         "_api.data": ("read_data",),
         "_api.likelihood": ("log_likelihood",),
         "_api.estimation": ("log_posterior", "estimate", "find_mode", "load_run", "compare", "Fit"),
         "_api.statics": ("sweep", "elasticities", "scenario", "invert", "transition"),
-        "_api.analysis": (
-            "identify",
-            "check_priors",
-            "smooth",
-            "decompose",
-            "forecast",
-            "counterfactual",
-            "check_fit",
-            "report",
-        ),
-        "_api.dynare": ("convert", "run_dynare"),
+        "_api.checks": ("identify", "check_priors", "check_fit"),
+        "_api.histories": ("smooth", "decompose", "forecast", "counterfactual"),
+        "_api.report": ("report",),
+        "_api.conversion": ("convert",),
+        "_dynare.run": ("run_dynare",),
         "_papers": ("replicate",),
     }
     _MODULES = ("assignment", "production", "series")

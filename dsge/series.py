@@ -4,10 +4,26 @@ Each takes pandas Series indexed by period, as `dsge.read_data` gives them. Thos
 one series also take a DataFrame, column by column. Missing values stay missing.
 """
 
-from dsge.data.transforms.basic import close_break, deflate, diff, dlog, lag, log, per_head, splice
-from dsge.data.transforms.filters import demean, detrend, hamilton, one_sided_hp, seasonally_adjust
-from dsge.data.transforms.frequency import annual, interpolate, quarterly
-from dsge.data.transforms.hours import full_time_hours, part_time_hours
+from dsge.data.transforms import (
+    annual,
+    close_break,
+    deflate,
+    demean,
+    detrend,
+    diff,
+    dlog,
+    full_time_hours,
+    hamilton,
+    interpolate,
+    lag,
+    log,
+    one_sided_hp,
+    part_time_hours,
+    per_head,
+    quarterly,
+    seasonally_adjust,
+    splice,
+)
 
 __all__ = [
     "annual",

@@ -5,7 +5,8 @@ import pandas as pd
 
 from dsge.errors import EstimationError, listing
 from dsge.models.baseline import Baseline
-from dsge.models.dynamics.solution import FirstOrder, solve
+from dsge.models.dynamics.rules import FirstOrder
+from dsge.models.dynamics.solution import solve
 
 _GENERIC_POINTS = (1.7 * np.exp(0.9j), 1.3 * np.exp(2.3j))
 # Percent against fractions is a factor of 100. Rough starting values are often off by 5 or 10.
@@ -17,7 +18,7 @@ _FEWEST_VALUES = 8
 
 def check_estimable(baseline: Baseline, diffuse: bool) -> FirstOrder:
     """The solution at the baseline, if its observables have a likelihood there."""
-    solved, file = solve(baseline), baseline.source.file
+    solved, file = solve(baseline), baseline.system.file
     names = np.array(list(baseline.system.observables))
     for name, mean in zip(names, solved.steady[solved.observed], strict=True):
         if not np.isfinite(mean):
@@ -27,7 +28,7 @@ def check_estimable(baseline: Baseline, diffuse: bool) -> FirstOrder:
             )
     dependent = _dependent(solved)
     if dependent.any():
-        sources = int(solved.factor.any(axis=0).sum()), int((solved.noise > 0).sum())
+        sources = int(solved.factor.any(axis=0).sum()), int((solved.observables.noise > 0).sum())
         counts = (
             f"there are more observables ({len(names)}) than shocks ({sources[0]}) and "
             f"measurement errors ({sources[1]}) of positive size, so "
@@ -40,7 +41,7 @@ def check_estimable(baseline: Baseline, diffuse: bool) -> FirstOrder:
             "have no likelihood (stochastic singularity). Drop an observable, or add a shock or "
             "an entry under 'measurement_errors'."
         )
-    stationary = solved.space.outputs(solved.observed).stationary_part()[1]
+    stationary = solved.observables.stationary_part()[1]
     if not diffuse and not stationary.all():
         raise EstimationError(
             f"{file}: there is a unit root in {listing(names[~stationary], 12)}, and so no "
@@ -52,10 +53,10 @@ def check_estimable(baseline: Baseline, diffuse: bool) -> FirstOrder:
 
 def implied_moments(solved: FirstOrder, periods: int) -> tuple[np.ndarray, np.ndarray]:
     """Each observable's mean and standard deviation over a sample; NaN with a unit root."""
-    space, stationary = solved.space.outputs(solved.observed).stationary_part()
+    space, stationary = solved.observables.stationary_part()
     dates = np.arange(1, periods + 1)
-    mean = solved.steady[solved.observed] + solved.trend * dates.mean()
-    variance = np.diag(space.covariance()) + solved.noise**2 + solved.trend**2 * dates.var()
+    mean = space.mean + space.trend * dates.mean()
+    variance = np.diag(space.covariance()) + space.noise**2 + space.trend**2 * dates.var()
     return np.where(stationary, mean, np.nan), np.where(stationary, np.sqrt(variance), np.nan)
 
 
@@ -94,14 +95,14 @@ def _dependent(solved: FirstOrder) -> np.ndarray:
     Such a combination is a left null vector of the transfer function [D + C (zI − A)⁻¹ B, noise]
     at every z. Two arbitrary complex z stand for all.
     """
-    space, found = solved.space.outputs(solved.observed), []
+    space, found = solved.observables, []
     for point in _GENERIC_POINTS:
         resolvent = np.linalg.solve(
             point * np.eye(len(space.transition)) - space.transition, space.impact
         )
-        transfer = np.hstack([space.direct + space.loading @ resolvent, np.diag(solved.noise)])
+        transfer = np.hstack([space.direct + space.loading @ resolvent, np.diag(space.noise)])
         uncancelled = np.abs(space.direct) + np.abs(space.loading) @ np.abs(resolvent)
-        sizes = np.maximum(uncancelled.max(axis=1, initial=0.0), solved.noise)
+        sizes = np.maximum(uncancelled.max(axis=1, initial=0.0), space.noise)
         left, values, _ = np.linalg.svd(transfer / np.where(sizes > 0, sizes, 1.0)[:, None])
         found.append((np.abs(left[:, values < 1e-10]) > 1e-6).any(axis=1))
     return found[0] & found[1]

@@ -10,8 +10,7 @@ from functools import partial
 import numpy as np
 from scipy import linalg, special
 
-from dsge.estimation.diagnostics import effective_size
-from dsge.estimation.draws import Draws
+from dsge.estimation.draws import Draws, effective_size
 from dsge.estimation.mode import laplace
 from dsge.estimation.posterior import Posterior, Tally
 from dsge.solvers.optimize import covariance_at, maximize

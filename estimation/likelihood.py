@@ -12,17 +12,24 @@ from dsge.models.causes import Cause
 from dsge.models.covariance import Covariance
 from dsge.models.dynamics.batch import BatchSolver
 from dsge.solvers.arrays import Floats, Indices
-from dsge.solvers.filtering import Spaces, log_likelihoods, plain_log_likelihoods
+from dsge.solvers.kalman import Filter, Kalman
 from dsge.solvers.program import stop_interpreting
+from dsge.solvers.statespace import StateSpace
+
+FILTERS: dict[str, Filter] = {
+    "kalman": Kalman(),
+    "diffuse": Kalman(diffuse=True),
+}
 
 _BATCH_NUMBERS = 4_000_000  # bounds the memory of one batch
 
 
 class Likelihood:
-    """Parameters to steady state, solution and Kalman filter, for a batch of draws at a time.
+    """Parameters to steady state, solution and filter, for a batch of draws at a time.
 
     `observed` has a column for each observable, in the model's order. The first `presample`
-    periods are filtered but not counted. `diffuse` admits observables with unit roots.
+    periods are filtered but not counted. `diffuse` admits observables with unit roots, and
+    `filter` names one of the `FILTERS` in place of the Kalman filter.
     """
 
     def __init__(
@@ -33,6 +40,7 @@ class Likelihood:
         *,
         presample: int = 0,
         diffuse: bool = False,
+        filter: str | None = None,
     ) -> None:
         if not 0 <= presample < len(observed):
             raise EstimationError(
@@ -41,13 +49,14 @@ class Likelihood:
             )
         for name in names:
             if name not in baseline.system.free and name in baseline.system.parameters:
-                rule = "target" if name in baseline.source.calibration else "formula"
-                warn(f"{baseline.source.file}: {name} is estimated, so its {rule} is dropped.")
+                rule = "target" if name in baseline.system.calibrated else "formula"
+                warn(f"{baseline.system.file}: {name} is estimated, so its {rule} is dropped.")
         self._solved = check_estimable(baseline, diffuse)
-        self.names, self._presample, self._diffuse = tuple(names), int(presample), diffuse
-        self._data = np.array(observed[list(baseline.source.observables)], dtype=float, order="C")
+        self.names, self._presample = tuple(names), int(presample)
+        self._filter = FILTERS[filter or ("diffuse" if diffuse else "kalman")]
+        self._data = np.array(observed[list(baseline.system.observables)], dtype=float, order="C")
         self._family = family = baseline.family(names)
-        self._covariance = Covariance(family.system.source)
+        self._covariance = Covariance(family.system)
         self._solver = BatchSolver(family.system, family.origin)
         self._measurement = family.system.measurement_program()
 
@@ -87,14 +96,11 @@ class Likelihood:
             solutions, live = solutions[causes[live] == 0], live[causes[live] == 0]
         if not len(live):
             return values, causes
-        states = solutions.shape[1] - observables
-        spaces = Spaces(
-            solutions[:, :, :states].copy(),
-            solutions[:, :, states:] @ factors[live],
-            measures[live].reshape(-1, 3, observables).transpose(0, 2, 1).copy(),
-        )
-        evaluate = plain_log_likelihoods if plain else log_likelihoods
-        values[live], wandering = evaluate(spaces, self._data, self._presample, self._diffuse)
+        n, measures = solutions.shape[1] - observables, measures[live].reshape(-1, 3, observables)
+        impact = solutions[:, :, n:] @ factors[live]
+        matrices = solutions[:, :n, :n], impact[:, :n], solutions[:, n:, :n], impact[:, n:]
+        space = StateSpace(*matrices, measures[:, 0], measures[:, 1], measures[:, 2])
+        values[live], wandering = self._filter(space, self._data, self._presample, plain=plain)
         if (failed := ~np.isfinite(values[live])).any():
             values[live[failed]] = -np.inf
             causes[live[failed]] = Cause.SINGULAR_FORECAST

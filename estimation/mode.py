@@ -8,7 +8,7 @@ import numpy as np
 
 from dsge.errors import EstimationError
 from dsge.estimation.posterior import Posterior, Tally
-from dsge.estimation.workers import worker_pool
+from dsge.estimation.workers import Scheduler, worker_pool
 from dsge.solvers.arrays import Floats, Mask
 from dsge.solvers.optimize import Maximum, Objective, covariance_at, maximize
 
@@ -41,7 +41,13 @@ class Mode:
 
 
 def find_mode(
-    posterior: Posterior, *, with_prior: bool, starts: int | None, seed: int, jobs: int | None
+    posterior: Posterior,
+    *,
+    with_prior: bool,
+    starts: int | None,
+    seed: int,
+    jobs: int | None,
+    scheduler: Scheduler = None,
 ) -> Mode:
     """Search from `starts` points, or by default until new modes have become unlikely.
 
@@ -59,7 +65,7 @@ def find_mode(
         rng = np.random.default_rng([seed, number])
         return local_search(posterior, height, number, rng, Tally())
 
-    with worker_pool(search, batch, jobs=jobs, scheduler=None) as apply:
+    with worker_pool(search, batch, jobs=jobs, scheduler=scheduler) as apply:
         while not ends or not (starts or searched_enough([end.value for end in ends])):
             ends += apply(list(range(len(ends), len(ends) + batch)))
     best = maximize(height, max(ends, key=lambda end: end.value).point, coordinates.box())

@@ -12,12 +12,15 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from dsge.data.cells.names import folded, match_names, shortened
+from dsge.data import transforms as basic
+from dsge.data import transforms as filters
+from dsge.data import transforms as frequency
+from dsge.data import transforms as hours
+from dsge.data.cells import folded, match_names, shortened
 from dsge.data.periods import PeriodLike, check_sample, frequency_of, period_in, span, within
 from dsge.data.reader import Columns, read_columns
 from dsge.data.sources import DataSource
-from dsge.data.transforms import basic, filters, frequency, hours
-from dsge.data.transforms.checks import aligned, not_positive
+from dsge.data.transforms import aligned, not_positive
 from dsge.errors import DataError, ModelError, listing, suggestion, warn
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.tree import Call, Chain, Expression, Name, Negate, Number, Place, Text

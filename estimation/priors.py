@@ -22,7 +22,7 @@ from dsge.estimation.distributions import (
     uniform,
     uniform_by_moments,
 )
-from dsge.models.language.numbers import number
+from dsge.models.language.lowering import number
 from dsge.models.language.source import Entry, ModelSource, correlation_name, sd_name
 from dsge.models.language.tree import Call
 

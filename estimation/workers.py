@@ -15,15 +15,19 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from multiprocessing.connection import Connection, wait
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from dsge._version import __version__
 from dsge.errors import DsgeError
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+Scheduler: TypeAlias = "str | Client | None"  # a Dask scheduler's address, or a client of it
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_WITHOUT_WORKERS = 120
@@ -34,7 +38,7 @@ def parallel_map(
     items: Iterable[Item],
     *,
     jobs: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
 ) -> list[Value]:
     """`[function(item) for item in items]`, on `jobs` cores (all by default) or on a cluster.
 
@@ -48,7 +52,7 @@ def parallel_map(
 
 @contextmanager
 def worker_pool(
-    function: Callable[[Item], Value], width: int, *, jobs: int | None, scheduler: Any
+    function: Callable[[Item], Value], width: int, *, jobs: int | None, scheduler: Scheduler
 ) -> Iterator[Callable[[list[Item]], list[Value]]]:
     """As `parallel_map`, for many lists of up to `width` items: workers get `function` once."""
     if jobs is not None and jobs < 1:
@@ -144,7 +148,9 @@ def _follow_parent() -> None:
 
 
 @contextmanager
-def _on_cluster(function: Callable[[Any], Any], scheduler: Any) -> Iterator[Callable[[list], list]]:
+def _on_cluster(
+    function: Callable[[Any], Any], scheduler: Scheduler
+) -> Iterator[Callable[[list], list]]:
     """Yield a map of `function` over the cluster of an address or a client.
 
     Tasks are pure, so the scheduler repeats any that it loses.
@@ -156,7 +162,7 @@ def _on_cluster(function: Callable[[Any], Any], scheduler: Any) -> Iterator[Call
     from distributed.comm import CommClosedError
 
     with ExitStack() as stack:
-        client = scheduler
+        client: Any = scheduler
         if not isinstance(scheduler, distributed.Client):
             client = stack.enter_context(_connect(scheduler))
         # A task's result, unlike scattered data, is rebuilt when its worker dies.

@@ -6,17 +6,17 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from numbers import Real
 
 import numpy as np
 
 from dsge.errors import DsgeError, ModelError, SteadyStateError, listing, suggestion, warn
-from dsge.models.algebra.lowering import symbols_of
 from dsge.models.covariance import Covariance
-from dsge.models.language.numbers import number
+from dsge.models.language.lowering import number, symbols_of
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.tree import Number
-from dsge.models.language.yaml_writer import to_yaml
+from dsge.models.language.yaml_file import to_yaml
 from dsge.models.steady.equations import statics_of
 from dsge.models.steady.family import Family
 from dsge.models.steady.finding import check_parameters, find_steady_state, undetermined
@@ -57,14 +57,14 @@ class Baseline:
         """Refuse what is not a parameter, and warn of those that others will not follow."""
         for name in names:
             if name not in self.system.parameters:
-                what = "a variable, " if name in self.source.variables else ""
+                what = "a variable, " if name in self.system.variables else ""
                 raise ModelError(
-                    f"'{name}' is {what}not a parameter of {self.source.file}. "
+                    f"'{name}' is {what}not a parameter of {self.system.file}. "
                     f"{suggestion(name, self.system.parameters)}"
                 )
             if stale := self.source.evaluated_once.get(name):
                 warn(
-                    f"{self.source.file} computes {listing(stale)} from {name} once, as Dynare "
+                    f"{self.system.file} computes {listing(stale)} from {name} once, as Dynare "
                     f"does, so a change of {name} does not reach there. To make it follow, write "
                     "it as a # expression in the model block."
                 )
@@ -80,10 +80,10 @@ class Baseline:
         unknowns = self._solved[0]
         check_parameters(self.system, unknowns, self.free)
         point = np.concatenate([unknowns, self.free])
-        Covariance(self.source).check(statics_of(self.system).parameters(point[None])[0])
-        if not self.source.linear and (loose := undetermined(self.system, unknowns, self.free)):
+        Covariance(self.system).check(statics_of(self.system).parameters(point[None])[0])
+        if not self.system.linear and (loose := undetermined(self.system, unknowns, self.free)):
             warn(
-                f"{self.source.file}: the steady state is not unique, as with a unit root or a "
+                f"{self.system.file}: the steady state is not unique, as with a unit root or a "
                 f"repeated equation. Nothing pins down {listing(loose)}, so the starting values "
                 "decided. Choose under 'steady_state'."
             )
@@ -97,9 +97,14 @@ class Baseline:
     @cached_property
     def steady_state(self) -> dict[str, float]:
         """The variables, then the definitions."""
-        names = [*self.source.variables, *self.source.definitions]
-        levels = statics_of(self.system).levels(self.point[None], len(self.source.variables))[0]
-        return dict(zip(names, levels.tolist(), strict=True))
+        levels = statics_of(self.system).levels(self.point[None])[0]
+        return dict(zip(self.system.outputs, levels.tolist(), strict=True))
+
+    @property
+    def logged(self) -> set[str]:
+        """The variables and definitions that are reported in logs."""
+        in_logs = self.system.in_logs(np.array([*self.steady_state.values()]))
+        return set(compress(self.system.outputs, in_logs))
 
     def family(self, names: Iterable[str], *, hold_calibrated: bool = False) -> Family:
         """The steady states as these parameters move away from here."""
@@ -136,7 +141,7 @@ class Baseline:
             return None  # The failure at the new values is the one to report.
         family = Family(self.origin.system, point, parameters, tuple(self.system.free), False)
         moved = family.steady_states(self.free[None])
-        dropped_target = len(self.source.calibration) < len(self.origin.source.calibration)
+        dropped_target = len(self.system.calibrated) < len(self.origin.system.calibrated)
         # A closed form may assume a target. Otherwise one that fails is the user's to mend.
         if moved.causes[0] or not (dropped_target or family.obeys_closed_forms(moved.points)[0]):
             return None
@@ -146,7 +151,7 @@ class Baseline:
 def _warn_of_idle_shocks(system: System) -> None:
     nodes = [*system.equations, *system.definitions.values(), *system.observables.values()]
     used = {symbol.name for symbol in symbols_of(system.graph, nodes).values()}
-    if idle := [name for name in system.source.shocks if name not in used]:
+    if idle := [name for name in system.shocks if name not in used]:
         warn(
             f"{system.source.shocks[idle[0]].place}: no equation uses {listing(idle)}, so nothing "
             "responds. Add each to an equation, or remove it from 'shocks'."

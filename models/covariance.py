@@ -3,31 +3,32 @@
 import numpy as np
 
 from dsge.errors import ModelError, listing
-from dsge.models.language.source import ModelSource, correlation_name, sd_name
+from dsge.models.language.source import correlation_name, sd_name
+from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Mask
 
 
 class Covariance:
     """Picks the sizes of shocks and measurement errors out of rows of all parameters (B, m)."""
 
-    def __init__(self, source: ModelSource) -> None:
-        self._source = source
-        column = {name: position for position, name in enumerate(source.all_parameters())}
-        shocks, observables = list(source.shocks), list(source.observables)
+    def __init__(self, system: System) -> None:
+        self._system = system
+        column = {name: position for position, name in enumerate(system.parameters)}
+        shocks, observables = system.shocks, list(system.observables)
         self._sizes = np.array(
-            [column[sd_name(name)] for name in (*shocks, *source.measurement_errors)], dtype=int
+            [column[sd_name(name)] for name in (*shocks, *system.noisy)], dtype=int
         )
         self._errors = self._sizes[len(shocks) :]
-        self._noisy = np.array([*map(observables.index, source.measurement_errors)], dtype=int)
+        self._noisy = np.array([*map(observables.index, system.noisy)], dtype=int)
         self._identity = np.eye(len(shocks))[None]
         self._pairs = [
             (*sorted(map(shocks.index, pair), reverse=True), column[correlation_name(pair)])
-            for pair in source.correlations
+            for pair in system.correlated
         ]
 
     def noise(self, parameters: Floats) -> Floats:
         """The standard deviation of each observable's measurement error, (B, observables)."""
-        sizes = np.zeros((len(parameters), len(self._source.observables)))
+        sizes = np.zeros((len(parameters), len(self._system.observables)))
         sizes[:, self._noisy] = parameters[:, self._errors]
         return sizes
 
@@ -37,7 +38,7 @@ class Covariance:
 
         Written out because LAPACK refuses the semidefinite case: a correlation of 1.
         """
-        all_sizes, count = parameters[:, self._sizes], len(self._source.shocks)
+        all_sizes, count = parameters[:, self._sizes], len(self._system.shocks)
         sizes = all_sizes[:, :count]
         valid = (np.isfinite(all_sizes) & (all_sizes >= 0)).all(axis=1)
         lower = self._identity.repeat(len(parameters), axis=0)
@@ -55,7 +56,7 @@ class Covariance:
         """Refuse, by name, the parameters (m,) of a covariance that cannot exist."""
         if self.factor(parameters[None])[1][0]:
             return
-        entries = list(self._source.all_parameters().items())
+        entries = list(self._system.source.all_parameters().items())
         for column in self._sizes:
             if parameters[column] < 0:
                 name, entry = entries[column]
@@ -69,7 +70,7 @@ class Covariance:
                     f"{entries[column][1].place}: a correlation of {parameters[column]:g} is "
                     "impossible. Keep it between -1 and 1."
                 )
-        pairs = (f"{a} with {b}" for a, b in self._source.correlations)
+        pairs = (f"{a} with {b}" for a, b in self._system.correlated)
         raise ModelError(
             f"{entries[self._pairs[0][2]][1].place}: the correlations of {listing(pairs)} cannot "
             "hold together. Move them towards zero."

@@ -9,8 +9,8 @@ from dsge.errors import ModelError, listing, suggestion
 from dsge.models.language import limits
 from dsge.models.language.source import ModelSource
 from dsge.models.language.tree import Place
+from dsge.models.language.yaml_file import read_model
 from dsge.models.language.yaml_nodes import read_nodes
-from dsge.models.language.yaml_reader import read_model
 
 _LIBRARY = Path(__file__).parent / "library"
 
@@ -47,7 +47,7 @@ def _load(
             f"{where}'extends' runs in a circle, or past the limit of {limits.EXTENDS_DEPTH} files."
         )
     if path.suffix.lower() in (".mod", ".dyn"):
-        from dsge.models.dynare import read_mod
+        from dsge.models.dynare.interpreter import read_mod
 
         return read_mod(path, defines)
 

@@ -3,26 +3,51 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from dsge.errors import ModelError, listing
-from dsge.models.algebra.graph import ZERO, Graph, Node
-from dsge.models.algebra.lowering import Scope, Symbol, at_rest, replace_symbols, symbols_of
-from dsge.models.language.checks import check_declarations, entries_in_order, in_order
-from dsge.models.language.source import Entry, Equation, ModelSource
+from dsge.models.language.graph import ZERO, Graph, Node
+from dsge.models.language.lowering import Scope, Symbol, at_rest, replace_symbols, symbols_of
+from dsge.models.language.source import (
+    Entry,
+    Equation,
+    ModelSource,
+    check_declarations,
+    entries_in_order,
+    in_order,
+)
 from dsge.models.language.tree import Expression, Name, Place, names_in
+from dsge.solvers.arrays import Floats, Mask
 from dsge.solvers.program import Program
+
+_FEW = 8
 
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """What stays the same while the free parameters change.
+    """What stays the same while the free parameters change, and the only list of a model's names.
 
-    A point is the vector of `unknowns` (the variables' steady states, then the calibrated
+    A point is the vector of `unknowns` (the variables' steady states, then the `calibrated`
     parameters) followed by that of the `free` parameters; derived parameters are written out.
     `equations`, `definitions` and `observables` are dated. `static` holds the equations at rest
-    and then the targets, and `places` says where each of those was written.
+    and then the targets, and `places` says where each of those was written. The `noisy`
+    observables have measurement errors, and `in_levels` are never reported in logs.
+
+    Later steps turn to `source` only for a line, and for the text that a user wrote.
     """
 
     source: ModelSource
+    file: str
+    name: str
+    labels: Mapping[str, str]
+    variables: list[str]
+    shocks: list[str]
+    calibrated: list[str]
+    noisy: list[str]
+    correlated: list[tuple[str, str]]
+    in_levels: frozenset[str]
+    linear: bool
+    stable_radius: float | None
     graph: Graph
     unknowns: dict[str, Node]
     free: dict[str, Node]
@@ -35,6 +60,16 @@ class System:
     places: list[Place]
     closed_forms: dict[str, Node]
     guesses: dict[str, Node]
+
+    @property
+    def outputs(self) -> list[str]:
+        """The variables, then the definitions."""
+        return [*self.variables, *self.definitions]
+
+    def in_logs(self, levels: Floats) -> Mask:
+        """Which outputs are reported in logs, given their steady states."""
+        allowed = [not self.linear and name not in self.in_levels for name in self.outputs]
+        return (levels > 0) & np.array(allowed, dtype=bool)
 
     def program(self, nodes: list[Node]) -> Program:
         """The program from points to the steady-state values of `nodes`."""
@@ -74,6 +109,17 @@ def build_system(source: ModelSource) -> System:
     closed_forms, guesses = _closed_forms(source, graph, {**parameters, **unknowns}, starts)
     return System(
         source=source,
+        file=source.file,
+        name=source.name or source.file,
+        labels=source.labels,
+        variables=list(source.variables),
+        shocks=list(source.shocks),
+        calibrated=list(source.calibration),
+        noisy=list(source.measurement_errors),
+        correlated=list(source.correlations),
+        in_levels=frozenset(source.levels),
+        linear=source.linear,
+        stable_radius=source.stable_radius,
         graph=graph,
         unknowns=unknowns,
         free=free,
@@ -165,9 +211,7 @@ def _check_counts(source: ModelSource, graph: Graph, equations: list[Node]) -> N
             f"{counts}). Add an equation for each, or remove it from 'variables'."
         )
     if len(equations) != len(source.variables):
-        from dsge.models.mismatch import explain_mismatch
-
-        detail = explain_mismatch(source, graph, equations)
+        detail = _explain_mismatch(source, graph, equations)
         raise ModelError(f"{source.file} has {counts}, and needs as many of each. {detail}")
 
 
@@ -189,3 +233,48 @@ def _closed_forms(
         resolved[name] = resolve(written[name])
     guesses = {name: resolve(node) for name, node in _lowered(scope, starts).items()}
     return {name: resolved[name] for name in written if name not in helpers}, guesses
+
+
+def _explain_mismatch(source: ModelSource, graph: Graph, equations: list[Node]) -> str:
+    """Where to look when a model has more variables than equations, or fewer."""
+    names, places = list(source.variables), [e.place for e in source.equations.values()]
+    column = {name: position for position, name in enumerate(names)}
+    uses = np.zeros((len(equations), len(names)), dtype=bool)
+    for row, equation in enumerate(equations):
+        symbols = symbols_of(graph, [equation]).values()
+        uses[row, [column[s.name] for s in symbols if s.kind == "variable"]] = True
+    if len(names) > len(equations):
+        return _missing_equation(names, uses)
+    spare = listing((f"{places[i].subject} (line {places[i].line})" for i in _spare_rows(uses)), 30)
+    return (
+        "Remove one that follows from the others, as the budget constraint does by Walras's law "
+        f"if all markets clear, or declare the variable that it determines. It is among: {spare}."
+    )
+
+
+def _missing_equation(names: list[str], uses: Mask) -> str:
+    spare = _spare_rows(uses.T)
+    if len(spare) <= _FEW:
+        return f"Add an equation that determines one of: {listing(names[i] for i in spare)}."
+    counts = uses.sum(axis=0)
+    spare.sort(key=counts.__getitem__)
+    rarest = (names[i] for i in spare if counts[i] == counts[spare[0]])
+    return (
+        f"Add an equation that determines one of: {listing((names[i] for i in spare), 30)}. "
+        f"Look first at {listing(rarest)}, which the fewest equations use."
+    )
+
+
+def _spare_rows(uses: Mask) -> list[int]:
+    """The rows that some largest pairing of rows with columns leaves out."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    partner = maximum_bipartite_matching(csr_array(uses), perm_type="row")
+    spare = set(range(len(uses))) - set(partner)
+    waiting = list(spare)
+    while waiting:
+        reached = set(partner[uses[waiting.pop()]]) - spare
+        spare |= reached
+        waiting += reached
+    return sorted(spare)

@@ -213,7 +213,7 @@ class NestedCes:
         return {x: np.log(np.asarray(values[x], dtype=float)) for x in self.inputs}
 
     def _log_unit(self, name: str) -> float:
-        return float(np.log(self.units.get(name, 1.0)))
+        return float(np.log(self.units[name])) if name in self.units else 0.0
 
     def _walk(
         self, node: Nest | str, logs: Mapping[str, Floats], dual: bool
@@ -233,7 +233,7 @@ class NestedCes:
         if dual:
             exponent = exponent / (exponent - 1)
             pairs = zip(levels, log_weights, strict=True)
-            levels = [level - np.where(np.isneginf(log), 0, log) for level, log in pairs]
+            levels = [level - np.where(log == -np.inf, 0, log) for level, log in pairs]
         total = log_ces(exponent, weights, levels)
         shares = {}
         for log_weight, level, (_, within) in zip(log_weights, levels, parts, strict=True):
@@ -254,20 +254,21 @@ def log_ces(exponent: ArrayLike, weights: _Parts, logs: _Parts) -> Floats:
     r = np.where(np.abs(exponent) < _ZERO, _ZERO, exponent)
     sign = np.sign(r)
     if isinstance(logs, np.ndarray):
-        centre = sign * np.max(sign * logs)
+        centre = sign * (sign * logs).max()
         powers: _Parts = r * (logs - centre)
     else:
         centre = sign * reduce(np.maximum, [sign * log for log in logs])
         powers = [r * (log - centre) for log in logs]
     shortfall = _weighted_sum(np.expm1, weights, powers)
     log_sum = np.log1p(np.maximum(shortfall, -0.9))
-    if np.any(shortfall < -0.9):  # then 1 + shortfall has lost digits
+    inexact = shortfall < -0.9  # where 1 + shortfall has lost digits
+    if inexact.any():
         with np.errstate(divide="ignore"):
             direct = np.log(_weighted_sum(np.exp, weights, powers))
-            if np.isneginf(direct).any():  # the part that dominates has no weight
+            if (direct == -np.inf).any():  # the part that dominates has no weight
                 terms = (np.log(w) + power for w, power in zip(weights, powers, strict=True))
-                direct = np.where(np.isneginf(direct), reduce(np.logaddexp, terms), direct)
-        log_sum = np.where(shortfall < -0.9, direct, log_sum)
+                direct = np.where(direct == -np.inf, reduce(np.logaddexp, terms), direct)
+        log_sum = np.where(inexact, direct, log_sum)
     return centre + log_sum / r
 
 

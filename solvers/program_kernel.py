@@ -5,7 +5,7 @@ from numba.extending import register_jitable
 
 from dsge.solvers.arrays import Floats, Indices
 from dsge.solvers.compiling import kernel
-from dsge.solvers.program import Op, function, slope
+from dsge.solvers.operations import Op, function, slope
 
 _POINTS_AT_ONCE = 32
 

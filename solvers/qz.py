@@ -51,7 +51,7 @@ class LinearSystem:
         sizes = (np.abs(self.lead) + np.abs(self.current) + np.abs(self.lag)) * units
         largest = sizes.max(axis=1)
         first = 2.0 ** -np.round(np.log2(np.where(largest > 0, largest, 1.0)))
-        rows, columns = equilibrate(sizes * first[:, None])
+        rows, columns = _equilibrate(sizes * first[:, None])
         return rows * first, columns * units
 
     def scaled(self) -> tuple["LinearSystem", Floats]:
@@ -81,7 +81,7 @@ class Outcome:
     response: Floats | None = None
 
 
-def equilibrate(sizes: Floats) -> tuple[Floats, Floats]:
+def _equilibrate(sizes: Floats) -> tuple[Floats, Floats]:
     """Powers of two for the rows and columns that bring the largest entry of each near 1."""
     rows, columns = np.ones(sizes.shape[0]), np.ones(sizes.shape[1])
     for _ in range(8):
@@ -92,7 +92,12 @@ def equilibrate(sizes: Floats) -> tuple[Floats, Floats]:
 
 
 def solve(system: LinearSystem) -> Outcome:
-    """Check Blanchard and Kahn's order and rank conditions, and solve if both hold."""
+    """Check Blanchard and Kahn's order and rank conditions, and solve if both hold.
+
+    The ordered Schur vectors of the stable roots, [top; bottom], span the paths that stay bounded.
+    So there must be as many as states, and x(t)[forward] = bottom top⁻¹ x(t-1)[states] (Klein,
+    2000). With that in place of the expectations, the equations give x(t) directly.
+    """
     system, units = system.scaled()
     if all(null_spaces(system, point)[0].size for point in _GENERIC_POINTS):
         return Outcome(Verdict.SINGULAR, np.zeros(0, complex))
@@ -151,9 +156,8 @@ def _pencil(system: LinearSystem) -> tuple[Floats, Floats]:
     later = rest @ np.hstack([system.current[:, states], system.lead[:, forward]])
     now = -rest @ np.hstack([system.lag[:, states], only_forward])
     identity = np.eye(len(states) + len(forward))
-    return np.vstack([now, identity[len(states) + in_forward]]), np.vstack(
-        [later, identity[in_states]]
-    )
+    now = np.vstack([now, identity[len(states) + in_forward]])
+    return now, np.vstack([later, identity[in_states]])
 
 
 def _ordered_roots(

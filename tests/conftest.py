@@ -1,11 +1,13 @@
 import json
 import os
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import dsge
 from dsge._cli import main
 
 settings.register_profile(
@@ -51,3 +53,38 @@ def cli(capsys):
         return Outcome(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def save(text, name="model.yaml"):
+        path = tmp_path / name
+        path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    return save
+
+
+@pytest.fixture
+def model_from(write):
+    return lambda text: dsge.load(write(text))
+
+
+@pytest.fixture
+def growth_text():
+    """Log utility and full depreciation: a share alpha*beta of output is saved."""
+    return textwrap.dedent(
+        """\
+        parameters:
+          alpha: 0.3
+          beta: 0.95
+          rho: 0.7
+        variables: [y, c, k, a]
+        shocks: {e: 0.01}
+        equations:
+          euler: 1/c = beta*alpha*y(+1)/(c(+1)*k)
+          output: y = a*k(-1)^alpha
+          resources: k = y - c
+          technology: log(a) = rho*log(a(-1)) + e
+        """
+    )

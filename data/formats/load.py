@@ -1,4 +1,4 @@
-"""Tell a file's format from its first bytes, whatever its name says."""
+"""The grid of a file or a frame. A file's first bytes tell its format, whatever its name says."""
 
 import gzip
 import io
@@ -12,13 +12,19 @@ import pandas as pd
 
 from dsge._files import decode, read_bytes
 from dsge.data import limits, origin
-from dsge.data.formats import frames
-from dsge.data.formats.delimited import read_delimited
+from dsge.data.formats.binary import (
+    choose_sheet,
+    frame_grid,
+    matlab_frame,
+    read_matlab,
+    read_parquet,
+    read_stata,
+    read_workbook,
+    reading_as,
+)
 from dsge.data.formats.grid import Grid
-from dsge.data.formats.libraries import reading_as
-from dsge.data.formats.scripts import script_arrays
-from dsge.data.formats.workbooks import choose, read_workbook
-from dsge.data.sources import DataFile, Reading, locate
+from dsge.data.formats.text import read_delimited, script_arrays
+from dsge.data.sources import DataFile, Reading, locate, name_of
 from dsge.errors import DataError, listing
 
 _ZIP, _GZIP, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
@@ -29,7 +35,7 @@ _SCRIPTS = (".mod", ".yaml", ".yml", ".py", ".pkl", ".pickle", ".rds", ".rdata",
 def load_grid(source: DataFile | pd.DataFrame) -> Grid:
     """The cells of a file or a frame. If they are simulated, the grid's `source` says so."""
     if isinstance(source, pd.DataFrame):
-        grid = frames.frame_grid(source, str(source.attrs.get("source", "the table")), "value")
+        grid = frame_grid(source, name_of(source), "value")
     else:
         grid = _file_grid(source)
     grid = _without_label(grid)
@@ -61,17 +67,12 @@ def _file_grid(source: DataFile) -> Grid:
     name, member, reading = source.name, PurePath(path.name), source.reading
     if raw.startswith(_GZIP):
         with reading_as("a gzip file", name):
-            raw, member = (
-                _limited(gzip.GzipFile(fileobj=io.BytesIO(raw)), name),
-                PurePath(member.stem),
-            )
+            raw = _limited(gzip.GzipFile(fileobj=io.BytesIO(raw)), name)
+        member = PurePath(member.stem)
     elif raw.startswith(_ZIP) and not _is_workbook(raw, name):
         raw, inner = _unzipped(raw, name, reading.sheet)
-        name, member, reading = (
-            f"{name}/{inner}",
-            PurePath(inner),
-            Reading(encoding=reading.encoding),
-        )
+        name, member = f"{name}/{inner}", PurePath(inner)
+        reading = Reading(encoding=reading.encoding)
     shipped = origin.simulated_sets()
     if any(
         file.stat().st_size == len(raw) and file.read_bytes() == raw for file in shipped.values()
@@ -89,20 +90,20 @@ def _parsed(raw: bytes, name: str, member: PurePath, reading: Reading) -> Grid:
         raise DataError(f"{name} is not a workbook, so it has no sheet '{reading.sheet}'.")
     suffix = member.suffix.lower()
     if raw.startswith(b"PAR1") and raw.endswith(b"PAR1") or suffix == ".parquet":
-        return frames.frame_grid(frames.read_parquet(raw, name), name, member.stem)
+        return frame_grid(read_parquet(raw, name), name, member.stem)
     binary = b"\0" in raw[:200]
     if raw.startswith(b"<stata_dta>") or (suffix == ".dta" and binary):
-        return frames.frame_grid(frames.read_stata(raw, name), name, member.stem)
+        return frame_grid(read_stata(raw, name), name, member.stem)
     if (raw.startswith(b"MATLAB") or suffix == ".mat") and binary:
-        return frames.frame_grid(frames.read_matlab(raw, name), name, member.stem)
+        return frame_grid(read_matlab(raw, name), name, member.stem)
     if suffix == ".mat" and raw.startswith(b"# Created by Octave"):
         raise DataError(f"{name} is in Octave's own text format. Save it with: save -v7")
     text = decode(raw, name, error=DataError, encoding=reading.encoding)
     if not text.strip():
         raise DataError(f"{name} is empty.")
     if suffix == ".m":
-        frame = frames.matlab_frame(script_arrays(text, name), name)
-        return frames.frame_grid(frame, name, member.stem)
+        frame = matlab_frame(script_arrays(text, name), name)
+        return frame_grid(frame, name, member.stem)
     return read_delimited(text, name, member.stem)
 
 
@@ -123,7 +124,7 @@ def _unzipped(raw: bytes, name: str, wanted: str | None) -> tuple[bytes, str]:
             raise DataError(
                 f"{name} holds {listing(tables) or 'no table'}. Name a table with --sheet."
             )
-        member = main[0] if wanted is None else choose(tables, wanted, name)
+        member = main[0] if wanted is None else choose_sheet(tables, wanted, name)
         return _limited(archive.open(member), name), member
 
 

@@ -8,17 +8,20 @@ import numpy as np
 import pandas as pd
 
 from dsge.data import limits
-from dsge.data.cells.names import shortened
-from dsge.data.cells.numbers import EMPTY, NUMBER
-from dsge.data.formats.grid import Grid
-from dsge.data.formats.values import cell_values
-from dsge.data.layout.blocks import Block, find_blocks
-from dsge.data.layout.calendar import by_frequency
-from dsge.data.layout.columns import Roles, check_widths, find_roles, text_columns
-from dsge.data.layout.headers import Header, read_header, title_of
-from dsge.data.layout.panels import Panel, find_panels
-from dsge.data.layout.pieces import ABSENT, Piece, Table, read_pieces
-from dsge.data.layout.undated import undated_block
+from dsge.data.cells import EMPTY, NUMBER, shortened
+from dsge.data.formats.grid import Grid, cell_values
+from dsge.data.layout.axis import Region, find_regions
+from dsge.data.layout.blocks import RowBlock, by_frequency, find_blocks, undated_block
+from dsge.data.layout.columns import (
+    Header,
+    Roles,
+    check_widths,
+    find_roles,
+    read_header,
+    text_columns,
+    title_of,
+)
+from dsge.data.layout.pieces import ABSENT, DatedRows, Piece, read_pieces
 from dsge.data.periods import PER_YEAR, UNDATED, period_index, ranges, span
 from dsge.data.sources import Reading
 from dsge.errors import DataError, listing, warn
@@ -42,7 +45,7 @@ class _Findings:
     notes: list[str] = field(default_factory=list)
     text_columns: dict[str, str] = field(default_factory=dict)
 
-    def add(self, table: Table, above: np.ndarray, columns: np.ndarray, title: str) -> None:
+    def add(self, table: DatedRows, above: np.ndarray, columns: np.ndarray, title: str) -> None:
         grid, roles = table.grid, table.roles
         pieces, keys = read_pieces(table, above, columns, self.used.T if grid.across else self.used)
         self.pieces += [(piece, title) for piece in pieces]
@@ -58,10 +61,10 @@ class _Findings:
 def read_contents(grid: Grid, reading: Reading) -> Contents:
     """The series at the wanted frequency if the grid has it, or else at the preferred one."""
     found = _Findings(np.zeros(grid.codes.shape, dtype=bool))
-    panels = find_panels(grid)
-    for panel in panels:
-        _read_panel(panel, reading, found)
-    if not panels:
+    regions = find_regions(grid)
+    for region in regions:
+        _read_region(region, reading, found)
+    if not regions:
         _read_undated(grid, found)
     has_numbers = grid.lexicon.kinds == NUMBER
     present = {p.frequency for p, _ in found.pieces if has_numbers[np.maximum(p.codes, 0)].any()}
@@ -87,37 +90,39 @@ def read_contents(grid: Grid, reading: Reading) -> Contents:
     return Contents(frame, tuple(dict.fromkeys(found.notes)), found.text_columns)
 
 
-def _read_panel(panel: Panel, reading: Reading, found: _Findings) -> None:
-    grid, axis = panel.grid, panel.axis
-    blocks, line = find_blocks(panel, reading)
+def _read_region(region: Region, reading: Reading, found: _Findings) -> None:
+    grid, axis = region.grid, region.axis
+    blocks, line = find_blocks(region, reading)
     direction = "across" if grid.across else "down"
     found.notes.append(f"Periods run {direction} {listing(map(grid.column_name, axis.columns))}.")
-    for block, above, roles in _headed(panel, blocks):
+    for block, above, roles in _headed(region, blocks):
         check_widths(grid, block.rows, above, roles.values)
         header = read_header(grid, above, roles.values, axis.columns)
-        title = _title(panel, block, header)
-        for frequency, dated in by_frequency(panel, line, block.rows, reading.frequency).items():
-            found.add(Table(grid, frequency, *dated, roles, header), above, panel.columns, title)
+        title = _title(region, block, header)
+        for frequency, dated in by_frequency(region, line, block.rows, reading.frequency).items():
+            found.add(
+                DatedRows(grid, frequency, *dated, roles, header), above, region.columns, title
+            )
 
 
-def _headed(panel: Panel, blocks: list[Block]) -> Iterator[tuple[Block, np.ndarray, Roles]]:
+def _headed(region: Region, blocks: list[RowBlock]) -> Iterator[tuple[RowBlock, np.ndarray, Roles]]:
     """Each block with the rows of its header: its own, or else those of the block before it."""
-    grid = panel.grid
+    grid = region.grid
     above = np.array([], dtype=int)
     for block in blocks:
-        cells = grid.kinds[np.ix_(block.above, panel.columns)]
+        cells = grid.kinds[np.ix_(block.above, region.columns)]
         above = block.above if cells.any() or not len(above) else above
-        roles = find_roles(grid, block.rows, panel.columns, above)
+        roles = find_roles(grid, block.rows, region.columns, above)
         if grid.across:  # numbers above the periods belong to the titles
-            roles = replace(roles, values=roles.values[roles.values > panel.axis.columns[0]])
+            roles = replace(roles, values=roles.values[roles.values > region.axis.columns[0]])
         yield block, above, roles
 
 
-def _title(panel: Panel, block: Block, header: Header) -> str:
-    grid, first = panel.grid, min(panel.axis.columns)
+def _title(region: Region, block: RowBlock, header: Header) -> str:
+    grid, first = region.grid, min(region.axis.columns)
     if not grid.across:
-        return title_of(grid, block.above, header.row, sorted([first, *panel.columns[:20]]))
-    lines = panel.columns[panel.columns < first]
+        return title_of(grid, block.above, header.row, sorted([first, *region.columns[:20]]))
+    lines = region.columns[region.columns < first]
     return title_of(grid.transposed(), lines, None, range(min(len(grid.codes), 20)))
 
 
@@ -126,7 +131,7 @@ def _read_undated(grid: Grid, found: _Findings) -> None:
     check_widths(grid, block.rows, block.above, roles.values)
     header = read_header(grid, block.above, roles.values, ())
     found.add(
-        Table(grid, UNDATED, block.rows, periods, roles, header), block.above, roles.values, ""
+        DatedRows(grid, UNDATED, block.rows, periods, roles, header), block.above, roles.values, ""
     )
     found.notes.append("There are no dates, so periods are counted.")
 

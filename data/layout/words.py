@@ -2,7 +2,7 @@
 
 import re
 
-from dsge.data.cells.names import plain_letters
+from dsge.data.cells import plain_letters
 
 _YEAR = "year|years|yr|jahr|annee|ano|anno|jaar|ar|年|年度|暦年|年份|연도"
 _QUARTER = "quarter|quarters|qtr|quartal|trimestre|trim|kwartaal|kvartal|四半期|季度|분기"

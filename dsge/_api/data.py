@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dsge._output.result import Result
-from dsge.data.cells.names import match_names
+from dsge.data.cells import match_names
 from dsge.data.periods import PeriodLike, frequency_of, ranges
 from dsge.data.reader import read_series
 from dsge.data.sources import DataSource

@@ -5,28 +5,23 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from dsge._api.dynamics import units_note
 from dsge._output.result import Result
 from dsge._output.tables import latex_text
-from dsge.errors import listing
-from dsge.models.algebra.lowering import Symbol
 from dsge.models.baseline import Baseline
 from dsge.models.dynamics.failures import dated
-from dsge.models.dynamics.log_linear import LinearEquation, log_linear_equations, logged_names
+from dsge.models.dynamics.log_linear import LinearEquation, log_linear_equations
+from dsge.models.language.lowering import Symbol
 
 
 class LinearEquations(Result):
     def __init__(self, baseline: Baseline) -> None:
-        self._equations, self._logged = log_linear_equations(baseline), logged_names(baseline)
-        units = {n: "log" if n in self._logged else "level" for n in baseline.source.variables}
+        self._equations, self._logged = log_linear_equations(baseline), baseline.logged
+        units = {n: "log" if n in self._logged else "level" for n in baseline.system.variables}
         rows = [
-            (
-                equation.name,
-                dated(equation.subject) if equation.subject else "0",
-                dated(term),
-                value,
-            )
-            for equation in self._equations
-            for term, value in equation.terms.items()
+            (e.name, dated(e.left) if e.left else "0", dated(term), value)
+            for e in self._equations
+            for term, value in e.terms.items()
         ]
         table = pd.DataFrame(rows, columns=["equation", "left", "term", "coefficient"])
         record = {
@@ -36,7 +31,7 @@ class LinearEquations(Result):
             "units": units,
         }
         notes = [units_note(units), "A lead is an expectation."]
-        title = f"Log-linear equations: {baseline.source.name or baseline.source.file}"
+        title = f"Log-linear equations: {baseline.system.name}"
         super().__init__(
             title, {"coefficients": table.set_index("equation")}, notes=notes, record=record
         )
@@ -78,17 +73,6 @@ class LinearEquations(Result):
         return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
 
 
-def units_note(units: dict[str, str]) -> str:
-    """The unit of each variable, in a sentence."""
-    logs, levels = ([n for n, unit in units.items() if unit == kind] for kind in ("log", "level"))
-    if not logs:
-        return "Units: deviations from the steady state, in each variable's own units."
-    note = "Units: log deviations from the steady state (0.01 is 1%)"
-    return note + (
-        f", but deviations in levels for {listing(levels, len(levels))}." if levels else "."
-    )
-
-
 def _written(
     equation: LinearEquation,
     symbol: Callable[[Symbol], str],
@@ -100,4 +84,4 @@ def _written(
         factor = "" if abs(abs(value) - 1) < 1e-14 else coefficient(abs(value)) + times
         sign = (" - " if right else "-") if value < 0 else (" + " if right else "")
         right += f"{sign}{factor}{symbol(term)}"
-    return f"{symbol(equation.subject) if equation.subject else 0} = {right or 0}"
+    return f"{symbol(equation.left) if equation.left else 0} = {right or 0}"

@@ -1,28 +1,31 @@
-"""Loading and building models."""
+"""Loading and building models, and solving them."""
 
 from __future__ import annotations
 
 import html
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import pandas as pd
 
+from dsge._api import dynamics
+from dsge._api.arguments import Names, merged
 from dsge._api.linear_equations import LinearEquations
-from dsge._api.selection import merged
-from dsge._api.solution import Solution
 from dsge._files import write_atomically
 from dsge._output.result import Result
 from dsge.errors import ModelError, listing
+from dsge.estimation.model_draws import ModelDraws
 from dsge.models.baseline import Baseline
-from dsge.models.dynamics.solution import solve
-from dsge.models.language.yaml_reader import read_model
+from dsge.models.dynamics.rules import DecisionRule
+from dsge.models.language.yaml_file import read_model
 from dsge.models.loading import load_source
 
 if TYPE_CHECKING:
     import sympy
+
+ModelLike: TypeAlias = "Model | str | os.PathLike[str]"
 
 _NEVER_CHANGES = "A model never changes. Make a new one: model = model.with_parameters(name=value)."
 
@@ -36,7 +39,7 @@ def load(model: str | os.PathLike[str], *, defines: Mapping[str, object] | None 
     return Model._of(Baseline.of(load_source(model, texts)))
 
 
-def as_model(model: Model | str | os.PathLike[str]) -> Model:
+def as_model(model: ModelLike) -> Model:
     return model if isinstance(model, Model) else load(model)
 
 
@@ -50,7 +53,7 @@ class Model:
     _baseline: Baseline
 
     def __init__(self, **keys: Any) -> None:
-        from dsge.models.language.from_python import as_nodes
+        from dsge.models.language.sympy_objects import as_nodes
 
         source = read_model(as_nodes(keys), "the model", lambda name, _: load_source(name))
         self._baseline = Baseline.of(source)
@@ -63,20 +66,20 @@ class Model:
 
     @property
     def name(self) -> str:
-        return self._baseline.source.name or self._baseline.source.file
+        return self._baseline.system.name
 
     @property
     def variables(self) -> list[str]:
         """The names of the variables, then of the definitions."""
-        return [*self._baseline.source.variables, *self._baseline.source.definitions]
+        return self._baseline.system.outputs
 
     @property
     def shocks(self) -> list[str]:
-        return list(self._baseline.source.shocks)
+        return list(self._baseline.system.shocks)
 
     @property
     def observables(self) -> list[str]:
-        return list(self._baseline.source.observables)
+        return list(self._baseline.system.observables)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -86,7 +89,7 @@ class Model:
     @property
     def equations(self) -> dict[str, sympy.Eq]:
         """The equations as written, as SymPy objects."""
-        from dsge.models.language.to_sympy import sympy_equations
+        from dsge.models.language.sympy_objects import sympy_equations
 
         return sympy_equations(self._baseline.source)
 
@@ -107,7 +110,7 @@ class Model:
             "steady_state": _column(levels, "variable", "steady state"),
             "parameters": _column(parameters, "parameter", "value"),
         }
-        calibrated = self._baseline.source.calibration
+        calibrated = self._baseline.system.calibrated
         notes = [f"Calibrated to their targets: {listing(calibrated, 30)}."] if calibrated else []
         record = {"steady_state": levels, "parameters": parameters}
         return Result(f"Steady state: {self.name}", tables, notes=notes, record=record)
@@ -118,7 +121,7 @@ class Model:
 
     def solve(self) -> Solution:
         """The one stable first-order solution, or a `SolutionError` that says why there is none."""
-        return Solution(self, solve(self._baseline))
+        return Solution(self, ModelDraws(self._baseline).rules[0])
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the model, at its current values, as one YAML file."""
@@ -143,17 +146,86 @@ class Model:
             super().__setattr__(name, value)
 
     def __repr__(self) -> str:
-        source = self._baseline.source
+        system = self._baseline.system
         parts = {
-            "variables": source.variables,
-            "shocks": source.shocks,
-            "observables": source.observables,
-            "parameters": self._baseline.system.parameters,
+            "variables": system.variables,
+            "shocks": system.shocks,
+            "observables": system.observables,
+            "parameters": system.parameters,
         }
         lines = (
             f"  {key} ({len(names)}): {listing(names, 12)}" for key, names in parts.items() if names
         )
         return "\n".join([f"Model: {self.name}", *lines])
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+class Solution:
+    """The first-order solution of a model, from `Model.solve`.
+
+    With `units="log"`, a variable with a positive steady state is in log deviations (0.01 is 1%)
+    and any other in level deviations; `units="level"` puts all in level deviations. Correlated
+    shocks are made orthogonal by Cholesky's method, in the order in which they were declared.
+    """
+
+    def __init__(self, model: Model, rule: DecisionRule) -> None:
+        self.model, self._draws = model, ModelDraws.of_rule(model._baseline, rule)
+
+    def roots(self) -> Result:
+        """The finite, nonzero roots of the linearized model, and the Blanchard-Kahn counts."""
+        return dynamics.roots(self._draws)
+
+    def policy(self, *, variables: Names = None, units: str = "log") -> Result:
+        """Each variable in terms of last period's states and this period's shocks."""
+        return dynamics.policy(self._draws, variables, units)
+
+    def irf(
+        self,
+        periods: int = 40,
+        *,
+        shocks: Names = None,
+        variables: Names = None,
+        units: str = "log",
+    ) -> Result:
+        """Responses to a shock of one standard deviation. Period 0 is that of impact."""
+        return dynamics.responses(self._draws, periods, shocks, variables, units)
+
+    def moments(
+        self,
+        *,
+        lags: int = 5,
+        variables: Names = None,
+        units: str = "log",
+        hp_filter: float | None = None,
+    ) -> Result:
+        """Standard deviations, autocorrelations, correlations and each shock's share of variance.
+
+        With `hp_filter`, such as 1600, they are those of the Hodrick-Prescott cycle.
+        """
+        return dynamics.moments(self._draws, lags, variables, units, hp_filter)
+
+    def variance_decomposition(
+        self, horizons: Iterable[float] = dynamics.HORIZONS, *, variables: Names = None
+    ) -> Result:
+        """Each shock's share of the variance of forecast errors, by horizon.
+
+        Horizon 1 is the period of impact, and `math.inf` gives the unconditional variance.
+        """
+        return dynamics.variance_decomposition(self._draws, horizons, variables)
+
+    def simulate(
+        self, periods: int = 200, *, seed: int = 0, variables: Names = None, units: str = "log"
+    ) -> Result:
+        """A random history that starts from the stationary distribution.
+
+        Observables come as data would, with their means, trends and measurement errors.
+        """
+        return dynamics.simulation(self._draws, periods, seed, variables, units)
+
+    def __repr__(self) -> str:
+        return f"Solution: {self.model.name}\n  {self.roots().notes[0]}"
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"

@@ -1,18 +1,18 @@
-"""Arguments and options that mean the same in every command, and how a result is shown."""
-
-from __future__ import annotations
+"""Options that mean the same in every command, and how a result is shown."""
 
 import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from dsge.errors import DsgeError
 
 if TYPE_CHECKING:
-    from dsge._api.model import Model
     from dsge._output.result import Result
 
 
@@ -24,20 +24,17 @@ class Format(StrEnum):
     markdown = "markdown"
 
 
-ModelArgument = Annotated[
-    str, Argument(metavar="MODEL", help="A .yaml or .mod file, or the name of a shipped model.")
-]
-DataArgument = Annotated[
-    str, Argument(metavar="DATA", help="A data file, or the name of a shipped data set.")
-]
+class Units(StrEnum):
+    log = "log"
+    level = "level"
+
+
+Keywords = dict[str, Any]  # for a public function
+
+
 FormatOption = Annotated[Format, Option("--format", help="How to print the result.")]
-SetOption = Annotated[
-    list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="Give a parameter another value. Repeatable."),
-]
-DefineOption = Annotated[
-    list[str] | None,
-    Option("--define", "-D", metavar="NAME=VALUE", help="Set a macro variable of a .mod file."),
+ListingOption = Annotated[
+    Format, Option("--format", help="How to list what was written. table prints the path alone.")
 ]
 PlotOption = Annotated[
     Path | None, Option("--plot", metavar="FILE", help="Save the figure as .png, .pdf or .svg.")
@@ -48,6 +45,10 @@ OverwriteOption = Annotated[
 ]
 SeedOption = Annotated[int, Option("--seed", min=0, help="The seed of all random numbers.")]
 LevelOption = Annotated[float, Option("--level", help="The mass of a band or interval.")]
+DrawsOption = Annotated[int, Option("--draws", help="How many of a run's draws to use.")]
+UnitsOption = Annotated[
+    Units, Option("--units", help="log: log deviations where the steady state is positive.")
+]
 JobsOption = Annotated[
     int | None, Option("--jobs", min=1, help="The number of cores. [default: all]")
 ]
@@ -77,23 +78,20 @@ def assignments(items: list[str] | None, flag: str) -> dict[str, str]:
     return pairs
 
 
+def number(text: str, origin: str) -> float:
+    """A number, or arithmetic such as 1/3. `origin` names the option in an error."""
+    from dsge.models.language.lowering import number_from_text
+
+    return number_from_text(text, origin)
+
+
 def numbers(items: list[str] | None, flag: str) -> dict[str, float]:
-    """As `assignments`, where each value is a number or arithmetic such as 1/3."""
-    from dsge.models.language.numbers import number_from_text
-
+    """As `assignments`, where each value is a `number`."""
     pairs = assignments(items, flag).items()
-    return {name: number_from_text(text, f"{flag} {name}={text}") for name, text in pairs}
+    return {name: number(text, f"{flag} {name}={text}") for name, text in pairs}
 
 
-def load_model(model: str, settings: list[str] | None, defines: list[str] | None) -> Model:
-    """The model that MODEL, --set and --define describe."""
-    from dsge._api.model import load
-
-    loaded = load(model, defines=assignments(defines, "--define"))
-    return loaded.with_parameters(**numbers(settings, "--set"))
-
-
-def show(result: Result, format: Format, plot: Path | None = None) -> None:
+def show(result: "Result", format: Format, plot: Path | None = None) -> None:
     """Print a result, and save its figure where --plot asks for it."""
     if plot is not None:
         if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
@@ -103,3 +101,54 @@ def show(result: Result, format: Format, plot: Path | None = None) -> None:
     if format == Format.csv:
         for note in result.notes:
             print(note, file=sys.stderr)
+
+
+def show_written(files: Mapping[Path, str], format: Format, notes: Sequence[str] = ()) -> None:
+    """`files` says what each holds. The default prints the first alone, for a script to open."""
+    main = next(iter(files))
+    if format == Format.table:
+        print(main)
+        return
+    import pandas as pd
+
+    from dsge._output.result import Result
+
+    table = pd.DataFrame({"file": map(str, files), "content": files.values()})
+    record = {"out": str(main), "files": table}
+    show(Result(f"Wrote {main}", {"files": table}, notes=notes, record=record), format)
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    """After Ctrl-C, say how to go on."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("Stopped. To continue, repeat the command with --resume.", file=sys.stderr)
+        raise SystemExit(130) from None
+
+
+def _printer(format: FormatOption = Format.table) -> Callable[["Result"], None]:
+    return partial(show, format=format)
+
+
+def _plotter(
+    plot: PlotOption = None, format: FormatOption = Format.table
+) -> Callable[["Result"], None]:
+    return partial(show, format=format, plot=plot)
+
+
+def _workers(jobs: JobsOption = None, scheduler: SchedulerOption = None) -> Keywords:
+    return {"jobs": jobs, "scheduler": scheduler}
+
+
+Print = Annotated[Callable[["Result"], None], _printer]
+PrintAndPlot = Annotated[Callable[["Result"], None], _plotter]
+Workers = Annotated[Keywords, _workers]
+
+
+def _bands(draws: DrawsOption = 1000, level: LevelOption = 0.9, *, workers: Workers) -> Keywords:
+    return {"draws": draws, "level": level, **workers}
+
+
+Bands = Annotated[Keywords, _bands]

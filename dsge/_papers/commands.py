@@ -7,8 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from dsge._cli.app import replicate
-from dsge._cli.options import Format, OutOption, OverwriteOption
-from dsge._cli.written import ListingOption, show_written
+from dsge._cli.options import (
+    Format,
+    ListingOption,
+    OutOption,
+    OverwriteOption,
+    show_written,
+)
 from dsge._papers import folders, write_paper
 from dsge.data.origin import NOTE
 

@@ -1,17 +1,25 @@
-"""Impulse responses, with or without credible bands, and simulated paths."""
+"""Impulse responses, simulated paths, and the shocks' shares in a variance or a history."""
+
+import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from dsge._output.style import BAND_OPACITY, COLOURS, panels, shared_legend
-from dsge._plots.variables import Panel, Variables, without_rounding, wrapped
+from dsge._plots.variables import Panel, Variables, time_label, times, without_rounding, wrapped
 from dsge.errors import DsgeError, suggestion, warn
 from dsge.solvers.arrays import Floats
 
 _MOST_OVERLAID = {"lines": 4, "bands": 2}
 _MOST_ROWS, _MOST_COLUMNS = 8, 6
+# Black is kept for the line of the total, and greys for what no shock explains.
+_FILLS = (*(colour for colour in COLOURS if colour != "#000000"), "#332288", "#882255", "#999933")
+_GREYS = ("#BBBBBB", "#777777")
 
 
 def draw_responses(
@@ -99,3 +107,87 @@ def _response(panel: Panel, paths: Floats, colour: str, label: str) -> None:
 
 def _name(variables: Variables, shock: str) -> str:
     return variables.labels.get(shock, shock)
+
+
+def draw_variances(
+    variables: Variables, horizons: Sequence[float], shocks: list[str], shares: Floats
+) -> Figure:
+    """`shares` is (variables, horizons, shocks)."""
+    figure, grid = variables.grid()
+    shown = 100 * np.nan_to_num(shares[[panel.position for panel in grid]])
+    labels, shown = _largest([variables.labels.get(s, s) for s in shocks], shown)
+    places, step = np.arange(len(horizons)), math.ceil(len(horizons) / 8)
+    ticks = ["∞" if horizon == math.inf else str(horizon) for horizon in horizons]
+    for panel, parts in zip(grid, shown, strict=True):
+        bars = _bars(panel.axes, places, parts, _FILLS, 0.8)
+        panel.axes.set_xticks(places[::step], ticks[::step])
+        panel.axes.set(ylabel="% of variance", xlabel="horizon (periods)", ylim=(0, 100))
+        panel.axes.grid(visible=False, axis="x")
+    _legend(figure, bars, labels)
+    return figure
+
+
+def draw_decomposition(
+    variables: Variables, index: pd.Index, groups: list[str], others: list[str], parts: Floats
+) -> Figure:
+    """`parts` is (variables, periods, groups + others), in deviations from the steady state."""
+    names = variables.first(8)
+    columns = 1 if len(names) <= 4 else 2
+    size = (7.4 / columns, 3.4 if len(names) == 1 else 2.1)
+    figure, axes_of = panels(len(names), columns=columns, size=size)
+    grid = [variables.panel(axes, name) for axes, name in zip(axes_of, names, strict=True)]
+    shown = np.array([parts[panel.position] * panel.factor for panel in grid])
+    labels, shocks = _largest(
+        [variables.labels.get(g, g) for g in groups], shown[..., : len(groups)]
+    )
+    shown, when = np.concatenate([shocks, shown[..., len(groups) :]], axis=2), times(index)
+    width = np.diff(when).min() if len(when) > 1 else 1.0
+    for panel, values in zip(grid, shown, strict=True):
+        bars = _bars(panel.axes, when, values, (*_FILLS[: len(labels)], *_GREYS), 0.9 * width)
+        (line,) = panel.axes.plot(when, values.sum(axis=1), color="black", linewidth=0.9)
+        unit = "deviation from mean" if variables.units[panel.name] == "data" else None
+        panel.axes.set_title(variables.title(panel.name, 44))
+        panel.axes.set_ylabel(unit or variables.unit(panel.name))
+        panel.axes.locator_params(axis="x", nbins=6, integer=True, steps=[1, 2, 5, 10])
+    for axes in axes_of[-columns:]:
+        axes.set_xlabel(time_label(index))
+    _legend(figure, [*bars, line], [*labels, *others, "all sources"])
+    return figure
+
+
+def _largest(labels: list[str], parts: Floats) -> tuple[list[str], Floats]:
+    """No more sources than colours: the smallest of `parts` (panels, bars, sources) are joined."""
+    if len(labels) <= len(_FILLS):
+        return labels, parts
+    sizes = np.abs(parts).sum(axis=1)
+    weights = (sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0)
+    kept = np.sort(np.argsort(-weights)[: len(_FILLS) - 1])
+    rest = np.delete(parts, kept, axis=2).sum(axis=2, keepdims=True)
+    names = [*(labels[source] for source in kept), f"{len(labels) - len(kept)} others"]
+    return names, np.concatenate([parts[..., kept], rest], axis=2)
+
+
+def _bars(
+    axes: Axes, places: np.ndarray, parts: Floats, colours: Sequence[str], width: float
+) -> list[PolyCollection]:
+    """Positive parts stack upwards and negative ones downwards. One artist a source is quick."""
+    above, below = np.maximum(parts, 0).cumsum(axis=1), np.minimum(parts, 0).cumsum(axis=1)
+    ends = np.where(parts >= 0, above, below)
+    across = places[:, None] + width / 2 * np.array([-1, 1, 1, -1])
+    bars = []
+    for end, part, colour in zip(ends.T, parts.T, colours, strict=False):
+        heights = np.column_stack([end - part, end - part, end, end])
+        corners = list(np.stack([across, heights], axis=2))
+        bars.append(PolyCollection(corners, facecolors=colour, linewidths=0))
+        axes.add_collection(bars[-1])
+    axes.margins(x=0.01)
+    axes.autoscale_view()
+    return bars
+
+
+def _legend(figure: Figure, handles: Sequence, labels: list[str]) -> None:
+    texts = [wrapped(label, 24) for label in labels]
+    longest = max(len(line) for text in texts for line in text.split("\n"))
+    columns = max(1, int(figure.get_figwidth() / (0.65 + 0.07 * longest)))
+    rows = math.ceil(len(texts) / columns)
+    figure.legend(handles, texts, loc="outside lower center", ncols=math.ceil(len(texts) / rows))

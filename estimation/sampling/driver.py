@@ -20,7 +20,7 @@ from dsge.errors import EstimationError, check_choice, count
 from dsge.estimation.draws import Draws
 from dsge.estimation.posterior import Posterior, Tally
 from dsge.estimation.sampling import METHODS
-from dsge.estimation.workers import worker_pool
+from dsge.estimation.workers import Scheduler, worker_pool
 
 # A piece of work for any core or cluster: picklable, pure, and counting its draws in the tally.
 Job = Callable[[Posterior, Tally], Any]
@@ -149,7 +149,7 @@ class Sampler(ABC):
         save: Callable[[Checkpoint], None] = lambda checkpoint: None,
         progress: Callable[[float, str], None] = lambda fraction, detail: None,
         jobs: int | None = None,
-        scheduler: Any = None,
+        scheduler: Scheduler = None,
     ) -> None:
         """Add checkpoints, on up to one core for each chain, until done or out of budget."""
         budget, function = self.settings.max_draws, partial(_counted, posterior)

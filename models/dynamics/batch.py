@@ -3,14 +3,13 @@
 import numpy as np
 
 from dsge.models.causes import Cause
-from dsge.models.dynamics.linearization import Block, linearization_of
-from dsge.models.dynamics.solution import CAUSES
+from dsge.models.dynamics.linearization import CAUSES, Block, linearization_of
 from dsge.models.system import System
 from dsge.solvers import qz
 from dsge.solvers.arrays import Floats, Indices
-from dsge.solvers.lanes.doubling import Status, solve_batch
 
 _UNDECIDED = -1
+# In the order of the doubling kernel's Status.
 _CAUSE_OF_STATUS = np.array([Cause.NONE, Cause.EXPLOSIVE, Cause.INDETERMINATE, _UNDECIDED])
 
 
@@ -54,14 +53,16 @@ class BatchSolver:
         values, width = layout.program(points) * self._scale, count + len(layout.shocks)
         if plain:
             solutions = np.zeros((len(points), len(self._wanted), width))
-            statuses = np.full(len(points), Status.UNDECIDED)
+            causes = np.full(len(points), _UNDECIDED)
         else:
+            from dsge.solvers.lanes.doubling import solve_batch  # late, since it imports numba
+
             sizes = len(layout.names), width - acting, self._acting, layout.forward
             radius = float(layout.stable_radius)
             solutions, statuses = solve_batch(
                 values[:, :, None], self._positions, *sizes, self._guess, self._wanted, radius
             )
-        causes = _CAUSE_OF_STATUS[statuses]
+            causes = _CAUSE_OF_STATUS[statuses]
         causes[~np.isfinite(values).all(axis=1)] = Cause.NO_DERIVATIVE
         for draw in (causes == _UNDECIDED).nonzero()[0]:
             outcome = qz.solve(layout.matrices(values[draw]))

@@ -6,14 +6,15 @@ from functools import lru_cache
 import numpy as np
 
 from dsge.errors import SolutionError, listing, warn
-from dsge.models.algebra.lowering import Symbol, symbols_of
 from dsge.models.dynamics.linearization import Linearization
+from dsge.models.language.lowering import Symbol, symbols_of
 from dsge.models.language.source import Equation, ModelSource
 from dsge.models.language.tree import Call, Name, Place, names_in, walk, whole_number
 from dsge.models.system import System
 from dsge.solvers import qz
 from dsge.solvers.arrays import Floats
-from dsge.solvers.program import Op, Program
+from dsge.solvers.operations import Op
+from dsge.solvers.program import Program
 
 _ROOTS_SHOWN = 6
 _EQUATIONS_SHOWN = 8
@@ -63,15 +64,15 @@ def _kinks(system: System) -> tuple[list[Place], Program]:
 
 
 def explain_failure(
-    source: ModelSource, linearization: Linearization, system: qz.LinearSystem, outcome: qz.Outcome
+    model: System, linearization: Linearization, system: qz.LinearSystem, outcome: qz.Outcome
 ) -> str:
     if outcome.verdict is qz.Verdict.SINGULAR:
-        return _explain_singularity(source, linearization, system)
+        return _explain_singularity(model, linearization, system)
     forward = [linearization.names[column] for column in linearization.forward]
     unstable = int((np.abs(outcome.roots) >= system.stable_radius).sum())
     circle = "unit circle"
-    if source.stable_radius:
-        circle = f"radius {source.stable_radius:.10g} (the file's stable_radius or qz_criterium)"
+    if model.stable_radius:
+        circle = f"radius {model.stable_radius:.10g} (the file's stable_radius or qz_criterium)"
     counts = (
         f"Roots outside the {circle}: {unstable}. Forward-looking variables: {len(forward)}"
         f"{f' ({listing(forward, 12)})' if forward else ''}."
@@ -94,10 +95,10 @@ def explain_failure(
             "while one of those lacks its own.",
         ),
     }[outcome.verdict]
-    lines = [f"{source.file}: the model has {headline}.", counts, "The roots nearest to 1:"]
+    lines = [f"{model.file}: the model has {headline}.", counts, "The roots nearest to 1:"]
     lines += _describe_roots(linearization, system, outcome)
     lines.append(advice)
-    return "\n".join([*lines, *_timing_advice(source, outcome.verdict)])
+    return "\n".join([*lines, *_timing_advice(model.source, outcome.verdict)])
 
 
 def _timing_advice(source: ModelSource, verdict: qz.Verdict) -> Iterator[str]:
@@ -174,10 +175,10 @@ def _leads(source: ModelSource, equation: Equation) -> set[str]:
 
 
 def _explain_singularity(
-    source: ModelSource, linearization: Linearization, system: qz.LinearSystem
+    model: System, linearization: Linearization, system: qz.LinearSystem
 ) -> str:
     combinations, directions = qz.null_spaces(system.scaled()[0])
-    count = len(source.variables)
+    count = len(model.variables)
     rows = np.flatnonzero(np.abs(combinations[:count]).max(axis=1) > 1e-7)
     weights = np.abs(directions[:count]).max(axis=1)
     free = (
@@ -188,7 +189,7 @@ def _explain_singularity(
     )
     return "\n".join(
         [
-            f"{source.file}: the linearized model is singular. {repeated}:",
+            f"{model.file}: the linearized model is singular. {repeated}:",
             *_listed([linearization.places[row] for row in rows]),
             f"As a result, no equation determines {listing(free, 12)}.",
             "Replace one of them by the missing condition. By Walras's law, one market-clearing "

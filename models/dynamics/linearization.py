@@ -7,15 +7,23 @@ from typing import Literal
 import numpy as np
 
 from dsge.errors import ModelError
-from dsge.models.algebra.derivatives import gradient, jacobian
-from dsge.models.algebra.graph import ONE, Node
-from dsge.models.algebra.lowering import Symbol, symbols_of
+from dsge.models.causes import Cause
 from dsge.models.language import limits
+from dsge.models.language.graph import ONE, Node, gradient, jacobian
+from dsge.models.language.lowering import Symbol, symbols_of
 from dsge.models.system import System
+from dsge.solvers import qz
 from dsge.solvers.arrays import Floats, Indices
-from dsge.solvers.qz import STABLE_RADIUS, LinearSystem
 
-Outputs = Literal["all", "observables"]
+Reach = Literal["all", "observables"]
+
+CAUSES = {
+    qz.Verdict.UNIQUE: Cause.NONE,
+    qz.Verdict.EXPLOSIVE: Cause.EXPLOSIVE,
+    qz.Verdict.INDETERMINATE: Cause.INDETERMINATE,
+    qz.Verdict.RANK_FAILURE: Cause.RANK_FAILURE,
+    qz.Verdict.SINGULAR: Cause.SINGULAR_MODEL,
+}
 
 
 class Block(IntEnum):
@@ -29,17 +37,17 @@ class Linearization:
     """The equations in deviations from the steady state, in levels.
 
     Rows and columns come in one order, that of `names`: the variables, the definitions (unless
-    `outputs` is "observables"), the observables, and then the carriers of long leads and lags.
-    Carriers are exact at first order, where E f(x) = f(E x).
+    `outputs` is "observables"), the observables, and then the auxiliary variables for long
+    leads and lags. Those are exact at first order, where E f(x) = f(E x).
 
     `terms` lists (row, symbol) for the derivatives of what the user wrote. They are the first
     outputs of `program`; `entries` holds the (block, row, column) of all of its outputs.
     """
 
-    def __init__(self, system: System, outputs: Outputs) -> None:
+    def __init__(self, system: System, outputs: Reach) -> None:
         source, graph = system.source, system.graph
         definitions = system.definitions if outputs == "all" else {}
-        self.names = [*source.variables, *definitions, *system.observables]
+        self.names = [*system.variables, *definitions, *system.observables]
         self.places = [
             *(equation.place for equation in source.equations.values()),
             *(source.definitions[name].place for name in definitions),
@@ -48,11 +56,11 @@ class Linearization:
         self.observed: Indices = np.arange(
             len(self.names) - len(system.observables), len(self.names)
         )
-        self.owners = list(range(len(self.names)))  # the variable that each carrier carries
-        self.shocks = list(source.shocks)
-        self.stable_radius = source.stable_radius or STABLE_RADIUS
-        self._columns = {(name, 0): column for column, name in enumerate(source.variables)}
-        self._variables = len(source.variables)
+        self.owners = list(range(len(self.names)))  # the variable that each one stands for
+        self.shocks = system.shocks
+        self.stable_radius = system.stable_radius or qz.STABLE_RADIUS
+        self._columns = {(name, 0): column for column, name in enumerate(system.variables)}
+        self._variables = len(system.variables)
         self._fixed: list[tuple[Block, int, int, Node]] = []
         self._minus_one = graph.constant(-1.0)
         self.terms: list[tuple[int, Symbol]] = []
@@ -63,7 +71,7 @@ class Linearization:
             slopes = gradient(graph, formula, moving)
             if row >= len(system.equations):
                 self._fixed.append((Block.CURRENT, row, row, self._minus_one))
-            elif source.linear and not set(moving).isdisjoint(graph.inputs_of(slopes.values())):
+            elif system.linear and not set(moving).isdisjoint(graph.inputs_of(slopes.values())):
                 raise ModelError(
                     f"{self.places[row]}: the model is declared linear, but this is not linear in "
                     "the variables. Correct it, or remove 'linear'."
@@ -74,7 +82,7 @@ class Linearization:
                 written.append((block, row, column, slope))
         if len(self.names) > limits.LINEAR_SYSTEM:
             raise ModelError(
-                f"{source.file}: with its definitions, leads and lags, the model passes the limit "
+                f"{system.file}: with its definitions, leads and lags, the model passes the limit "
                 f"of {limits.LINEAR_SYSTEM:,} linear equations."
             )
         table = np.array([*written, *self._fixed], dtype=np.int64).reshape(-1, 4)
@@ -83,7 +91,7 @@ class Linearization:
         self.states: Indices = np.unique(table[table[:, 0] == Block.LAG, 2])
         self.forward: Indices = np.unique(table[table[:, 0] == Block.LEAD, 2])
 
-    def matrices(self, slopes: Floats, point: Floats | None = None) -> LinearSystem:
+    def matrices(self, slopes: Floats, point: Floats | None = None) -> qz.LinearSystem:
         """The dense system for one row of `program`'s results, taken at the system's `point`."""
         size = len(self.names)
         dense = np.zeros((len(Block), size, max(size, len(self.shocks))))
@@ -91,9 +99,15 @@ class Linearization:
         lag, current, lead = dense[: Block.SHOCK, :, :size]
         impact = dense[Block.SHOCK, :, : len(self.shocks)]
         magnitudes = 1.0 if point is None else self._magnitudes(dense[: Block.SHOCK], point)
-        return LinearSystem(
+        return qz.LinearSystem(
             lead, current, lag, impact, self.forward, self.states, magnitudes, self.stable_radius
         )
+
+    def verdict(self, slopes: Floats, point: Floats) -> Cause:
+        """Whether there is one stable solution, by Blanchard and Kahn's conditions."""
+        if not np.isfinite(slopes).all():
+            return Cause.NO_DERIVATIVE
+        return CAUSES[qz.solve(self.matrices(slopes, point)).verdict]
 
     def _magnitudes(self, blocks: Floats, point: Floats) -> Floats:
         """A variable's size is its steady state, and an output's that of its largest term."""
@@ -112,8 +126,11 @@ class Linearization:
         name, shift = next(key for key, found in self._columns.items() if found == column)
         return name, shift - 1
 
-    def lag_label(self, column: int) -> str:
-        return "{}({})".format(*self.lagged(column))
+    def state_units(self, point: Floats) -> Floats:
+        """A size for each state (states,): its variable's steady state, or else 1."""
+        owners = np.array(self.owners, dtype=int)[self.states]
+        sizes = np.abs(point[np.minimum(owners, self._variables - 1)])
+        return np.where((owners < self._variables) & (sizes > 0), sizes, 1.0)
 
     def _locate(self, symbol: Symbol) -> tuple[Block, int]:
         if symbol.kind == "shock" and symbol.shift == 0:
@@ -121,14 +138,14 @@ class Linearization:
         direction = int(np.sign(symbol.shift))
         block = Block(Block.CURRENT + direction)
         if (symbol.name, 0) not in self._columns:
-            self._add_carrier(symbol.name, 0, Block.SHOCK, self.shocks.index(symbol.name))
+            self._add_auxiliary(symbol.name, 0, Block.SHOCK, self.shocks.index(symbol.name))
         for shift in range(direction, symbol.shift, direction or 1):
             if (symbol.name, shift) not in self._columns:
                 nearer = self._columns[symbol.name, shift - direction]
-                self._add_carrier(symbol.name, shift, block, nearer)
+                self._add_auxiliary(symbol.name, shift, block, nearer)
         return block, self._columns[symbol.name, symbol.shift - direction]
 
-    def _add_carrier(self, name: str, shift: int, block: Block, equals: int) -> None:
+    def _add_auxiliary(self, name: str, shift: int, block: Block, equals: int) -> None:
         column = self._columns[name, shift] = len(self.names)
         self.names.append(f"{name}({shift:+d})" if shift else name)
         self.owners.append(self._columns[name, 0])
@@ -152,5 +169,5 @@ def is_linear(system: System) -> bool:
 
 
 @lru_cache(maxsize=16)
-def linearization_of(system: System, outputs: Outputs) -> Linearization:
+def linearization_of(system: System, outputs: Reach) -> Linearization:
     return Linearization(system, outputs)

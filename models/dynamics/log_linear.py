@@ -4,26 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsge.models.algebra.lowering import Symbol
 from dsge.models.baseline import Baseline
 from dsge.models.dynamics.failures import check_derivatives
 from dsge.models.dynamics.linearization import linearization_of
+from dsge.models.language.lowering import Symbol
 from dsge.models.language.tree import names_in
 
 
 @dataclass(frozen=True)
 class LinearEquation:
-    """`subject` = sum of coefficient times term. The subject is None if no variable is left."""
+    """`left` = sum of coefficient times term. `left` is None if no variable is left."""
 
     name: str
-    subject: Symbol | None
+    left: Symbol | None
     terms: dict[Symbol, float]
-
-
-def logged_names(baseline: Baseline) -> set[str]:
-    source = baseline.source
-    positive = {name for name, level in baseline.steady_state.items() if level > 0}
-    return set() if source.linear else positive - set(source.levels)
 
 
 def log_linear_equations(baseline: Baseline) -> list[LinearEquation]:
@@ -31,7 +25,7 @@ def log_linear_equations(baseline: Baseline) -> list[LinearEquation]:
     linearization = linearization_of(baseline.system, "all")
     slopes = linearization.program(baseline.point[None])[0]
     check_derivatives(linearization, slopes)
-    logged = logged_names(baseline)
+    logged = baseline.logged
     rows: list[dict[Symbol, float]] = [{} for _ in linearization.places]
     for (row, symbol), slope in zip(linearization.terms, slopes.tolist(), strict=False):
         unit = baseline.steady_state[symbol.name] if symbol.name in logged else 1.0

@@ -1,8 +1,9 @@
 """Reading and writing Dynare's .mod files.
 
-text → macros → statements → `Program` → `Interpreter`, command by command → `ModelSource`
+    text → macros → statements → `ModFile` → `Interpreter`, command by command → `State`
+         → `ModelSource`
+
+`equations` and `blocks` say what each block means, `matlab` what the lines between them do, and
+`options` what the commands ask for. `keywords` lists every word that is known. To carry out one
+more command, move it there from REPORTS to COMMANDS, and give it a case in `dsge/_dynare/run.py`.
 """
-
-from dsge.models.dynare.reader import read_mod
-
-__all__ = ["read_mod"]

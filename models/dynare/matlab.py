@@ -2,22 +2,51 @@
 
 Any other line is skipped. If it assigns to a name, that name becomes unknown. If it could reach
 Dynare's own state, as a script, `load` or `eval` can, the whole model is unknown from there on.
+The interpreter knows MATLAB only through `Matlab.read` and the `Scalars` that it fills.
 """
 
+import math
 import re
-from dataclasses import replace
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from statistics import NormalDist
 
+from dsge._files import read_text
 from dsge.errors import ModelError
-from dsge.models.dynare.options import Setting
-from dsge.models.dynare.scalars import SCALAR_FUNCTIONS, Scalar, unknown
-from dsge.models.dynare.scripts import OO_INPUTS, REACHES_DYNARE, changes_parameters
-from dsge.models.dynare.state import State
-from dsge.models.dynare.text.expressions import respelt
-from dsge.models.dynare.text.fragment import NAME, QUOTED, Fragment
-from dsge.models.dynare.text.keywords import words
+from dsge.models.dynare.equations import Declarations
+from dsge.models.dynare.keywords import words
+from dsge.models.dynare.options import OptionSetting, is_harmless
+from dsge.models.dynare.statements import NAME, QUOTED, Fragment, respelt
+from dsge.models.language import limits
+from dsge.models.language.lowering import FUNCTIONS, number
 from dsge.models.language.syntax import parse
-from dsge.models.language.tree import Place
+from dsge.models.language.tree import Call, Expression, Name, Number, Place, rewrite, walk
+
+_CONSTANTS = {
+    "pi": math.pi,
+    "eps": sys.float_info.epsilon,
+    "true": 1.0,
+    "false": 0.0,
+    "inf": math.inf,
+    "Inf": math.inf,
+    "INF": math.inf,
+}
+_MATLAB_FUNCTIONS: dict[str, Callable[..., float]] = {
+    **{name: getattr(math, name) for name in ("floor", "ceil", "gamma", "log1p", "expm1", "log2")},
+    "fix": math.trunc,
+    "round": lambda x: math.copysign(math.floor(abs(x) + 0.5), x),
+    "mod": lambda x, y: x % y,
+    "rem": math.fmod,
+    "power": math.pow,
+    "real": float,
+    "inv": lambda x: 1 / x,
+    "gammaln": math.lgamma,
+    "norminv": lambda p, mean=0.0, sd=1.0: NormalDist(mean, sd).inv_cdf(p),
+}
+SCALAR_FUNCTIONS = (frozenset(FUNCTIONS) - {"ces"}) | frozenset(_MATLAB_FUNCTIONS)
+
 
 _OPENERS = ("if", "for", "parfor", "while", "switch", "try")
 _CLOSERS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch")
@@ -33,19 +62,132 @@ _HARMLESS = words(
     collect_latex_files send_endogenous_variables_to_workspace send_irfs_to_workspace
     send_exogenous_variables_to_workspace generate_trace_plots trace_plot"""
 )
+OO_INPUTS = "steady_state|exo_|endo_simul|initval_"  # the fields of `oo_` that later commands read
 _DYNARE_STATE = re.compile(
     r"M_\b|estim_params_\b|e?[xy]s?0_\b|"
     rf"oo_(?!\s*\.\s*(?!{OO_INPUTS})[A-Za-z])\b|options_\b(?!\s*\.\s*[A-Za-z])"
+)
+REACHES_DYNARE = re.compile(
+    r"\b(eval|evalc|evalin|assignin|set_param_value|set_all_parameters|set_parameters|dynare|"
+    r"set_shock_stderr_value|set_shocks_param)\b"
 )
 _SET_PARAMETER = re.compile(rf"""\s*set_param_value\s*\(\s*['"]({NAME})['"]\s*,(.*)\)\s*""", re.S)
 _OPTION = re.compile(rf"\s*options_((?:\s*\.\s*{NAME})+)\s*")
 
 
-class Matlab:
-    """Applies MATLAB lines to a state. `skipped` has the places of those not evaluated."""
+@dataclass(frozen=True)
+class Scalar:
+    """A number, with the parameters that it was computed from, or else the `fault` that hides it.
 
-    def __init__(self, state: State, folder: Path) -> None:
-        self.state, self.scalars, self.folder = state, state.scalars, folder
+    A fault matters only if the number reaches the model, so it is carried until then.
+    """
+
+    value: float
+    place: Place
+    sources: frozenset[str] = frozenset()
+    fault: str = ""
+
+    def known(self, purpose: str) -> float:
+        if self.fault:
+            raise ModelError(
+                f"{self.fault}, and {purpose} depends on it. Write the value there as a number or "
+                "a plain formula."
+            )
+        return self.value
+
+
+def unknown(place: Place, reason: str) -> Scalar:
+    return Scalar(math.nan, place, fault=f"{place}: {reason}")
+
+
+@dataclass
+class Scalars:
+    """The numbers that a file has assigned so far.
+
+    Dynare keeps a parameter twice: its own copy, which the model uses, and a MATLAB variable of the
+    same name. MATLAB lines see only the second, and `set_param_value` changes only the first.
+    `control` lists the MATLAB `if`s and loops that are open: nothing under one is computed.
+    `obstacle` is the first statement that could have changed anything, and was not carried out.
+    """
+
+    parameters: dict[str, Scalar] = field(default_factory=dict)
+    matlab: dict[str, Scalar] = field(default_factory=dict)
+    control: list[tuple[str, Place]] = field(default_factory=list)
+    obstacle: str = ""
+
+    @property
+    def under_control(self) -> str:
+        """In words, the innermost `if` or loop that is open. Empty if there is none."""
+        if not self.control:
+            return ""
+        word, opened = self.control[-1]
+        return f"under the MATLAB '{word}' of line {opened.line}, which is not run"
+
+    def evaluate(
+        self, formula: Expression, place: Place, lookup: Callable[[str], Scalar | None]
+    ) -> Scalar:
+        if self.control:
+            return unknown(place, f"this is {self.under_control}")
+        inputs: dict[str, Scalar] = {}
+        for part in walk(formula):
+            if isinstance(part, Name) and self.obstacle and part.name not in _CONSTANTS:
+                return Scalar(math.nan, place, fault=self.obstacle.partition(". ")[0])
+            if isinstance(part, Name):
+                constant = _CONSTANTS.get(part.name)
+                inputs[part.name] = lookup(part.name) or (
+                    unknown(place, f"'{part.name}' has no value yet")
+                    if constant is None
+                    else Scalar(constant, place)
+                )
+            elif isinstance(part, Call) and (
+                part.name not in SCALAR_FUNCTIONS or part.name in self.matlab
+            ):
+                indexed = self.matlab.get(part.name)
+                fault = unknown(place, f"{part.name}(...) is MATLAB code, which is not run")
+                return indexed if indexed and indexed.fault else fault
+        if faulty := next((scalar for scalar in inputs.values() if scalar.fault), None):
+            return replace(faulty, place=place)
+        sources = frozenset[str]().union(*(scalar.sources for scalar in inputs.values()))
+        try:
+            return Scalar(
+                _value(formula, place, {n: s.value for n, s in inputs.items()}), place, sources
+            )
+        except ModelError as fault:
+            return Scalar(math.nan, place, fault=str(fault).rstrip("."))
+
+    def parameter(self, name: str) -> Scalar | None:
+        """Dynare's copy, marked as a source of whatever is computed from it."""
+        scalar = self.parameters.get(name)
+        return scalar and replace(scalar, sources=scalar.sources | {name})
+
+
+def _value(formula: Expression, place: Place, known: dict[str, float]) -> float:
+    def fold(part: Expression) -> Expression:
+        if not isinstance(part, Call) or part.name not in _MATLAB_FUNCTIONS:
+            return part
+        arguments = [number(argument, place, known) for argument in part.arguments]
+        try:
+            return Number(float(_MATLAB_FUNCTIONS[part.name](*arguments)))
+        except (ArithmeticError, TypeError, ValueError):
+            shown = ", ".join(f"{argument:g}" for argument in arguments)
+            raise ModelError(f"{place}: {part.name}({shown}) is not a real number.") from None
+
+    if isinstance(formula, Number):
+        return formula.value
+    return number(rewrite(formula, fold), place, known)
+
+
+class Matlab:
+    """Applies MATLAB lines to `scalars` and `options`. `skipped` has those not evaluated."""
+
+    def __init__(
+        self,
+        scalars: Scalars,
+        options: dict[str, OptionSetting],
+        declared: Declarations,
+        folder: Path,
+    ) -> None:
+        self.scalars, self.options, self.declared, self.folder = scalars, options, declared, folder
         self.skipped: list[Place] = []
 
     def read(self, text: Fragment) -> None:
@@ -61,7 +203,7 @@ class Matlab:
         signs = (sign.start() for sign in re.finditer(r"(?<![=~!<>])=(?!=)", code))
         equals = next((at for at in signs if word in _OPENERS or at in outside_brackets), None)
         if setting := _SET_PARAMETER.fullmatch(text.text):
-            name = self.state.program.declared.require(setting[1], text, "parameter")
+            name = self.declared.require(setting[1], text, "parameter")
             self.scalars.parameters[name] = self._scalar(text.cut(*setting.span(2)), text)
         elif word in _HARMLESS and re.match(r"\s+[^\s(=]", rest.text):  # its words are mere text
             self.skipped.append(text.place)
@@ -117,7 +259,7 @@ class Matlab:
     def _set_option(self, fields: str, value: str | None, text: Fragment) -> None:
         field = "".join(fields.split()).removeprefix(".")
         doubt = "is set by MATLAB code that is not run" if value is None else ""
-        self.state.options[field] = Setting(value or "", text.place, f"options_.{field}", "", doubt)
+        self.options[field] = OptionSetting(value or "", text.place, f"options_.{field}", "", doubt)
 
     def _option_value(self, formula: Fragment, whole: Fragment) -> str | None:
         """Text, names or numbers, as a command's brackets would spell them. None if unknown."""
@@ -197,4 +339,22 @@ def _roots(code: str) -> set[str]:
 def _not_run(text: Fragment) -> Scalar:
     return unknown(
         text.place, f"{text.excerpt()} is not a plain scalar assignment, so it is not run"
+    )
+
+
+def changes_parameters(script: Path) -> bool:
+    """Whether a MATLAB file may set a parameter, a shock, a level or an option that matters."""
+    code = re.sub(r"%.*", "", read_text(script, limit=limits.FILE_BYTES, error=ModelError))
+    sets_state = re.search(r"\b(M_?\.\w+|params)\s*(\([^=\n]*\))?\s*=(?!=)", code)
+    return bool(sets_state or REACHES_DYNARE.search(code)) or _sets_globals(code)
+
+
+def _sets_globals(code: str) -> bool:
+    """Without `global`, a function changes only its own copy."""
+    shared = " ".join(re.findall(r"\bglobal\b([^;\n]*)", code)).replace(",", " ").split()
+    assigned = re.findall(r"\b(options_|oo_)\.?([\w.]*)\s*(?:\([^=\n]*\))?\s*=(?!=)", code)
+    return any(
+        not is_harmless(field) if name == "options_" else not field or re.match(OO_INPUTS, field)
+        for name, field in assigned
+        if name in shared
     )

@@ -8,20 +8,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from dsge.errors import ModelError, listing, suggestion
-from dsge.models.dynare.text import option_names as names
-from dsge.models.dynare.text.fragment import Fragment
-from dsge.models.dynare.text.keywords import COMMANDS
-from dsge.models.dynare.text.scanner import Statement
+from dsge.models.dynare import keywords
+from dsge.models.dynare.statements import Fragment, Statement
 from dsge.models.language import limits
 from dsge.models.language.tree import Place
 
 # The options that belong to the model, by their names in a `ModelSource`.
 MODEL_FIELDS = {"stable_radius": "qz_criterium", "prior_truncation": "prior_trunc"}
-SENSITIVITY = ("dynare_sensitivity", "sensitivity")
 
 _ORDERS = {"stoch_simul": "2", "estimation": "1"}  # unlike other options, set anew every time
 _DIFFUSE = {"diffuse_filter": ("1",), "kalman_algo": ("3", "4")}
-_KNOWN = names.HONOURED.union(*names.LIMITED.values())
+_KNOWN = keywords.HONOURED.union(*keywords.LIMITED.values())
 _REMOVE = "Remove it, or run this file in Dynare."
 _ADVICE = {
     "lik_init": "Remove it for the stationary start, or write diffuse_filter for unit roots.",
@@ -35,7 +32,7 @@ class DoubtfulOption(ModelError):
 
 
 @dataclass(frozen=True)
-class Setting:
+class OptionSetting:
     """A field's value, empty for the default, as the option `name` of the command `word` gave it.
 
     A MATLAB line has no `word`. `doubt` says why the value cannot be known. `sample` holds the
@@ -47,9 +44,9 @@ class Setting:
     name: str
     word: str = ""
     doubt: str = ""
-    sample: Mapping[str, Setting] | None = None
+    sample: Mapping[str, OptionSetting] | None = None
 
-    def agrees(self, other: Setting | None) -> bool:
+    def agrees(self, other: OptionSetting | None) -> bool:
         return other is not None and all(
             getattr(self, part) == getattr(other, part) for part in ("value", "doubt", "sample")
         )
@@ -74,24 +71,24 @@ class Command:
         options, rest = statement.text.bracketed()
         return cls(statement.word, statement.text.place_at(0), options.options(), rest)
 
-    def setting(self, name: str, value: str = "", doubt: str = "") -> Setting:
-        return Setting(value, self.place, name, self.word, doubt)
+    def setting(self, name: str, value: str = "", doubt: str = "") -> OptionSetting:
+        return OptionSetting(value, self.place, name, self.word, doubt)
 
-    def settings(self) -> dict[str, Setting]:
+    def settings(self) -> dict[str, OptionSetting]:
         """The fields that Dynare sets before it runs this command."""
         found = {"order": self.setting("order", _ORDERS[self.word])} if self.word in _ORDERS else {}
-        is_ours = self.word in (*COMMANDS - {"resid"}, "model")
+        is_ours = self.word in (*keywords.COMMANDS - {"resid"}, "model")
         for name, value in self.options.items():
-            field = names.FIELD_OF.get(name, name)
+            field = keywords.FIELD_OF.get(name, name)
             if name == "bandpass_filter" and value != "1":
                 found["bandpass.passband"], value = self.setting(name, value), "1"
-            elif name == "datafile" and self.word in ("simul", "perfect_foresight_setup"):
+            elif name == "datafile" and self.word in keywords.PATH_SETUPS:
                 field = "initval_file"
-            if is_ours or name in names.LEFT_IN_FORCE.get(self.word, ()):
+            if is_ours or name in keywords.LEFT_IN_FORCE.get(self.word, ()):
                 found[field] = self.setting(name, value)
         return found
 
-    def left_behind(self, settings: Mapping[str, Setting]) -> dict[str, Setting]:
+    def left_behind(self, settings: Mapping[str, OptionSetting]) -> dict[str, OptionSetting]:
         """The fields that Dynare sets while it runs this command under these settings."""
         found = {}
         if self.word in ("estimation", "calib_smoother"):
@@ -105,8 +102,11 @@ class Command:
         if self.word in ("irf_calibration", "moment_calibration"):
             field = "endogenous_prior_restrictions"
             found[field] = self.setting(field, "1")
-        if self.word in SENSITIVITY:
-            unsure = {"mode_compute", *names.MAYBE_LEFT_BY_SENSITIVITY.intersection(self.options)}
+        if self.word in keywords.SENSITIVITY:
+            unsure = {
+                "mode_compute",
+                *keywords.MAYBE_LEFT_BY_SENSITIVITY.intersection(self.options),
+            }
             unsure |= {"nobs"} if "datafile" in unsure else set()
             found["mode_file"] = self.setting("mode_file")
             found |= {name: self.setting(name, doubt="may stay in force") for name in unsure}
@@ -117,7 +117,7 @@ class Command:
 class Options:
     """The values of the fields in force, read with errors that name the line that set them."""
 
-    settings: Mapping[str, Setting]
+    settings: Mapping[str, OptionSetting]
 
     def text(self, field: str) -> str:
         setting = self.settings.get(field)
@@ -162,7 +162,7 @@ class Options:
 
     def refusals(self, word: str) -> dict[str, ModelError]:
         """The fields that keep us from carrying out the command `word`, each with its error."""
-        groups = (fields for words, fields in names.LIMITED.items() if word in words)
+        groups = (fields for words, fields in keywords.LIMITED.items() if word in words)
         limited = {field: values for fields in groups for field, values in fields.items()}
         found = {}
         for field, setting in self.settings.items():
@@ -194,20 +194,20 @@ class CommandOptions(Options):
 def is_harmless(field: str) -> bool:
     parts = field.lower().split(".")
     within = (".".join(parts[:count]) for count in range(1, len(parts) + 1))
-    return field not in _KNOWN and not names.HARMLESS.isdisjoint(within)
+    return field not in _KNOWN and not keywords.HARMLESS.isdisjoint(within)
 
 
 def check_block_options(block: Statement) -> None:
-    allowed = names.OF_BLOCKS[block.word]
+    allowed = keywords.OF_BLOCKS[block.word]
     for name in block.text.bracketed()[0].options():
         if name not in allowed:
             takes = f"It takes only {listing(sorted(allowed))}." if allowed else _REMOVE
             raise block.text.fault(f"{block.word}({name}) is not supported. {takes}")
 
 
-def _advice_on_unknown(setting: Setting, field: str) -> str:
-    if not setting.word and field in names.FIELD_OF and field != "linear":
-        return f"Dynare keeps it in options_.{names.FIELD_OF[field]}."
-    known = {*names.HONOURED, *names.HARMLESS, *(names.FIELD_OF if setting.word else ())}
+def _advice_on_unknown(setting: OptionSetting, field: str) -> str:
+    if not setting.word and field in keywords.FIELD_OF and field != "linear":
+        return f"Dynare keeps it in options_.{keywords.FIELD_OF[field]}."
+    known = {*keywords.HONOURED, *keywords.HARMLESS, *(keywords.FIELD_OF if setting.word else ())}
     nearest = suggestion(field, sorted(known - {field}))
     return f"It may change the numbers. {_REMOVE} {nearest if nearest.endswith('?') else ''}"

@@ -1,12 +1,17 @@
-"""A model as its author declared it. Every reader makes one, and every writer starts from one."""
+"""A model as its author declared it, and the faults that show before any name has a meaning."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from graphlib import CycleError, TopologicalSorter
 
-from dsge.models.language.tree import Expression, Name, Number, Place
+from dsge.errors import ModelError, listing, suggestion
+from dsge.models.language import limits
+from dsge.models.language.syntax import NAME
+from dsge.models.language.tree import Expression, Name, Number, Place, Rule, names_in
 
 # The fields of a source that are one number each: the test of a value, and that test in words.
 SETTINGS: dict[str, tuple[Callable[[float], bool], str]] = {
@@ -17,6 +22,8 @@ SETTINGS: dict[str, tuple[Callable[[float], bool], str]] = {
 
 @dataclass(frozen=True)
 class Entry:
+    """One formula, such as a parameter's value or a prior."""
+
     expression: Expression
     place: Place
 
@@ -32,7 +39,12 @@ class Equation:
 
 @dataclass(frozen=True)
 class ModelSource:
-    """The keys of a model file, parsed but not yet checked. Mappings keep the order of writing.
+    """What a model file says: its keys, as expression trees that know their file and line.
+
+    Every reader (YAML, Python, Dynare) makes one, and every writer starts from one. It is parsed
+    but not checked, and its mappings keep the order of writing. A form of the language that can be
+    said in plainer words is a pass from source to source, for which `mapped` and the edits in
+    `tree` are the tools. `build_system` then gives the names their meaning.
 
     `equations` without names of their own are keyed "1", "2", ... An entry of `static_equations`
     stands in for the equation of the same key in the steady state. `evaluated_once` maps a
@@ -67,14 +79,23 @@ class ModelSource:
     stable_radius: float | None = None
     prior_truncation: float = 0.0
 
-    def all_parameters(self) -> dict[str, Entry]:
-        """The declared parameters, and those that shocks, correlations and targets make."""
-        made = {
-            **{name: Entry(Number(1.0), target.place) for name, target in self.calibration.items()},
+    @property
+    def timed(self) -> set[str]:
+        """The names that take leads and lags."""
+        return {*self.variables, *self.shocks, *self.definitions}
+
+    def sizes(self) -> dict[str, Entry]:
+        """The standard deviations and correlations, under the names of their parameters."""
+        return {
             **{sd_name(name): entry for name, entry in self.shocks.items()},
             **{sd_name(name): entry for name, entry in self.measurement_errors.items()},
             **{correlation_name(pair): entry for pair, entry in self.correlations.items()},
         }
+
+    def all_parameters(self) -> dict[str, Entry]:
+        """The declared parameters, and those that targets, shocks and correlations make."""
+        made = {name: Entry(Number(1.0), target.place) for name, target in self.calibration.items()}
+        made |= self.sizes()
         return {**self.parameters, **{k: v for k, v in made.items() if k not in self.parameters}}
 
     def with_values(self, values: Mapping[str, float]) -> ModelSource:
@@ -89,18 +110,45 @@ class ModelSource:
         undeclared = {n: e for n, e in self.all_parameters().items() if n in self.calibration}
         parameters = {**self.parameters, **{n: e for n, e in undeclared.items() if n in values}}
         return replace(
-            self,
+            self.released(values, updated),
             parameters={name: updated(name, entry) for name, entry in parameters.items()},
-            shocks={n: updated(sd_name(n), entry) for n, entry in self.shocks.items()},
-            measurement_errors={
-                n: updated(sd_name(n), entry) for n, entry in self.measurement_errors.items()
-            },
-            correlations={
-                pair: updated(correlation_name(pair), e) for pair, e in self.correlations.items()
-            },
-            calibration={n: target for n, target in self.calibration.items() if n not in values},
-            steady_state={n: entry for n, entry in self.steady_state.items() if n not in values},
             guess={n: entry for n, entry in self.guess.items() if n not in values},
+        )
+
+    def released(self, names: Collection[str], size: Callable[[str, Entry], Entry]) -> ModelSource:
+        """The model in which these parameters are free to be given values.
+
+        They lose their targets and closed forms, and any in `sizes` becomes `size(name, entry)`.
+        """
+
+        def sized(name: str, entry: Entry) -> Entry:
+            return size(name, entry) if name in names else entry
+
+        errors = self.measurement_errors
+        return replace(
+            self,
+            shocks={n: sized(sd_name(n), entry) for n, entry in self.shocks.items()},
+            measurement_errors={n: sized(sd_name(n), entry) for n, entry in errors.items()},
+            correlations={p: sized(correlation_name(p), e) for p, e in self.correlations.items()},
+            calibration={n: target for n, target in self.calibration.items() if n not in names},
+            steady_state={n: entry for n, entry in self.steady_state.items() if n not in names},
+        )
+
+    def mapped(self, rule: Rule) -> ModelSource:
+        """The model with `rule` applied to its formulas and equations.
+
+        Sizes, guesses, priors and data stay as they are.
+        """
+        return replace(
+            self,
+            parameters=mapped_entries(self.parameters, rule),
+            definitions=mapped_entries(self.definitions, rule),
+            steady_state=mapped_entries(self.steady_state, rule),
+            observables=mapped_entries(self.observables, rule),
+            observable_trends=mapped_entries(self.observable_trends, rule),
+            equations=mapped_equations(self.equations, rule),
+            static_equations=mapped_equations(self.static_equations, rule),
+            calibration=mapped_equations(self.calibration, rule),
         )
 
 
@@ -110,3 +158,121 @@ def sd_name(shock_or_observable: str) -> str:
 
 def correlation_name(pair: tuple[str, str]) -> str:
     return f"corr_{pair[0]}_{pair[1]}"
+
+
+def mapped_entries(entries: Mapping[str, Entry], rule: Rule) -> dict[str, Entry]:
+    return {name: Entry(rule(entry.expression), entry.place) for name, entry in entries.items()}
+
+
+def mapped_equations(equations: Mapping[str, Equation], rule: Rule) -> dict[str, Equation]:
+    return {key: Equation(rule(e.left), rule(e.right), e.place) for key, e in equations.items()}
+
+
+def in_order(needs: Mapping[str, Iterable[str]], places: Mapping[str, Place]) -> list[str]:
+    """The keys of `needs`, each after those that it needs."""
+    graph = {name: [other for other in needed if other in needs] for name, needed in needs.items()}
+    try:
+        return list(TopologicalSorter(graph).static_order())
+    except CycleError as cycle:
+        circle = cycle.args[1][::-1]
+        shown = " -> ".join(circle if len(circle) <= 12 else [*circle[:10], "...", circle[-1]])
+        raise ModelError(
+            f"{places[circle[0]]}: these are defined by one another in a circle: {shown}. "
+            "Give one of them a value that does not use the others."
+        ) from None
+
+
+def entries_in_order(entries: Mapping[str, Entry]) -> list[str]:
+    needs = {name: names_in(entry.expression) for name, entry in entries.items()}
+    return in_order(needs, _places(entries))
+
+
+def check_declarations(source: ModelSource) -> None:
+    if not source.variables or not source.equations:
+        key = "equations" if source.variables else "variables"
+        raise ModelError(f"{source.file} has no '{key}'. Add that key; 'dsge new rbc' shows how.")
+    if len(source.variables) > limits.VARIABLES:
+        raise ModelError(f"{source.file} is past the limit of {limits.VARIABLES:,} variables.")
+    _check_targets(source)
+    _check_distinct(source)
+    _check_references(source)
+    _check_correlations(source)
+
+
+def _places(entries: Mapping[str, Entry]) -> dict[str, Place]:
+    return {name: entry.place for name, entry in entries.items()}
+
+
+def _check_targets(source: ModelSource) -> None:
+    for name, target in source.calibration.items():
+        if name in source.variables or name in source.definitions:
+            raise ModelError(
+                f"{target.place}: '{name}' is a variable. Before the colon goes the parameter "
+                "that is to meet the target, as in 'chi: h = 1/3'."
+            )
+
+
+def _check_distinct(source: ModelSource) -> None:
+    declared: dict[str, str] = {}
+    kinds = {
+        "a variable": source.variables,
+        "a shock": _places(source.shocks),
+        "a definition": _places(source.definitions),
+        "a parameter": _places(source.all_parameters()),
+        "an observable": _places(source.observables),
+    }
+    for kind, places in kinds.items():
+        for name, place in places.items():
+            if not re.fullmatch(NAME, name):
+                raise ModelError(
+                    f"{place}: '{name}' is not a name. Use letters, digits and '_', starting "
+                    "with a letter."
+                )
+            shares = kind == "an observable" and declared.get(name) != "a shock"
+            if name in declared and not shares:
+                raise ModelError(f"{place}: '{name}' is {declared[name]} and {kind}. Rename one.")
+            declared[name] = kind
+    for name, entry in source.sizes().items():
+        if name in source.parameters and entry.expression != Name(name):
+            raise ModelError(
+                f"{entry.place}: this makes the parameter '{name}', which is also declared "
+                f"({source.parameters[name].place}). Remove that one, or write '{name}' here."
+            )
+
+
+def _check_references(source: ModelSource) -> None:
+    unknowns = [*source.variables, *source.calibration]
+    rules: list[tuple[Mapping[str, Place], Collection[str], str]] = [
+        (source.predetermined, source.variables, "a variable"),
+        (source.levels, [*source.variables, *source.definitions], "a variable"),
+        (_places(source.guess), unknowns, "a variable"),
+        (_places(source.measurement_errors), source.observables, "an observable"),
+        (_places(source.observable_trends), source.observables, "an observable"),
+        (_places(source.data), source.observables, "an observable"),
+        (_places(source.priors), source.all_parameters(), "a parameter"),
+        ({n: e.place for n, e in source.static_equations.items()}, source.equations, "an equation"),
+    ]
+    used = {
+        name
+        for entry in (*source.steady_state.values(), *source.guess.values())
+        for name in names_in(entry.expression)
+    }
+    helpers = used - {*source.all_parameters(), *source.shocks, *source.definitions}
+    closed = {n: place for n, place in _places(source.steady_state).items() if n not in helpers}
+    for places, known, kind in [*rules, (closed, unknowns, "a variable")]:
+        for name, place in places.items():
+            if name not in known:
+                advice = suggestion(name, known)
+                if sd_name(name) in known:
+                    advice = f"For its standard deviation, write '{sd_name(name)}'."
+                raise ModelError(f"{place}: '{name}' is not {kind}. {advice}")
+
+
+def _check_correlations(source: ModelSource) -> None:
+    for pair, entry in source.correlations.items():
+        for name in pair:
+            if name not in source.shocks:
+                advice = suggestion(name, source.shocks)
+                raise ModelError(f"{entry.place}: '{name}' is not a shock. {advice}")
+        if pair[::-1] in source.correlations:
+            raise ModelError(f"{entry.place}: {listing(pair)} must be two shocks, paired once.")

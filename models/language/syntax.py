@@ -97,7 +97,7 @@ class _Refused(Exception):
     """Grammatical, but without a single meaning."""
 
 
-class _Builder(lark.Transformer[Any, Any]):
+class _TreeBuilder(lark.Transformer[Any, Any]):
     def __init__(self, powers: Powers) -> None:
         self.powers = powers
 
@@ -160,7 +160,7 @@ class _Builder(lark.Transformer[Any, Any]):
 
 @cache
 def _parser(powers: Powers) -> Any:
-    return lark.Lark(_GRAMMAR, start="statement", parser="lalr", transformer=_Builder(powers))
+    return lark.Lark(_GRAMMAR, start="statement", parser="lalr", transformer=_TreeBuilder(powers))
 
 
 def _explain(text: str, fault: lark.UnexpectedInput) -> str:

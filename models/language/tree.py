@@ -1,8 +1,11 @@
-"""Expressions as they were written: a tree that gives no meaning to any name."""
+"""Expressions as they were written: a tree that gives no meaning to any name.
+
+Here too are the edits from tree to tree, and the way back to text.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Container, Iterator, Mapping
 from dataclasses import dataclass
 
 
@@ -63,6 +66,7 @@ class Chain:
 
 
 Expression = Number | Name | Text | Call | Negate | Chain
+Rule = Callable[[Expression], Expression]
 
 PRECEDENCE = {
     **dict.fromkeys(("==", "!="), 0),
@@ -71,6 +75,7 @@ PRECEDENCE = {
     **dict.fromkeys("*/", 3),
     "^": 5,
 }
+_SIGN, _ATOM = 4, 6  # the precedence of a leading minus, and of what needs no brackets
 
 
 def binary(left: Expression, operator: str, right: Expression) -> Chain:
@@ -102,7 +107,7 @@ def names_in(expression: Expression) -> list[str]:
     return list(dict.fromkeys(p.name for p in walk(expression) if isinstance(p, Name | Call)))
 
 
-def rewrite(expression: Expression, rule: Callable[[Expression], Expression]) -> Expression:
+def rewrite(expression: Expression, rule: Rule) -> Expression:
     """Apply `rule` to every part, from the leaves up."""
     match expression:
         case Call(name, arguments, options):
@@ -126,3 +131,91 @@ def whole_number(expression: Expression) -> int | None:
         case Negate(Number(value)) if float(value).is_integer():
             return -int(value)
     return None
+
+
+def dated(name: str, shift: int) -> Expression:
+    """`k`, `k(+1)` or `k(-1)`."""
+    return Call(name, (Number(float(shift)),)) if shift else Name(name)
+
+
+def substituted(part: Expression, formulas: Mapping[str, Expression]) -> Expression:
+    return rewrite(part, lambda p: formulas.get(p.name, p) if isinstance(p, Name) else p)
+
+
+def redated(
+    part: Expression, names: Container[str], rule: Callable[[str, int], Expression]
+) -> Expression:
+    """Replace each use of these names by `rule(name, lead or lag)`."""
+
+    def replace(leaf: Expression) -> Expression:
+        match leaf:
+            case Name(name) if name in names:
+                return rule(name, 0)
+            case Call(name, (shift,)) if name in names and (by := whole_number(shift)) is not None:
+                return rule(name, by)
+        return leaf
+
+    return rewrite(part, replace)
+
+
+def shifted(part: Expression, names: Container[str], by: int) -> Expression:
+    return redated(part, names, lambda name, shift: dated(name, shift + by))
+
+
+def without_steady_state(expression: Expression) -> Expression:
+    """With each `steady_state(x)` as plain `x`."""
+    return rewrite(
+        expression,
+        lambda p: p.arguments[0] if isinstance(p, Call) and p.name == "steady_state" else p,
+    )
+
+
+def unused_name(wanted: str, taken: Container[str]) -> str:
+    name, count = wanted, 1
+    while name in taken:
+        count += 1
+        name = f"{wanted}_{count}"
+    return name
+
+
+def as_text(expression: Expression, timed: Collection[str] = ()) -> str:
+    """Text that parses back to the same values. The leads of `timed` names get their sign."""
+
+    def bracketed(part: Expression, weakest: int) -> str:
+        text = as_text(part, timed)
+        return text if _binding(part) >= weakest else f"({text})"
+
+    match expression:
+        case Number(value):
+            return repr(float(value)).removesuffix(".0")
+        case Name(name):
+            return name
+        case Text(text):
+            return f"'{text}'" if '"' in text else f'"{text}"'
+        case Call(name, (shift,), ()) if name in timed and whole_number(shift) is not None:
+            return f"{name}({whole_number(shift):+d})"
+        case Call(name, arguments, options):
+            parts = [as_text(argument, timed) for argument in arguments]
+            parts += [f"{key}={as_text(value, timed)}" for key, value in options]
+            return f"{name}({', '.join(parts)})"
+        case Negate(operand):
+            return "-" + bracketed(operand, _SIGN + 1)
+        case Chain(operands, operators):
+            level = PRECEDENCE[operators[0]]
+            gap = " " if level <= PRECEDENCE["+"] else ""
+            text = bracketed(operands[0], level + (operators[0] not in "+-*/"))
+            for operator, operand in zip(operators, operands[1:], strict=True):
+                weakest = _SIGN + 1 if _binding(operand) == _SIGN else 0
+                text += f"{gap}{operator}{gap}{bracketed(operand, max(level + 1, weakest))}"
+            return text
+
+
+def _binding(expression: Expression) -> int:
+    match expression:
+        case Chain(_, operators):
+            return PRECEDENCE[operators[0]]
+        case Negate():
+            return _SIGN
+        case Number(value) if value < 0:
+            return _SIGN
+    return _ATOM

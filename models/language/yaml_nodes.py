@@ -14,18 +14,22 @@ from dsge.models.language import limits
 
 
 @dataclass(frozen=True)
-class Node:
+class YamlNode:
     """`value` is None for nothing, `~` or `null`. In a mapping, `line` is that of the key."""
 
-    value: str | list[Node] | dict[str, Node] | None
+    value: str | list[YamlNode] | dict[str, YamlNode] | None
     line: int
 
+    def as_list(self) -> list[YamlNode]:
+        """The items of a list. Any other value stands for a list of one."""
+        return self.value if isinstance(self.value, list) else [self]
 
-def read_nodes(text: str, file: str) -> Node:
+
+def read_nodes(text: str, file: str) -> YamlNode:
     text = _tidy(text, file)
     try:
         stream = iter(YAML(typ="safe", pure=True).parse(text))
-        builder = _Builder(stream, file)
+        builder = _NodeBuilder(stream, file)
         documents = [
             builder.node(next(stream), 0)
             for event in stream
@@ -37,7 +41,7 @@ def read_nodes(text: str, file: str) -> Node:
     if len(documents) > 1:
         line = documents[1].line
         raise ModelError(f"{file}, line {line}: a second document starts here. Remove the '---'.")
-    return documents[0] if documents else Node(None, 1)
+    return documents[0] if documents else YamlNode(None, 1)
 
 
 def _tidy(text: str, file: str) -> str:
@@ -57,13 +61,13 @@ def _tidy(text: str, file: str) -> str:
     return re.sub(r"(?m)^( *)[−–—•] ", r"\1- ", "\n".join(lines).replace("\t", "  "))
 
 
-class _Builder:
+class _NodeBuilder:
     def __init__(self, stream: Iterator[Any], file: str) -> None:
         self.stream, self.file = stream, file
-        self.anchors: dict[str, tuple[Node, int]] = {}
+        self.anchors: dict[str, tuple[YamlNode, int]] = {}
         self.size = 0
 
-    def node(self, event: Any, depth: int, is_name: bool = False) -> Node:
+    def node(self, event: Any, depth: int, is_name: bool = False) -> YamlNode:
         line, before = event.start_mark.line + 1, self.size
         if depth > limits.YAML_NESTING:
             raise self._error(line, f"nested past the limit of {limits.YAML_NESTING} levels.")
@@ -77,31 +81,31 @@ class _Builder:
             raise self._error(line, "YAML tags ('!') are not used in a model. Remove it.")
         if isinstance(event, events.ScalarEvent):
             self._grow(1 + len(event.value) // 50, line)
-            node = Node(_scalar(event, is_name), line)
+            node = YamlNode(_scalar(event, is_name), line)
         else:
             self._grow(1, line)
-            parts: list[Node] = []
+            parts: list[YamlNode] = []
             is_mapping = isinstance(event, events.MappingStartEvent)
             while not isinstance(child := next(self.stream), events.CollectionEndEvent):
                 parts.append(self.node(child, depth + 1, not is_mapping or len(parts) % 2 == 0))
-            node = Node(self._mapping(parts) if is_mapping else _joined(parts), line)
+            node = YamlNode(self._mapping(parts) if is_mapping else _joined(parts), line)
         if event.anchor:
             self.anchors[event.anchor] = node, self.size - before
         return node
 
-    def _mapping(self, parts: list[Node]) -> dict[str, Node]:
-        mapping: dict[str, Node] = {}
+    def _mapping(self, parts: list[YamlNode]) -> dict[str, YamlNode]:
+        mapping: dict[str, YamlNode] = {}
         last = ""
         for key, value in zip(parts[::2], parts[1::2], strict=True):
             if not isinstance(key.value, str):
                 raise self._error(key.line, "a key must be a name. Write 'name: value'.")
             if value.value is None and last and _is_open(mapping[last]):
-                mapping[last] = Node(f"{mapping[last].value}, {key.value}", mapping[last].line)
+                mapping[last] = YamlNode(f"{mapping[last].value}, {key.value}", mapping[last].line)
                 continue
             if key.value in mapping:
                 first = mapping[key.value].line
                 raise self._error(key.line, f"'{key.value}' is also on line {first}. Keep one.")
-            mapping[key.value], last = Node(value.value, key.line), key.value
+            mapping[key.value], last = YamlNode(value.value, key.line), key.value
         return mapping
 
     def _grow(self, size: int, line: int) -> None:
@@ -121,16 +125,16 @@ def _scalar(event: Any, is_name: bool) -> str | None:
     return re.sub(r"^[“„‘]([^“”‘’]*)[”“’]$", r"\1", event.value.strip())
 
 
-def _is_open(node: Node) -> bool:
+def _is_open(node: YamlNode) -> bool:
     """Inside { } and [ ], YAML cuts f(a, b) at the comma, and leaves a bracket open."""
     return isinstance(node.value, str) and node.value.count("(") > node.value.count(")")
 
 
-def _joined(items: list[Node]) -> list[Node]:
-    joined: list[Node] = []
+def _joined(items: list[YamlNode]) -> list[YamlNode]:
+    joined: list[YamlNode] = []
     for item in items:
         if joined and _is_open(joined[-1]) and item.line == joined[-1].line:
-            item = Node(f"{joined.pop().value}, {item.value}", item.line)
+            item = YamlNode(f"{joined.pop().value}, {item.value}", item.line)
         joined.append(item)
     return joined
 

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsge.models.baseline import Baseline
+from dsge.models.causes import Cause
+from dsge.models.dynamics.linearization import linearization_of
 from dsge.models.steady.family import Family, SteadyStates
-from dsge.solvers.arrays import Floats, Mask
+from dsge.solvers.arrays import Floats, Indices, Mask, all_finite
 
 # A map of a function over items, which may run on several cores or machines.
 Spread = Callable[[Callable[[Any], Any], list[Any]], list[Any]]
@@ -23,40 +25,21 @@ _MOST_LEGS = 100
 
 
 @dataclass(frozen=True)
-class Economies:
-    """Versions of a model, each at its steady state.
-
-    `values` maps every variable and parameter to its values (E,). The derived parameters that are
-    `pinned` have values of their own instead of their formulas.
-    """
-
-    values: Mapping[str, Floats]
-    pinned: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
 class Experiment:
-    """The parameters `names` move away from `starts` (E, unknowns + free), points of `family`."""
+    """The parameters `names` move away from `starts` (E, unknowns + free), points of `family`.
+
+    Each of the E starts is an economy: the model at its own values, or at one draw.
+    """
 
     family: Family
     names: tuple[str, ...]
     starts: Floats
 
     @classmethod
-    def on(
-        cls,
-        baseline: Baseline,
-        names: Sequence[str],
-        hold_calibrated: bool,
-        economies: Economies | None = None,
-    ) -> Experiment:
-        """On the `economies`, or else on the baseline alone."""
-        pinned = economies.pinned if economies else ()
-        family = baseline.family(dict.fromkeys([*names, *pinned]), hold_calibrated=hold_calibrated)
-        if economies is None:
-            return cls(family, tuple(names), family.origin[None])
-        order = [*family.system.unknowns, *family.system.free]
-        return cls(family, tuple(names), np.column_stack([economies.values[n] for n in order]))
+    def on(cls, baseline: Baseline, names: Sequence[str], hold_calibrated: bool) -> Experiment:
+        """On the baseline alone."""
+        family = baseline.family(dict.fromkeys(names), hold_calibrated=hold_calibrated)
+        return cls(family, tuple(names), family.origin[None])
 
     @property
     def columns(self) -> list[int]:
@@ -65,15 +48,14 @@ class Experiment:
 
     @cached_property
     def outcome_names(self) -> list[str]:
-        source = self.family.system.source
-        return [*source.variables, *source.definitions, *self.family.system.parameters]
+        return [*self.family.system.outputs, *self.family.system.parameters]
 
     def outcomes(self, points: Floats, names: Sequence[str]) -> Floats:
         """Variables, definitions or parameters (..., names), with NaN at no steady state."""
         flat = points.reshape(-1, points.shape[-1])
         values = np.hstack([self.family.levels(flat), self.family.parameters(flat)])
         values = values[:, [self.outcome_names.index(name) for name in names]]
-        values[~found(flat)] = np.nan
+        values[~all_finite(flat)] = np.nan
         return values.reshape(*points.shape[:-1], len(names))
 
     def followers(self) -> list[str]:
@@ -90,17 +72,35 @@ class Experiment:
         """The steady states at `values` (B, names), each followed from its row of `starts`."""
         ends = starts[:, self.family.columns]
         ends[:, : len(self.names)] = values
-        moved = in_legs(self.family, starts, ends)
+        moved = _in_legs(self.family, starts, ends)
         plain = self.family.without_closed_forms()
         # A closed form may hold only near the baseline, and then leads the rest astray.
         if plain is not self.family and (lost := moved.reached < 1).any():
-            _overwrite(moved, lost, in_legs(plain, starts[lost], ends[lost]))
+            _overwrite(moved, lost, _in_legs(plain, starts[lost], ends[lost]))
         return moved
+
+    def verdicts(self) -> Indices:
+        """The `Cause` (E,) at each start: whether its dynamics have one stable solution."""
+        layout = linearization_of(self.family.system, "observables")
+        causes = [
+            layout.verdict(slopes, point) if all_finite(point) else Cause.NO_STEADY_STATE
+            for slopes, point in zip(layout.program(self.starts), self.starts, strict=True)
+        ]
+        return np.array(causes, dtype=np.int64)
 
     def each(self, work: _Work, spread: Spread, per_task: int) -> NDArray[Any]:
         """`work`'s results (E, ...) for all economies, shared out in tasks of a fixed size."""
         tasks = np.split(self.starts, range(per_task, len(self.starts), per_task))
         return np.concatenate(spread(partial(_task, work, self.family, self.names), tasks))
+
+
+def steady_states_at(baseline: Baseline, draws: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Every variable and parameter (E,) at the `draws` of some, with the targets met again."""
+    experiment = Experiment.on(baseline, list(draws), hold_calibrated=False)
+    values = np.column_stack(list(draws.values())) if draws else np.empty((1, 0))
+    points = experiment.move(experiment.starts.repeat(len(values), axis=0), values).points
+    names = experiment.outcome_names
+    return dict(zip(names, experiment.outcomes(points, names).T, strict=True))
 
 
 def _task(work: _Work, family: Family, names: tuple[str, ...], starts: Floats) -> NDArray[Any]:
@@ -112,12 +112,8 @@ def in_turn(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
     return [function(item) for item in items]
 
 
-def found(points: Floats) -> Mask:
-    return np.asarray(np.isfinite(points).all(axis=-1))
-
-
 @np.errstate(all="ignore")
-def in_legs(family: Family, starts: Floats, ends: Floats) -> SteadyStates:
+def _in_legs(family: Family, starts: Floats, ends: Floats) -> SteadyStates:
     """`family.steady_states`, with halts where a parameter passes through many powers of ten."""
     firsts = starts[:, family.columns]
     decades = np.nan_to_num(np.log10(ends / firsts), nan=0.0, posinf=0.0, neginf=0.0)
@@ -129,8 +125,8 @@ def in_legs(family: Family, starts: Floats, ends: Floats) -> SteadyStates:
         straight = first + share * (ends[rows] - first)
         halts = np.where(decades[rows] == 0, straight, first * 10 ** (share * decades[rows]))
         points = family.steady_states(halts, starts[rows]).points
-        starts[rows[found(points)]] = points[found(points)]
-        legs[rows[~found(points)]] = 0
+        starts[rows[all_finite(points)]] = points[all_finite(points)]
+        legs[rows[~all_finite(points)]] = 0
     return family.steady_states(ends, starts)
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsge.models.statics.experiment import Experiment, found
+from dsge.models.statics.elasticities import Slopes
+from dsge.models.statics.experiment import Experiment
 from dsge.models.statics.scenarios import Change, changed
-from dsge.models.statics.slopes import Slopes
-from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.arrays import Floats, Indices, Mask, all_finite
 
 _ITERATIONS = 200
 _MOST_DAMPING = 1e10
@@ -100,7 +100,7 @@ def _search(experiment: Experiment, question: Question, starts: Floats, values: 
     points = experiment.move(starts, values).points
     misses, damping = misses_at(points, slice(None)), np.full(len(points), 1e-4)
     jacobians = np.zeros((*misses.shape, len(experiment.names)))
-    searching = found(misses)
+    searching = all_finite(misses)
     for _ in range(_ITERATIONS):
         rows = np.flatnonzero(searching)
         if not len(rows):
@@ -120,7 +120,7 @@ def _search(experiment: Experiment, question: Question, starts: Floats, values: 
         points,
         costs=(misses**2).sum(axis=1),
         exact=np.asarray((np.abs(misses) <= 1e4 * rounding).all(axis=1)),
-        settled=found(misses) & ~searching,
+        settled=all_finite(misses) & ~searching,
         rank=np.linalg.matrix_rank(jacobians / _lengths(jacobians)[:, None], tol=1e-9),
     )
 
@@ -133,9 +133,8 @@ def _step(
     stuck = ((now <= question.lower) & (gradient > 0)) | ((now >= question.upper) & (gradient < 0))
     lengths = _lengths(jacobians)
     scaled = np.where(stuck[:, None], 0.0, jacobians / lengths[:, None])
-    normal = scaled.swapaxes(1, 2) @ scaled + (damping[:, None, None] + 1e-14) * np.eye(
-        now.shape[1]
-    )
+    ridge = (damping[:, None, None] + 1e-14) * np.eye(now.shape[1])
+    normal = scaled.swapaxes(1, 2) @ scaled + ridge
     step = np.linalg.solve(normal, -scaled.swapaxes(1, 2) @ misses[:, :, None])[:, :, 0] / lengths
     reach = (np.abs(step) / (2 * np.maximum(np.abs(now), 1.0))).max(axis=1, keepdims=True)
     return np.clip(now + step / np.maximum(reach, 1.0), question.lower, question.upper)

@@ -7,12 +7,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from dsge.errors import listing
-from dsge.models.algebra.derivatives import jacobian, magnitudes
-from dsge.models.algebra.graph import ZERO, Graph, Node
-from dsge.models.algebra.lowering import at_rest, symbols_of
+from dsge.models.language.graph import ZERO, Graph, Node, jacobian, magnitudes
+from dsge.models.language.lowering import at_rest, symbols_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Indices, Mask
-from dsge.solvers.program import Op, Program
+from dsge.solvers.operations import Op
+from dsge.solvers.program import Program
 from dsge.solvers.roots import LEAST_SCALE, TINY, TOLERANCE, Part, regular_part
 
 
@@ -125,12 +125,13 @@ class Statics:
     reduced: StaticEquations
     parameters: Program
     definitions: Program
+    variables: int
 
-    def levels(self, points: Floats, variables: int) -> Floats:
+    def levels(self, points: Floats) -> Floats:
         """The steady states of the variables and then of the definitions, a row for each point."""
         values, sizes = np.split(self.definitions(points), 2, axis=1)
         rounding = np.isfinite(sizes) & (np.abs(values) < 1e-14 * sizes)
-        return np.hstack([points[:, :variables], np.where(rounding, 0.0, values)])
+        return np.hstack([points[:, : self.variables], np.where(rounding, 0.0, values)])
 
 
 @lru_cache(maxsize=16)
@@ -142,6 +143,7 @@ def statics_of(system: System) -> Statics:
         reduced=StaticEquations(system, system.closed_forms) if system.closed_forms else full,
         parameters=system.program(list(system.parameters.values())),
         definitions=system.program([*definitions, *magnitudes(system.graph, definitions)]),
+        variables=len(system.variables),
     )
 
 

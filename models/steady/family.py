@@ -46,7 +46,7 @@ class Family:
         hold_calibrated: bool,
     ) -> None:
         values = {**parameters, **dict(zip(system.unknowns, point, strict=False))}
-        targets = system.source.calibration
+        targets = system.calibrated
         freed = [n for n in (*names, *(targets if hold_calibrated else ())) if n not in system.free]
         if freed:
             pinned = {name: values[name] for name in (*system.free, *freed)}
@@ -59,7 +59,7 @@ class Family:
         self._full = self._part(self.statics.full) if system.closed_forms else self._reduced
         self.locally_unique = len(self._full.columns) == self._count
         # Closed forms may assume the targets, so without those they are no more than a last resort.
-        dropped_target = len(system.source.calibration) < len(targets)
+        dropped_target = len(system.calibrated) < len(targets)
         self._route = self._full if self.locally_unique and dropped_target else self._reduced
 
     @property
@@ -108,7 +108,7 @@ class Family:
 
     def levels(self, points: Floats) -> Floats:
         """The steady states of the variables and then of the definitions."""
-        return self.statics.levels(points, len(self.system.source.variables))
+        return self.statics.levels(points)
 
     def obeys_closed_forms(self, points: Floats) -> Mask:
         reduced, unknowns = self.statics.reduced, points[:, : self._count]

@@ -5,7 +5,8 @@ the covariance itself is never formed. With C C' the covariance of [s(t); y(t)] 
 
     next C C' - next L L' = C C' - (moves L) (moves L)',
 
-which p hyperbolic rotations carry out (Morf, Sidhu and Kailath, 1974). The price is that a
+where C is (n + p, p). Then p hyperbolic rotations take [C | moves L] to [next C | next L], at a
+cost of n²p a period in place of n³ (Morf, Sidhu and Kailath, 1974). The price is that a
 rounding error is never forgotten. It counts for more the further the forecast variance shrinks
 and the worse the data fit, so a draw where that passes a safe bound is left to the full filter.
 """
@@ -16,11 +17,58 @@ import numpy as np
 
 from dsge.solvers.arrays import Floats, Mask
 from dsge.solvers.compiling import helper, kernel
-from dsge.solvers.lanes.matrices import copy, gather, product, set_identity, used_columns, zeros
+from dsge.solvers.lanes.matrices import (
+    clear_lane,
+    copy,
+    gather,
+    product,
+    set_identity,
+    total_size,
+    used_columns,
+    zeros,
+)
 from dsge.solvers.lanes.square_root import LOG_TWO_PI, datum
 from dsge.solvers.lanes.vector import LANES, fma, load, pick, root_of, size_of, spread, store
 
 _SAFE_SHRINKAGE = 1e6
+_DOUBLINGS = 22  # A root still alive after 2^21 periods is too near 1 to judge here.
+
+
+@kernel
+def stationary_covariances(moves: Floats, pushes: Floats) -> tuple[Floats, Mask]:
+    """P = T P T' + R R' (B, n, n) by doubling, and where (B,) the powers of T died out.
+
+    T and R are the first n rows of `moves` (B, n + p, n) and of `pushes` (B, n + p, k). From
+    P = R R', each step P + T P T' doubles the periods summed, and then T is squared.
+    """
+    n = moves.shape[2]
+    covariances, settled = np.empty((len(moves), n, n)), np.zeros(len(moves), dtype=np.bool_)
+    power, covariance, spare = zeros(n, n), zeros(n, n), zeros(n, n)
+    impact = zeros(n, pushes.shape[2])
+    for first in range(0, len(moves), LANES):
+        lanes = running = min(LANES, len(moves) - first)
+        gather(power, moves, first)
+        gather(impact, pushes, first)
+        product(covariance, 0.0, 1.0, impact, impact.T)
+        m = used_columns(power)
+        for _ in range(_DOUBLINGS):
+            remainder = total_size(power[:, :m])
+            for lane in range(lanes):
+                if not settled[first + lane] and pick(remainder, lane) < 1e-9:
+                    settled[first + lane], running = True, running - 1
+                    clear_lane(power, lane)
+            if not running:
+                break
+            product(spare[:, :m], 0.0, 1.0, power[:, :m], covariance[:m, :m])
+            product(covariance, 1.0, 1.0, spare[:, :m], power[:, :m].T)
+            product(spare[:, :m], 0.0, 1.0, power[:, :m], power[:m, :m])
+            power, spare = spare, power
+        for lane in range(lanes):
+            for i in range(n):
+                for j in range(n):
+                    pair = load(covariance, i, j) + load(covariance, j, i)
+                    covariances[first + lane, i, j] = pick(pair, lane) / 2
+    return covariances, settled
 
 
 @kernel
@@ -29,7 +77,7 @@ def chandrasekhar(
 ) -> tuple[Floats, Mask]:
     """Log likelihoods (B,) from stationary covariances `starts` (B, n, n), and which are safe.
 
-    The other arrays are as in `dsge.solvers.filtering.Spaces`.
+    The other arrays are as in `dsge.solvers.lanes.square_root`.
     """
     n, p = moves.shape[2], data.shape[1]
     results, safe = np.empty(len(moves)), np.empty(len(moves), dtype=np.bool_)

@@ -4,7 +4,14 @@ With b the states and w the forward-looking variables less a known guess at thei
 
     b(t) = E b(t-1) + Y w(t+1),    w(t) = X b(t-1) + F w(t+1).
 
-Joining two such steps gives one of the same form over twice the time (Guo, Lin and Xu, 2006).
+With nb states and nf forward-looking variables, E is (nb, nb), Y (nb, nf), X (nf, nb) and
+F (nf, nf). Joining two such steps, and solving for the b and w in the middle, gives one of the same
+form over twice the time (Guo, Lin and Xu, 2006). With W = (I - X Y)⁻¹,
+
+    E ← E (E + Y W X E),    Y ← Y + E Y W F,    X ← X + F W X E,    F ← F W F.
+
+After j doublings, E shrinks as the largest stable root to the power 2^j, and F as the inverse of
+the smallest unstable one.
 E and F both vanish just when Blanchard and Kahn's conditions hold, and X is then the solution.
 Whatever is not proved so, and confirmed by its residual, is left for the QZ decomposition.
 """

@@ -1,6 +1,17 @@
 """The filter for data with gaps, and for ill-conditioned draws: covariances are kept as factors.
 
-The arrays are as in `dsge.solvers.filtering.Spaces`.
+If the state is m + S v, with v standard normal, then a period later
+
+    [s(t); y(t)] = moves m + [moves S | pushes | noise] w,    w standard normal.
+
+An orthogonal change of w makes that matrix upper triangular. Its lower right corner is then a
+factor of the forecast errors' covariance, the block above it gives the Kalman gain, and the upper
+left corner is the next S. No covariance is ever subtracted from another, so none can lose its
+positive definiteness (the array form of Morf and Kailath, 1975).
+
+For each of B draws, with n states, p observables and k shocks, `moves` (B, n + p, n) stacks a state
+space's transition on its loading, `pushes` (B, n + p, k) its impact on its direct effects, and
+`measures` (B, p, 3) holds its mean, trend and noise. `data` is (T, p), with NaN for a gap.
 """
 
 import math
@@ -10,7 +21,6 @@ import numpy as np
 
 from dsge.solvers.arrays import Floats
 from dsge.solvers.compiling import helper, kernel
-from dsge.solvers.kalman import SINGULAR_SPREAD
 from dsge.solvers.lanes.matrices import (
     clear_lane,
     copy,
@@ -21,6 +31,7 @@ from dsge.solvers.lanes.matrices import (
     zeros,
 )
 from dsge.solvers.lanes.vector import LANES, fma, if_greater, load, pick, root_of, spread, store
+from dsge.solvers.statespace import SINGULAR_SPREAD
 
 LOG_TWO_PI = math.log(2 * math.pi)
 _TINY = 1e-280  # keeps the length of a row of zeros from being divided by
@@ -90,12 +101,8 @@ def datum(data: Floats, t: int, i: int, measure: Floats) -> Any:
 def _stationary_factor(out: Floats, transition: Floats, impact: Floats) -> None:
     """S with S S' = T S S' T' + R R', by doubling: [S, T^j S] is a factor for twice the periods."""
     n = len(out)
-    power, spare, wide, new = (
-        zeros(n, n),
-        zeros(n, n),
-        zeros(n, max(2 * n, impact.shape[1])),
-        zeros(n, n),
-    )
+    power, spare, new = zeros(n, n), zeros(n, n), zeros(n, n)
+    wide = zeros(n, max(2 * n, impact.shape[1]))
     copy(power, transition, 1.0)
     copy(wide[:, : impact.shape[1]], impact, 1.0)
     _triangularize(out, wide[:, : impact.shape[1]])

@@ -15,7 +15,7 @@ import pytest
 from scipy.io import savemat
 
 from dsge import DataError, DsgeWarning, read_data
-from dsge.data.sources import SHIPPED
+from dsge.data.origin import SHIPPED
 
 pytestmark = pytest.mark.filterwarnings("error::dsge.DsgeWarning")
 

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dsge
-from dsge.data.cells.numbers import read_cell, read_cells
+from dsge.data.cells import read_cell, read_cells
 from dsge.data.table import read_table
 from dsge.estimation.observations import observations
 from dsge.models.language.source import Entry, ModelSource

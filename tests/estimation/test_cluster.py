@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
 
@@ -75,6 +76,27 @@ def test_losing_a_worker_changes_no_draw(client, launch, files, tmp_path, monkey
     monkeypatch.setattr("dsge.estimation.workers.__version__", "0.0")
     with pytest.raises(dsge.DsgeError, match="Install the same"):
         parallel_map(abs, [1], scheduler=client)
+
+
+@pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
+def test_bands_are_the_same_on_one_core_on_two_and_on_a_cluster(client, launch, files, finished):
+    launch("worker", client.scheduler.address, "--nthreads", 1, "--no-nanny")
+    fit, some = finished[1], {"draws": 150}
+    questions = [
+        partial(fit.irf, 8, **some),
+        partial(fit.moments, **some),
+        partial(dsge.smooth, fit, **some),
+        partial(dsge.forecast, fit, **some),
+        partial(dsge.check_fit, fit, **some),
+        partial(dsge.check_priors, *files, **some),
+        partial(dsge.find_mode, *files, starts=2),
+    ]
+    for ask in questions:
+        alone = ask(jobs=1).to_text("json")
+        assert ask(jobs=2).to_text("json") == alone
+        with distributed.get_task_stream(client) as stream:
+            assert ask(scheduler=client).to_text("json") == alone
+        assert stream.data, ask
 
 
 def test_a_wrong_address_is_named(monkeypatch):

@@ -4,7 +4,7 @@ from scipy.signal import lfilter
 
 from dsge.errors import DsgeError
 from dsge.estimation import inference_data
-from dsge.estimation.diagnostics import assess, mixing
+from dsge.estimation.draws import assess, mixing
 
 
 def autoregression(shape, persistence, seed=0):

@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 from dsge.errors import EstimationError
-from dsge.estimation.diagnostics import assess, burn_in
+from dsge.estimation.draws import assess, burn_in
 from dsge.estimation.evidence import evidence
 from dsge.estimation.sampling import METHODS
 from dsge.estimation.sampling.driver import settings_for

@@ -12,10 +12,11 @@ import pytest
 
 ROOT = Path(__file__).parent.parent.parent
 LAYERS = ("dsge", "solvers", "models", "estimation", "data")
-# Prints cos(0) by the compiled kernel, which takes it from program.py, and the cache's hits.
+# Prints cos(0) by the compiled kernel, which takes it from operations.py, and the cache's hits.
 COSINE = """
 import numpy as np
-from dsge.solvers.program import Op, Program, stop_interpreting
+from dsge.solvers.operations import Op
+from dsge.solvers.program import Program, stop_interpreting
 from dsge.solvers.program_kernel import run
 stop_interpreting()
 program = Program(np.array([[Op.INPUT, 0, 0], [Op.COS, 0, 0]]), np.zeros(0), np.array([1]))
@@ -26,11 +27,14 @@ print(program(np.zeros((1, 1)))[0, 0], sum(run.stats.cache_hits.values()))
 class Installation:
     """A virtual environment with a copy of dsge of its own, and this one's other packages."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, links=True):
         self.folder, self.source = folder, folder / "source"
         for layer in LAYERS:
             skipped = shutil.ignore_patterns("__pycache__")
             shutil.copytree(ROOT / layer, self.source / layer, symlinks=True, ignore=skipped)
+        for layer in () if links else LAYERS[1:]:
+            (self.source / "dsge" / layer).unlink()
+            (self.source / "dsge" / layer).write_text(f"../{layer}")
         for name in ("setup.cfg", "pyproject.toml", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, self.source)
         venv.create(folder / "venv", symlinks=os.name != "nt")
@@ -61,7 +65,7 @@ def installed(tmp_path_factory):
 def test_an_upgrade_retires_the_kernels_that_use_a_changed_file(installed):
     assert installed.run("-c", COSINE).stdout.split() == ["1.0", "0"]
     assert installed.run("-c", COSINE).stdout.split() == ["1.0", "1"]
-    changed = installed.source / "solvers" / "program.py"
+    changed = installed.source / "solvers" / "operations.py"
     changed.write_text(changed.read_text().replace("math.cos(a)", "math.cos(a) + 1"))
     installed.install()
     assert installed.run("-c", COSINE).stdout.split() == ["2.0", "0"]
@@ -69,8 +73,8 @@ def test_an_upgrade_retires_the_kernels_that_use_a_changed_file(installed):
 
 def test_a_process_that_lives_through_an_upgrade_leaves_no_kernel_behind(installed):
     upgrade = """
-import pathlib, dsge.solvers.program as program
-file = pathlib.Path(program.__file__)
+import pathlib, dsge.solvers.operations as operations
+file = pathlib.Path(operations.__file__)
 file.write_text(file.read_text().replace("return math.cos(a)", "return 7.0  #"))
 """
     installed.run("-c", upgrade + COSINE)
@@ -95,3 +99,12 @@ def test_without_a_folder_to_write_to_it_runs_and_says_how_to_keep_kernels(insta
     assert installed.run("-c", COSINE, **nowhere).stderr.count("set NUMBA_CACHE_DIR") == 1
     stored = ROOT / "tests/project/stored/format-1/run"
     installed.run("-c", f"import dsge; dsge.load_run({str(stored)!r}).idata", **nowhere)
+
+
+def test_a_clone_without_links_runs_and_installs(tmp_path):
+    """Git on Windows leaves a text file in the place of each link."""
+    clone = Installation(tmp_path, links=False)
+    for where in ({}, {"PYTHONPATH": str(clone.source)}):
+        script = "import dsge; dsge.load('rbc').solve(); print(dsge.__file__)"
+        assert clone.run("-c", script, **where).stdout.startswith(str(clone.source)) == bool(where)
+    assert (clone.package / "py.typed").exists()

@@ -2,7 +2,6 @@
 
 import os
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,12 +18,13 @@ from dsge.data.periods import PeriodLike
 from dsge.data.sources import DataSource
 from dsge.errors import DsgeError, EstimationError, check_choice, count, listing, warn
 from dsge.estimation import mode as search
-from dsge.estimation.analysis.identification import quick_check
+from dsge.estimation.identification import quick_check
 from dsge.estimation.inference_data import DIMENSIONS
 from dsge.estimation.observations import observations
 from dsge.estimation.posterior import Posterior
 from dsge.estimation.runs import Run, RunInputs, RunWriter, current_versions, writing
 from dsge.estimation.sampling.driver import sampler_for, settings_for
+from dsge.estimation.workers import Scheduler
 
 _TITLES = {"posterior": "Posterior mode", "likelihood": "Maximum likelihood estimate"}
 _PLOTTED_VARIABLES = 6
@@ -58,7 +58,7 @@ def estimate(
     resume: bool = False,
     overwrite: bool = False,
     jobs: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
 ) -> Fit:
     """Sample the posterior of the parameters that have priors, until it has converged.
@@ -142,6 +142,7 @@ def find_mode(
     presample: int = 0,
     diffuse: bool = False,
     jobs: int | None = None,
+    scheduler: Scheduler = None,
 ) -> Result:
     """Where the posterior or the likelihood peaks in the parameters under `priors`.
 
@@ -152,14 +153,15 @@ def find_mode(
         data: A file, the name of a shipped data set, or a DataFrame.
         method: "posterior", or "likelihood", for which only the priors' bounds count. The default
             is "posterior", unless every prior is flat.
-        starts: How many climbs: one from the model's own values, the rest from random points. By
-            default 16 to 40, the more the more peaks turn up.
+        starts: How many searches: one from the model's own values, the rest from random points. By
+            default 16 to 40, the more the more modes turn up.
         seed: The seed of the random starts.
         first: The first period of the sample.
         last: The last period of the sample.
         presample: How many first periods are filtered but left out of the likelihood.
         diffuse: Start the filter with exact diffuse states, for observables with unit roots.
         jobs: The number of cores; by default all.
+        scheduler: A Dask scheduler's address, or a `distributed.Client`, to search on.
     """
     model = as_model(model)
     priors = priors_of(model)
@@ -174,7 +176,9 @@ def find_mode(
     observed = observations(model._baseline.source, data, first=first, last=last)
     unscored = count(presample, "presample", 0, setting=True)
     posterior = posterior_of(model, priors, observed, unscored, diffuse)
-    mode = search.find_mode(posterior, with_prior=bayesian, starts=starts, seed=seed, jobs=jobs)
+    mode = search.find_mode(
+        posterior, with_prior=bayesian, starts=starts, seed=seed, jobs=jobs, scheduler=scheduler
+    )
 
     errors = np.sqrt(np.diag(mode.covariance))
     table = pd.DataFrame({"estimate": mode.point, "std_error": errors}, index=names)
@@ -206,7 +210,7 @@ def _run(
     writer: RunWriter | None,
     progress: bool,
     jobs: int | None,
-    scheduler: Any,
+    scheduler: Scheduler,
 ) -> Run:
     sampler = sampler_for(inputs.settings, inputs.names)
     if writer:

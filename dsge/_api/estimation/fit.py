@@ -4,33 +4,43 @@ from __future__ import annotations
 
 import math
 import os
+from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
-from dsge._api.analysis import over_draws
+from dsge._api import dynamics
+from dsge._api.arguments import MOST_DRAWS, Names, checked_level
 from dsge._api.model import Model, load
-from dsge._api.selection import Names
 from dsge._api.simulated import is_simulated, keeps_label
-from dsge._api.variances import HORIZONS
 from dsge._output.result import Result
 from dsge.data.origin import report_reading
-from dsge.errors import EstimationError
+from dsge.errors import EstimationError, warn
 from dsge.errors import count as checked_count
-from dsge.estimation.diagnostics import Convergence
+from dsge.estimation.draws import Convergence
 from dsge.estimation.evidence import Evidence
 from dsge.estimation.inference_data import inference_data
 from dsge.estimation.mode import distinct_heights
+from dsge.estimation.model_draws import ModelDraws
 from dsge.estimation.priors import read_priors
 from dsge.estimation.runs import MODEL, Run, read_run
 from dsge.estimation.sampling import with_note
+from dsge.estimation.workers import Scheduler
+from dsge.models.causes import Cause
 
 if TYPE_CHECKING:
+    from arviz import InferenceData
     from matplotlib.figure import Figure
+    from xarray import DataTree
+
+# Solving is most of the work, and one fit is usually asked several things in a row. The solutions
+# are kept apart from the fit, so that it pickles without them.
+_LAST_SOLVED: WeakKeyDictionary[Fit, tuple[int, ModelDraws]] = WeakKeyDictionary()
 
 
 class Fit:
@@ -63,7 +73,7 @@ class Fit:
         return self._convergence().verdict
 
     @cached_property
-    def idata(self) -> Any:
+    def idata(self) -> InferenceData | DataTree:
         """The draws as ArviZ data: a chain per ensemble, a variable per parameter."""
         return inference_data(self._run.groups())
 
@@ -89,6 +99,7 @@ class Fit:
         note = "The median over each chain's walkers. Steps count from the end of the warm-up."
         return Result(f"Traces of {self.model.name}", {"medians": medians}, notes=[note], draw=draw)
 
+    @keeps_label
     def irf(
         self,
         periods: int = 40,
@@ -98,12 +109,14 @@ class Fit:
         units: str = "log",
         draws: int = 1000,
         level: float = 0.9,
+        jobs: int | None = None,
+        scheduler: Scheduler = None,
     ) -> Result:
         """Responses to a shock of one standard deviation: the median and a pointwise band."""
-        return over_draws.irf(
-            self, periods, shocks=shocks, variables=variables, units=units, draws=draws, level=level
-        )
+        solved = self._solved(draws, level, jobs, scheduler)
+        return dynamics.responses(solved, periods, shocks, variables, units)
 
+    @keeps_label
     def moments(
         self,
         *,
@@ -113,30 +126,27 @@ class Fit:
         hp_filter: float | None = None,
         draws: int = 1000,
         level: float = 0.9,
+        jobs: int | None = None,
+        scheduler: Scheduler = None,
     ) -> Result:
         """Theoretical moments: posterior means and credible bands, and the median of each std."""
-        return over_draws.moments(
-            self,
-            lags=lags,
-            variables=variables,
-            units=units,
-            hp_filter=hp_filter,
-            draws=draws,
-            level=level,
-        )
+        solved = self._solved(draws, level, jobs, scheduler)
+        return dynamics.moments(solved, lags, variables, units, hp_filter)
 
+    @keeps_label
     def variance_decomposition(
         self,
-        horizons: Iterable[float] = HORIZONS,
+        horizons: Iterable[float] = dynamics.HORIZONS,
         *,
         variables: Names = None,
         draws: int = 1000,
         level: float = 0.9,
+        jobs: int | None = None,
+        scheduler: Scheduler = None,
     ) -> Result:
         """Each shock's share of forecast errors by horizon: posterior means and credible bands."""
-        return over_draws.variance_decomposition(
-            self, horizons, variables=variables, draws=draws, level=level
-        )
+        solved = self._solved(draws, level, jobs, scheduler)
+        return dynamics.variance_decomposition(solved, horizons, variables)
 
     def draws(self, count: int | None = None) -> pd.DataFrame:
         """The draws, a column per parameter: all, or `count` spread evenly over the whole run."""
@@ -150,6 +160,36 @@ class Fit:
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
+
+    @property
+    def _caution(self) -> list[str]:
+        """The note that leads every result from a run that has not converged."""
+        note = "The run has NOT CONVERGED: do not rely on these figures."
+        return [] if self.converged else [note]
+
+    def _solved(
+        self, draws: int, level: float, jobs: int | None, scheduler: Scheduler
+    ) -> ModelDraws:
+        """The model, solved at this many of the draws."""
+        level, draws = checked_level(level), checked_count(draws, "draws", 2, MOST_DRAWS)
+        if self in _LAST_SOLVED and _LAST_SOLVED[self][0] == draws:
+            solved = _LAST_SOLVED[self][1]
+        else:
+            solved = ModelDraws(self.model._baseline, dict(self.draws(draws).items()))
+        solved = solved.using(level, jobs, scheduler)
+        _LAST_SOLVED[self] = draws, solved
+        failures = Counter(each for each in solved.outcomes if isinstance(each, Cause))
+        if failures.total() > len(solved.outcomes) / 2:
+            raise EstimationError(
+                f"Most draws of this run have no solution ({failures.most_common(1)[0][0].words}), "
+                "so they do not belong to its model. Estimate it again."
+            )
+        causes = "; ".join(f"{cause.words} ({number})" for cause, number in failures.items())
+        lost = [f"Draws that had to be left out: {causes}."] if failures else []
+        for message in (*lost, *self._caution):
+            warn(message)  # A saved figure carries no notes.
+        solved.notes = (*self._caution, f"From {len(solved.rules):,} posterior draws.", *lost)
+        return solved
 
     def _convergence(self, level: float = 0.9) -> Convergence:
         if level not in self._assessed:

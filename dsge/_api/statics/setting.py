@@ -1,42 +1,55 @@
-"""What all comparative statics share: the model, what is held, and the draws of a run."""
+"""What all comparative statics share: their arguments, their bands and their results' form."""
 
 from __future__ import annotations
 
+import inspect
+import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from functools import wraps
+from numbers import Real
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
-from dsge._api.model import Model, as_model
-from dsge._api.selection import Names, chosen, one_of
-from dsge._api.study import checked_level
+from dsge._api.arguments import MOST_DRAWS, Names, checked_level, chosen, merged, one_of
+from dsge._api.model import Model, ModelLike, as_model
+from dsge._output.result import Result
+from dsge._plots import figure
 from dsge.errors import DsgeError, count, listing, warn
-from dsge.estimation.workers import parallel_map
-from dsge.models.statics.experiment import Experiment, Spread
+from dsge.estimation.model_draws import ModelDraws
+from dsge.estimation.workers import Scheduler
+from dsge.models.language.lowering import number_from_text
+from dsge.models.statics.experiment import Experiment
 from dsge.models.statics.matching import Match, match
+from dsge.models.statics.scenarios import DIFFERENCE, PERCENT, POINTS, Change, ChangeUnits
 from dsge.solvers.arrays import Floats
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from dsge._api.estimation import Fit
 
-ModelLike: TypeAlias = Model | str | os.PathLike[str]
+
 RunLike: TypeAlias = "Fit | str | os.PathLike[str] | None"
+Steps = Mapping[str, float | str] | None
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True)
 class Setting:
-    """`matched` holds the model at each draw of a run, if there is one."""
+    """A model, what is held while its parameters move, and its `draws`.
+
+    Those are a run's, carried over as `matched` says, or else the model's own values alone.
+    """
 
     model: Model
     hold: str
-    level: float
-    spread: Spread
+    draws: ModelDraws
     matched: Match | None = None
-    run_notes: Sequence[str] = ()
 
     @classmethod
     def of(
@@ -47,25 +60,23 @@ class Setting:
         draws: int,
         level: float,
         jobs: int | None,
-        scheduler: Any,
+        scheduler: Scheduler,
     ) -> Setting:
         model, hold = as_model(model), one_of(hold, "hold", ("parameters", "targets"))
-        level, spread = checked_level(level), partial(parallel_map, jobs=jobs, scheduler=scheduler)
+        baseline, level = model._baseline, checked_level(level)
         if run is None:
-            return cls(model, hold, level, spread)
+            return cls(model, hold, ModelDraws(baseline).using(level, jobs, scheduler))
         fit = _as_fit(run)
-        sample = fit.draws(count(draws, "draws", 2, 100_000))
+        sample = fit.draws(count(draws, "draws", 2, MOST_DRAWS))
         columns = {name: sample[name].to_numpy(float) for name in sample}
-        matched = match(fit.model._baseline, columns, model._baseline)
+        matched = match(fit.model._baseline, columns, baseline)
         notes = _run_notes(matched, len(sample), fit.model.name, level)
         if not fit.converged:
             notes.insert(0, "The run has not converged, so its bands cannot be relied on.")
             warn(notes[0])
-        return cls(model, hold, level, spread, matched, notes)
-
-    @property
-    def labels(self) -> dict[str, str]:
-        return dict(self.model._baseline.source.labels)
+        carried = ModelDraws(baseline, matched.values).using(level, jobs, scheduler)
+        carried.notes = tuple(notes)
+        return cls(model, hold, carried, matched)
 
     def experiment(self, names: Sequence[str]) -> Experiment:
         """Moving these parameters from the model's own values."""
@@ -73,9 +84,7 @@ class Setting:
 
     def over_draws(self, names: Sequence[str]) -> Experiment:
         """Moving these parameters at each draw."""
-        assert self.matched is not None
-        held = self.hold == "parameters"
-        return Experiment.on(self.model._baseline, names, held, self.matched.economies)
+        return self.draws.experiment(names, self.hold == "parameters")
 
     def outcomes(self, variables: Names, extra: Sequence[str]) -> list[str]:
         """Those asked for, or else every variable and definition and the `extra` parameters."""
@@ -83,62 +92,85 @@ class Setting:
             return list(dict.fromkeys([*self.model.variables, *extra]))
         return chosen(variables, [*self.model.variables, *self.model.parameters], "a variable")
 
-    def bands(self, samples: Floats, index: pd.Index, outcomes: Sequence[str]) -> pd.DataFrame:
-        """The quantiles of `samples` (draws, index, outcomes), with a row for each outcome.
+    def units(self, outcomes: Sequence[str], in_points: Names) -> ChangeUnits:
+        """Percent for what is log-linearized, and differences for the rest and for parameters."""
+        usual = dict.fromkeys(self.model._baseline.logged, PERCENT)
+        points = self.outcomes(in_points, ()) if in_points else []
+        return ChangeUnits(
+            {n: POINTS if n in points else usual.get(n, DIFFERENCE) for n in outcomes}
+        )
 
-        They are left out where most draws have no value, since the rest are then no fair sample.
-        """
-        ordered = np.sort(samples.reshape(len(samples), -1), axis=0)
-        known = (~np.isnan(ordered)).sum(axis=0)
-        columns = {}
-        for name, share in (("lower", -0.5), ("median", 0.0), ("upper", 0.5)):
-            place = (0.5 + share * self.level) * np.maximum(known - 1, 0)
-            low, high = (
-                np.take_along_axis(ordered, rounded(place).astype(int)[None], axis=0)[0]
-                for rounded in (np.floor, np.ceil)
-            )
-            columns[name] = np.where(
-                2 * known > len(samples), low + place % 1 * (high - low), np.nan
-            )
+    def bands(self, samples: Floats, index: pd.Index, outcomes: Sequence[str]) -> pd.DataFrame:
+        """The band of `samples` (draws, index, outcomes), with a row for each outcome."""
+        samples = samples.reshape(len(samples), -1)
+        median, lower, upper = self.draws.band(samples, skip_missing=True)
+        columns = {"lower": lower, "median": median, "upper": upper}
         levels = [index.get_level_values(n).repeat(len(outcomes)) for n in range(index.nlevels)]
         rows = pd.MultiIndex.from_arrays(
             [*levels, pd.Index(list(outcomes) * len(index), name="variable")]
         )
-        return pd.DataFrame({**columns, "draws": known}, rows)
+        return pd.DataFrame({**columns, "draws": (~np.isnan(samples)).sum(axis=0)}, rows)
 
-    def notes(self, moved: Sequence[str], bands: pd.DataFrame | None = None) -> list[str]:
+    def figure(
+        self, name: str, outcomes: list[str], asked: Names, *values: Any
+    ) -> Callable[..., Figure]:
+        """A figure of `_plots.statics`: of all the `outcomes` if they were `asked` for."""
+        labels, level = self.draws.system.labels, self.draws.level
+
+        def draw(variables: Names = None) -> Figure:
+            shown = chosen(variables, outcomes, "a variable") if variables or asked else None
+            return figure(name, *values, shown, labels, level)()
+
+        return draw
+
+    def result(
+        self,
+        title: str,
+        tables: dict[str, pd.DataFrame],
+        bands: pd.DataFrame | None,
+        *,
+        moved: Sequence[str],
+        notes: Sequence[str],
+        draw: Callable[..., Figure],
+        record: Mapping[str, Any],
+        hidden: Collection[str] = (),
+    ) -> Result:
+        """Bands come first, so that they are what CSV holds. `hidden` tables are not printed."""
+        tables = tables if bands is None else {"bands": bands, **tables}
+        record = {**record, "hold": self.hold}
+        if self.matched:
+            lists = ("matched", "unmatched", "calibrated", "overridden")
+            record |= {"level": self.draws.level, "bands": bands}
+            record |= {key: getattr(self.matched, key) for key in lists}
+        return Result(
+            f"{title}: {self.model.name}",
+            tables,
+            notes=[*notes, *self._notes(moved, bands)],
+            draw=draw,
+            record=record,
+            shown=[key for key in tables if key not in hidden],
+        )
+
+    def _notes(self, moved: Sequence[str], bands: pd.DataFrame | None) -> list[str]:
         """What was held while the parameters `moved`, and where the bands come from."""
-        baseline, notes = self.model._baseline, []
-        calibrated = baseline.source.calibration
-        if others := [name for name in calibrated if name not in moved]:
+        system, notes = self.draws.system, []
+        if others := [name for name in system.calibrated if name not in moved]:
             notes.append(
                 f"Held: parameters. The calibrated {listing(others, 20)} stayed as at the baseline."
                 if self.hold == "parameters"
                 else f"Held: targets. They were met throughout by {listing(others, 20)}."
             )
-        if loosened := [name for name in moved if name not in baseline.system.free]:
+        if loosened := [name for name in moved if name not in system.free]:
             notes.append(
                 f"The formula or target of {listing(loosened, 20)} was set aside to move it."
             )
-        notes += self.run_notes
+        notes += self.draws.notes
         if bands is not None and self.matched and bands["draws"].min() < self.matched.count:
             notes.append(
                 f"Some draws have no result in places: at worst {bands['draws'].min()} have one. "
                 "Bands use those that do, and are left out where these are no more than half."
             )
         return notes
-
-    def record(self, bands: pd.DataFrame | None) -> dict[str, Any]:
-        if self.matched is None:
-            return {"hold": self.hold}
-        lists = ("matched", "unmatched", "calibrated", "overridden")
-        names = {key: getattr(self.matched, key) for key in lists}
-        return {"hold": self.hold, "level": self.level, "bands": bands, **names}
-
-
-def with_bands(tables: dict[str, pd.DataFrame], bands: pd.DataFrame | None) -> dict[str, Any]:
-    """Bands come first, so that they are what CSV holds."""
-    return tables if bands is None else {"bands": bands, **tables}
 
 
 def _as_fit(run: RunLike) -> Fit:
@@ -161,7 +193,7 @@ def _run_notes(matched: Match, draws: int, name: str, level: float) -> list[str]
         "No match in this model": matched.unmatched,
         "Not taken, since this model calibrates them": matched.calibrated,
         "Not taken, since they were set": matched.overridden,
-        "Taken in place of their formulas": matched.economies.pinned,
+        "Taken in place of their formulas": matched.pinned,
     }
     notes += [f"{words}: {listing(names, 60)}." for words, names in others.items() if names]
     if matched.lost:
@@ -169,3 +201,58 @@ def _run_notes(matched: Match, draws: int, name: str, level: float) -> list[str]
         if matched.lost > draws / 20:
             warn(notes[-1])
     return notes
+
+
+def takes_parameters(function: _Function) -> _Function:
+    """Refuse a keyword that names both an option and a parameter, unless a mapping is given."""
+    options = inspect.getfullargspec(function).kwonlyargs
+
+    @wraps(function)
+    def checked(model: Any, values: Any = None, /, **keywords: Any) -> Any:
+        model = as_model(model)
+        for name in keywords:
+            if values is None and name in options and name in model._baseline.system.parameters:
+                raise DsgeError(
+                    f"'{name}' is both an option and a parameter of this model. Give the "
+                    f"parameters as a mapping: {function.__name__}(model, {{'{name}': ...}})."
+                )
+        return function(model, values, **keywords)
+
+    return cast(_Function, checked)
+
+
+def finite(value: Any, name: str) -> float:
+    if not isinstance(value, Real) or not math.isfinite(value):
+        raise DsgeError(f"The value for '{name}' must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def series(values: Any, name: str) -> Floats:
+    """One or more finite numbers."""
+    values = values.tolist() if isinstance(values, np.ndarray) else values
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        values = [values]
+    numbers = np.array([finite(value, name) for value in values])
+    if not len(numbers):
+        raise DsgeError(f"No values are given for '{name}'.")
+    return numbers
+
+
+def step(value: float | str, name: str) -> tuple[Change, str]:
+    """A change such as 0.05, "5%" or "5pp" (percentage points), and its unit."""
+    if not isinstance(value, str):
+        return Change(1.0, finite(value, name)), DIFFERENCE
+    text = value.strip()
+    unit = PERCENT if text.endswith("%") else POINTS if text.endswith("pp") else DIFFERENCE
+    size = number_from_text(text.removesuffix("%").removesuffix("pp"), f"{name}={value}")
+    if unit == PERCENT:
+        return Change(1 + size / 100, 0.0), unit
+    return Change(1.0, size / 100 if unit == POINTS else size), unit
+
+
+def steps(by: Steps, old: Mapping[str, float]) -> dict[str, Change]:
+    changes = {name: step(value, name) for name, value in merged(by).items()}
+    for name, (_, unit) in changes.items():
+        if unit == PERCENT and old.get(name) == 0:
+            raise DsgeError(f"'{name}' is 0, so it cannot change by a percentage. Drop the % sign.")
+    return {name: change for name, (change, _) in changes.items()}

@@ -1,4 +1,4 @@
-"""The steady state over a range of parameter values."""
+"""How the steady state moves with the parameters: over a range, and at the margin."""
 
 from __future__ import annotations
 
@@ -7,28 +7,30 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dsge._api.selection import Names, chosen, merged
+from dsge._api.arguments import Names, chosen, merged
+from dsge._api.model import ModelLike
 from dsge._api.simulated import keeps_label
-from dsge._api.statics.changes import series, takes_parameters
-from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
-from dsge._api.study import check_size
+from dsge._api.statics.setting import (
+    RunLike,
+    Setting,
+    series,
+    takes_parameters,
+)
 from dsge._output.result import Result
 from dsge.errors import DsgeError, listing, warn
+from dsge.estimation.model_draws import check_size
+from dsge.estimation.workers import Scheduler
 from dsge.models.causes import Cause
 from dsge.models.statics import curves
-from dsge.models.statics.experiment import Experiment, found
-from dsge.models.statics.gaps import DYNAMICS, FOUND, STATUS, trace
-from dsge.models.statics.stability import verdicts
-from dsge.solvers.arrays import Floats, Indices
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from dsge.models.statics.curves import DYNAMICS, FOUND, STATUS, trace
+from dsge.models.statics.elasticities import sensitivities
+from dsge.models.statics.experiment import Experiment, in_turn
+from dsge.solvers.arrays import Floats, Indices, all_finite
 
 _MOST_POINTS = 250_000
 _POINTS_PER_TASK = 100
@@ -49,7 +51,7 @@ def sweep(
     draws: int = 200,
     level: float = 0.9,
     jobs: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     **parameters: ArrayLike,
 ) -> Result:
     """The steady state as parameters move: `sweep(model, beta=numpy.linspace(0.95, 0.99, 41))`.
@@ -91,32 +93,23 @@ def sweep(
         for experiment, part in zip(experiments, parts, strict=True)
     ]
     table = _side_by_side(tables, axes)
-    bands = (
-        _side_by_side([_bands(setting, p, outcomes) for p in parts], axes)
-        if setting.matched
-        else None
-    )
+    bands = None
+    if setting.matched:
+        bands = _side_by_side([_bands(setting, part, outcomes) for part in parts], axes)
     points = [
         {**point, "swept parameters": list(part)}
         for part, one in zip(parts, tables, strict=True)
         for point in one.drop(columns=[*part], errors="ignore").reset_index().to_dict("records")
     ]
-    asked = outcomes if variables else None
-
-    def draw(variables: Names = None) -> Figure:
-        from dsge._plots.statics import sweeps as plots
-
-        names = chosen(variables, outcomes, "a variable") if variables else asked
-        own = {name: setting.model.parameters[name] for name in axes}
-        drawing = plots.draw_grid if grid else plots.draw_curves
-        return drawing(plots.Sweep(table, bands, own, setting.labels, setting.level), names)
-
-    return Result(
-        f"Steady state over {listing(axes)}: {setting.model.name}",
-        with_bands({"sweep": table}, bands),
-        notes=[*(n for one in tables for n in _marks(one)), *setting.notes(list(axes), bands)],
-        draw=draw,
-        record={"points": points, **setting.record(bands)},
+    own = {name: setting.model.parameters[name] for name in axes}
+    return setting.result(
+        f"Steady state over {listing(axes)}",
+        {"sweep": table},
+        bands,
+        moved=list(axes),
+        notes=[note for one in tables for note in _marks(one)],
+        draw=setting.figure("statics.draw_sweep", outcomes, variables, table, bands, own, grid),
+        record={"points": points},
     )
 
 
@@ -157,19 +150,22 @@ def _table(
 ) -> pd.DataFrame:
     ordered, places = _ascending(axes)
     if len(axes) == 1:
-        [(points, status)] = setting.spread(partial(trace, experiment), ordered)
+        [(points, status)] = setting.draws.spread(partial(trace, experiment), ordered)
     else:
-        points = np.vstack(list(curves.grid(experiment, ordered, setting.spread)))
-        status = np.where(found(points), FOUND, "no steady state on the baseline's branch")
+        points = np.vstack(list(curves.grid(experiment, ordered, setting.draws.spread)))
+        status = np.where(
+            all_finite(points), FOUND, "no steady state on the baseline's branch"
+        ).tolist()
     table = pd.DataFrame(experiment.outcomes(points, outcomes)[places], _index(axes), outcomes)
     if len(axes) == 1 and experiment.names[0] in outcomes:
         table[experiment.names[0]] = table.index
     table[STATUS] = np.array(status)[places]
     if dynamics:
-        causes = replace(experiment, starts=points).each(verdicts, setting.spread, _POINTS_PER_TASK)
+        reached = replace(experiment, starts=points)
+        causes = reached.each(Experiment.verdicts, setting.draws.spread, _POINTS_PER_TASK)
         words = [None if c == Cause.NO_STEADY_STATE else Cause(c).words for c in causes[places]]
         table[DYNAMICS] = words
-    if not found(points).any():
+    if not all_finite(points).any():
         warn(f"No value of {listing(axes)} has a steady state. The first: {status[0]}.")
     return table
 
@@ -177,7 +173,7 @@ def _table(
 def _bands(setting: Setting, axes: Mapping[str, Floats], outcomes: list[str]) -> pd.DataFrame:
     ordered, places = _ascending(axes)
     samples = curves.over_economies(
-        setting.over_draws(list(axes)), ordered, outcomes, setting.spread
+        setting.over_draws(list(axes)), ordered, outcomes, setting.draws.spread
     )
     flat = samples.reshape(len(samples), -1, len(outcomes))
     return setting.bands(flat[:, places], _index(axes), outcomes)
@@ -204,3 +200,83 @@ def _marks(table: pd.DataFrame) -> list[str]:
             span = f"from {first:.6g} to {rest[-1]:.6g}" if rest else f"= {first:.6g}"
             notes += [] if mark == usual else [f"For {table.index.name} {span}: {mark}."]
     return notes
+
+
+@keeps_label
+def elasticities(
+    model: ModelLike,
+    parameters: Names = None,
+    *,
+    variables: Names = None,
+    hold: str = "parameters",
+    run: RunLike = None,
+    draws: int = 200,
+    level: float = 0.9,
+    jobs: int | None = None,
+    scheduler: Scheduler = None,
+) -> Result:
+    """The elasticity (dx/dp) (p/x) of each steady-state value x to each parameter p.
+
+    They are exact, by the implicit function theorem. Further tables hold the derivatives dx/dp
+    and the semi-elasticities (dx/dp)/x, which say more where p is near zero. The plot ranks the
+    parameters.
+
+    Args:
+        model: A model, its file, or the name of a shipped one.
+        parameters: The parameters to move; by default all but those that meet held targets.
+        variables: What to report; by default all variables and definitions.
+        hold: "parameters" or "targets", as in `sweep`.
+        run: A `Fit` or the folder of a run, for credible bands, as in `sweep`.
+        draws: How many of the run's draws to use.
+        level: The posterior mass within a band.
+        jobs: The number of cores; by default all.
+        scheduler: A Dask scheduler's address, or a `distributed.Client`, to do the work on.
+    """
+    setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
+    source = setting.model._baseline.source
+    following = setting.draws.system.calibrated if hold == "targets" else []
+    names = chosen(parameters, setting.model.parameters, "a parameter")
+    names = names if parameters else [name for name in names if name not in following]
+    outcomes, index = setting.outcomes(variables, following), pd.Index(names, name="parameter")
+    own = sensitivities(setting.experiment, names, outcomes, in_turn)
+    tables = {key: pd.DataFrame(values[0], index, outcomes) for key, values in own.items()}
+    bands = None
+    if setting.matched:
+        drawn = sensitivities(setting.over_draws, names, outcomes, setting.draws.spread)
+        bands = setting.bands(drawn["elasticities"], index, outcomes)
+    if stale := [name for name in names if source.evaluated_once.get(name)]:
+        warn(
+            f"{source.file} computes other parameters from {listing(stale)} once, as Dynare does, "
+            "so those do not follow in these elasticities."
+        )
+
+    main = tables["elasticities"]
+    return setting.result(
+        "Steady-state elasticities",
+        tables,
+        bands,
+        moved=[],
+        notes=_notes(setting, tables),
+        draw=setting.figure("statics.draw_elasticities", outcomes, variables, main, bands),
+        record={key: table.to_dict() for key, table in tables.items()},
+        hidden=list(tables)[1:],
+    )
+
+
+def _notes(setting: Setting, tables: dict[str, pd.DataFrame]) -> list[str]:
+    slopes, values = tables["derivatives"], {**setting.model.parameters}
+    values.update(setting.model._baseline.steady_state)
+    idle = slopes.index[(slopes == 0).all(axis=1)]
+    zeros = [name for name in (*slopes.index.difference(idle), *slopes) if values[name] == 0]
+    free = setting.experiment([]).family.system.free
+    derived = [name for name in slopes.index if name not in free]
+    remarks = {
+        "Without effect": idle,
+        "Zero at the baseline, so see the derivatives instead": zeros,
+        "Moved with its formula or target set aside": derived,
+        "No derivative exists by": slopes.index[slopes.isna().all(axis=1)],
+    }
+    notes = ["Percent change in the column's variable for 1% in the row's parameter."]
+    return notes + [
+        f"{words}: {listing(names, 30)}." for words, names in remarks.items() if len(names)
+    ]

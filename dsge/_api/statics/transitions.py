@@ -4,25 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dsge._api.model import Model
-from dsge._api.selection import Names, chosen, merged
+from dsge._api.arguments import Names, chosen, merged
+from dsge._api.model import Model, ModelLike
 from dsge._api.simulated import keeps_label
-from dsge._api.statics.changes import Steps, Units, finite, series, steps, takes_parameters
-from dsge._api.statics.setting import ModelLike, RunLike, Setting, with_bands
-from dsge._api.study import check_size
+from dsge._api.statics.setting import (
+    RunLike,
+    Setting,
+    Steps,
+    finite,
+    series,
+    steps,
+    takes_parameters,
+)
 from dsge._output.result import Result
 from dsge.errors import DsgeError, count, listing, warn
-from dsge.models.statics.transitions import Path, Plan, path_of_draw, transition_path
+from dsge.estimation.model_draws import check_size
+from dsge.estimation.workers import Scheduler
+from dsge.models.statics.transitions import Plan, Transition, path_of_draw, transition_path
 from dsge.solvers.arrays import Floats
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_PERIODS = 100_000
 
@@ -47,7 +51,7 @@ def transition(
     draws: int = 200,
     level: float = 0.9,
     jobs: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     **parameters: ArrayLike,
 ) -> Result:
     """The nonlinear perfect-foresight path after a change: `transition(model, delta=0.03)`.
@@ -85,10 +89,7 @@ def transition(
     plan = _plan(setting.model, paths, merged(shocks), merged(initial), first, last, periods)
     names, experiment = list(paths), setting.experiment(list(paths))
     outcomes = setting.outcomes(variables, [*names, *(experiment.followers() if names else ())])
-    units, index = (
-        Units.usual(setting.model, outcomes, in_points),
-        pd.RangeIndex(periods + 1, name="period"),
-    )
+    units, index = setting.units(outcomes, in_points), pd.RangeIndex(periods + 1, name="period")
     path = transition_path(experiment, plan, outcomes)
     old = experiment.outcomes(experiment.starts[0], outcomes)
     ends = {"old": old, "new": path.end, "change": units.changes(path.end, old)}
@@ -103,29 +104,23 @@ def transition(
     if setting.matched:
         check_size(setting.matched.count, path.values.size)
         drawn = setting.over_draws(names)
-        samples = drawn.each(partial(path_of_draw, plan=plan, outcomes=outcomes), setting.spread, 1)
+        work = partial(path_of_draw, plan=plan, outcomes=outcomes)
+        samples = drawn.each(work, setting.draws.spread, 1)
         starts = drawn.outcomes(drawn.starts, outcomes)[:, None]
         bands = setting.bands(units.changes(samples, starts), index, outcomes)
-    asked = outcomes if variables else None
-
-    def draw(variables: Names = None) -> Figure:
-        from dsge._plots.statics.paths import draw_transition
-
-        shown = chosen(variables, outcomes, "a variable") if variables else asked
-        return draw_transition(tables, bands, shown, setting.labels, setting.level)
-
-    return Result(
-        f"Transition: {setting.model.name}",
-        with_bands(tables, bands),
-        notes=[*_notes(path, first, last), units.note(), *setting.notes(names, bands)],
-        draw=draw,
+    return setting.result(
+        "Transition",
+        tables,
+        bands,
+        moved=names,
+        notes=[*_notes(path, first, last), units.note()],
+        draw=setting.figure("statics.draw_transition", outcomes, variables, tables, bands),
         record={
             **{key: tables[key].to_dict("list") for key in ("transition", "changes")},
             "steady_states": tables["steady_states"].to_dict("index"),
             "horizon": path.horizon,
-            **setting.record(bands),
         },
-        shown=[key for key in with_bands(tables, bands) if key != "changes"],
+        hidden=["changes"],
     )
 
 
@@ -141,7 +136,7 @@ def _plan(
     """`paths` holds each parameter's factor, and its shifts from period `first`."""
     start = count(first, "first", most=_MOST_PERIODS) - 1
     chosen(list(shocks), model.shocks, "a shock")
-    chosen(list(initial), model._baseline.source.variables, "a variable")
+    chosen(list(initial), model._baseline.system.variables, "a variable")
     pulses = {name: series(values, name) for name, values in shocks.items()}
     steps_given = max((len(shifts) for _, shifts in paths.values()), default=0)
     if last is not None and not paths:
@@ -161,7 +156,7 @@ def _plan(
     return Plan(factors, shifts, dated, past, count(periods, "periods", most=_MOST_PERIODS))
 
 
-def _notes(path: Path, first: int, last: int | None) -> list[str]:
+def _notes(path: Transition, first: int, last: int | None) -> list[str]:
     until = "" if last is None else f", and ends after period {last}"
     notes = [
         f"The change is known from period 1, and begins in period {first}{until}. Changes are from "

@@ -7,22 +7,27 @@ from typer import Option
 
 import dsge
 from dsge._cli.app import app
-from dsge._cli.commands.solution import Units, UnitsOption
+from dsge._cli.inputs import (
+    ModelAndDataOrRun,
+)
 from dsge._cli.options import (
+    Bands,
     Format,
-    FormatOption,
-    JobsOption,
     LevelOption,
+    ListingOption,
     PeriodsOption,
-    PlotOption,
+    PrintAndPlot,
+    ProgressOption,
     SeedOption,
     ShocksOption,
+    Units,
+    UnitsOption,
     VariablesOption,
+    Workers,
     assignments,
-    show,
+    number,
+    show_written,
 )
-from dsge._cli.subjects import DrawsOption, Inputs, takes_inputs
-from dsge._cli.written import ListingOption, show_written
 
 GroupsOption = Annotated[
     list[str] | None,
@@ -31,9 +36,8 @@ GroupsOption = Annotated[
 
 
 @app.command()
-@takes_inputs
 def identify(
-    inputs: Inputs,
+    inputs: ModelAndDataOrRun,
     parameters: Annotated[
         list[str] | None,
         Option("--parameter", metavar="NAME", help="Test these, not the estimated. Repeatable."),
@@ -46,75 +50,80 @@ def identify(
     ] = 20,
     level: LevelOption = 0.9,
     seed: SeedOption = 0,
-    plot: PlotOption = None,
-    format: FormatOption = Format.table,
+    progress: ProgressOption = True,
+    *,
+    workers: Workers,
+    show: PrintAndPlot,
 ) -> None:
     """Say which parameters the observables cannot tell apart."""
     result = dsge.identify(
-        **inputs, parameters=parameters, periods=periods, draws=draws, level=level, seed=seed
+        **inputs,
+        parameters=parameters,
+        periods=periods,
+        draws=draws,
+        level=level,
+        seed=seed,
+        progress=progress,
+        **workers,
     )
-    show(result, format, plot)
+    show(result)
 
 
 @app.command("check-priors")
-@takes_inputs
 def check_priors(
-    inputs: Inputs,
+    inputs: ModelAndDataOrRun,
     draws: Annotated[int, Option("--draws", help="How many draws to take from the prior.")] = 1000,
     level: LevelOption = 0.9,
     seed: SeedOption = 0,
-    plot: PlotOption = None,
-    format: FormatOption = Format.table,
+    *,
+    workers: Workers,
+    show: PrintAndPlot,
 ) -> None:
     """Show how much of the prior has a solution, and its moments."""
-    show(dsge.check_priors(**inputs, draws=draws, level=level, seed=seed), format, plot)
+    show(dsge.check_priors(**inputs, draws=draws, level=level, seed=seed, **workers))
 
 
 @app.command()
-@takes_inputs
 def smooth(
-    inputs: Inputs,
+    inputs: ModelAndDataOrRun,
     variables: VariablesOption = None,
     shocks: ShocksOption = None,
     units: UnitsOption = Units.log,
     paths: Annotated[int, Option("--paths", help="Draws of the simulation smoother to add.")] = 0,
-    draws: DrawsOption = 1000,
-    level: LevelOption = 0.9,
     seed: SeedOption = 0,
-    plot: PlotOption = None,
-    format: FormatOption = Format.table,
+    *,
+    bands: Bands,
+    show: PrintAndPlot,
 ) -> None:
     """Print variables and shocks by date, given the data."""
-    options: Inputs = {"variables": variables, "shocks": shocks, "units": units, "paths": paths}
-    show(dsge.smooth(**inputs, **options, draws=draws, level=level, seed=seed), format, plot)
+    result = dsge.smooth(
+        **inputs, **bands, variables=variables, shocks=shocks, units=units, paths=paths, seed=seed
+    )
+    show(result)
 
 
 @app.command()
-@takes_inputs
 def decompose(
-    inputs: Inputs,
+    inputs: ModelAndDataOrRun,
     groups: GroupsOption = None,
     variables: VariablesOption = None,
     units: UnitsOption = Units.log,
-    draws: DrawsOption = 1000,
-    level: LevelOption = 0.9,
     seed: SeedOption = 0,
-    plot: PlotOption = None,
-    format: FormatOption = Format.table,
+    *,
+    bands: Bands,
+    show: PrintAndPlot,
 ) -> None:
     """Split history into the contributions of the shocks."""
-    options: Inputs = {
-        "groups": assignments(groups, "--group"),
-        "variables": variables,
-        "units": units,
-    }
-    show(dsge.decompose(**inputs, **options, draws=draws, level=level, seed=seed), format, plot)
+    joined = assignments(groups, "--group")
+    result = dsge.decompose(
+        **inputs, **bands, groups=joined, variables=variables, units=units, seed=seed
+    )
+    show(result)
 
 
 @app.command()
-@takes_inputs
 def forecast(
-    inputs: Inputs,
+    inputs: ModelAndDataOrRun,
     periods: PeriodsOption = 12,
     conditions: Annotated[
         list[str] | None,
@@ -130,33 +139,35 @@ def forecast(
     ] = None,
     variables: VariablesOption = None,
     units: UnitsOption = Units.log,
-    draws: DrawsOption = 1000,
-    level: LevelOption = 0.9,
     seed: SeedOption = 0,
-    plot: PlotOption = None,
-    format: FormatOption = Format.table,
+    *,
+    bands: Bands,
+    show: PrintAndPlot,
 ) -> None:
     """Forecast with bands, freely or under conditions."""
-    from dsge.models.language.numbers import number_from_text
-
     paths = {
         name: [
-            number_from_text(value, f"--condition {name}={text}") if value.strip() else None
+            number(value, f"--condition {name}={text}") if value.strip() else None
             for value in text.split(",")
         ]
         for name, text in assignments(conditions, "--condition").items()
     }
-    options: Inputs = {"periods": periods, "shocks": shocks, "variables": variables, "units": units}
     result = dsge.forecast(
-        **inputs, **options, conditions=paths, draws=draws, level=level, seed=seed
+        **inputs,
+        **bands,
+        periods=periods,
+        conditions=paths,
+        shocks=shocks,
+        variables=variables,
+        units=units,
+        seed=seed,
     )
-    show(result, format, plot)
+    show(result)
 
 
 @app.command()
-@takes_inputs
 def counterfactual(
-    inputs: Inputs,
+    inputs: ModelAndDataOrRun,
     off: Annotated[
         list[str], Option("--off", metavar="SHOCK", help="A shock to turn off. Repeatable.")
     ],
@@ -168,42 +179,36 @@ def counterfactual(
     ] = None,
     variables: VariablesOption = None,
     units: UnitsOption = Units.log,
-    draws: DrawsOption = 1000,
-    level: LevelOption = 0.9,
     seed: SeedOption = 0,
-    plot: PlotOption = None,
-    format: FormatOption = Format.table,
+    *,
+    bands: Bands,
+    show: PrintAndPlot,
 ) -> None:
     """Print history as it would have been without some shocks."""
-    options: Inputs = {
-        "off": off,
-        "since": since,
-        "until": until,
-        "variables": variables,
-        "units": units,
-    }
-    result = dsge.counterfactual(**inputs, **options, draws=draws, level=level, seed=seed)
-    show(result, format, plot)
+    result = dsge.counterfactual(
+        **inputs,
+        **bands,
+        off=off,
+        since=since,
+        until=until,
+        variables=variables,
+        units=units,
+        seed=seed,
+    )
+    show(result)
 
 
 @app.command("check-fit")
-@takes_inputs
 def check_fit(
-    inputs: Inputs,
-    draws: DrawsOption = 1000,
-    level: LevelOption = 0.9,
-    seed: SeedOption = 0,
-    plot: PlotOption = None,
-    format: FormatOption = Format.table,
+    inputs: ModelAndDataOrRun, seed: SeedOption = 0, *, bands: Bands, show: PrintAndPlot
 ) -> None:
     """Print one-step errors, and moments beside the data's."""
-    show(dsge.check_fit(**inputs, draws=draws, level=level, seed=seed), format, plot)
+    show(dsge.check_fit(**inputs, **bands, seed=seed))
 
 
 @app.command()
-@takes_inputs
 def report(
-    inputs: Inputs,
+    inputs: ModelAndDataOrRun,
     out: Annotated[
         Path | None,
         Option("--out", metavar="FILE", help="The file to write. [default: the run's report.html]"),
@@ -215,18 +220,22 @@ def report(
         str | None,
         Option("--statics", metavar="MODEL", help="Another model for the sensitivity curves."),
     ] = None,
-    draws: DrawsOption = 1000,
-    level: LevelOption = 0.9,
     seed: SeedOption = 0,
-    jobs: JobsOption = None,
+    progress: ProgressOption = True,
     format: ListingOption = Format.table,
+    *,
+    bands: Bands,
 ) -> None:
     """Write one HTML file with everything about a run."""
-    options: Inputs = {
-        "variables": variables,
-        "groups": assignments(groups, "--group"),
-        "statics": statics,
-    }
-    where: Inputs = {"out": out, "overwrite": overwrite, "jobs": jobs}
-    path = dsge.report(**inputs, **options, **where, draws=draws, level=level, seed=seed)
+    path = dsge.report(
+        **inputs,
+        **bands,
+        out=out,
+        overwrite=overwrite,
+        variables=variables,
+        groups=assignments(groups, "--group"),
+        statics=statics,
+        seed=seed,
+        progress=progress,
+    )
     show_written({path: "The report"}, format)

@@ -5,9 +5,18 @@ from typing import Annotated
 
 from typer import Option
 
-from dsge._cli import reading
 from dsge._cli.app import app
-from dsge._cli.options import DataArgument, Format, FormatOption, PlotOption, show
+from dsge._cli.inputs import (
+    DataArgument,
+    Periods,
+    ReadSeries,
+)
+from dsge._cli.options import (
+    Format,
+    FormatOption,
+    PlotOption,
+    show,
+)
 from dsge.errors import DataError
 
 
@@ -20,9 +29,6 @@ class Aggregate(StrEnum):
 @app.command("data")
 def data(
     data: DataArgument,
-    join: reading.JoinOption = None,
-    sheet: reading.SheetOption = None,
-    frequency: reading.FrequencyOption = None,
     aggregate: Annotated[
         Aggregate | None,
         Option(help="Turn months into quarters, or into the periods of --frequency, this way."),
@@ -35,13 +41,11 @@ def data(
         str | None,
         Option("--model", metavar="MODEL", help="Show the observables that this model makes."),
     ] = None,
-    first: reading.FirstOption = None,
-    last: reading.LastOption = None,
-    decimal: reading.DecimalOption = None,
-    dates: reading.DatesOption = None,
-    encoding: reading.EncodingOption = None,
     plot: PlotOption = None,
     format: FormatOption = Format.table,
+    *,
+    periods: Periods,
+    read: ReadSeries,
 ) -> None:
     """Show what a data file holds: its frequency, range, series and gaps.
 
@@ -49,11 +53,10 @@ def data(
     """
     from dsge._api.data import describe, read_data, read_observables, select
 
-    source = reading.data_source(data, join, sheet, frequency, decimal, dates, encoding)
     if model is None:
-        frame = read_data(source, aggregate=aggregate, first=first, last=last)
+        frame = read_data(read(data), aggregate=aggregate, **periods)
     elif aggregate is None:
-        frame = read_observables(model, source, first=first, last=last)
+        frame = read_observables(model, read(data), **periods)
     else:
         raise DataError(
             "With --model, its data block turns months into quarters: drop --aggregate."

@@ -5,19 +5,21 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import dsge
 from dsge._cli.app import app
-from dsge._cli.options import (
+from dsge._cli.inputs import (
     DefineOption,
-    Format,
-    FormatOption,
-    ModelArgument,
-    OverwriteOption,
-    SeedOption,
+    GivenModel,
     SetOption,
+)
+from dsge._cli.options import (
+    OverwriteOption,
+    Print,
+    ProgressOption,
+    SeedOption,
+    Workers,
     assignments,
-    load_model,
     numbers,
-    show,
 )
 
 
@@ -30,44 +32,38 @@ def run(
     ] = None,
     overwrite: OverwriteOption = False,
     seed: SeedOption = 0,
-    jobs: Annotated[
-        int | None, Option("--jobs", min=1, help="The cores for an estimation. [default: all]")
-    ] = None,
-    progress: Annotated[bool, Option(help="Show progress on standard error.")] = True,
+    progress: ProgressOption = True,
     settings: SetOption = None,
     defines: DefineOption = None,
-    format: FormatOption = Format.table,
+    *,
+    workers: Workers,
+    show: Print,
 ) -> None:
     """Carry out the commands of a Dynare file.
 
     These are steady, check, stoch_simul, estimation and the perfect-foresight commands. An option
     is honoured or refused, unless it is known to be harmless: those are named as ignored.
     """
-    from dsge._api.dynare import run_dynare
-
-    result = run_dynare(
+    result = dsge.run_dynare(
         model,
         defines=assignments(defines, "--define"),
         parameters=numbers(settings, "--set"),
         out=out,
         overwrite=overwrite,
         seed=seed,
-        jobs=jobs,
+        **workers,
         progress=progress,
     )
-    show(result, format)
+    show(result)
 
 
 @app.command()
 def convert(
-    model: ModelArgument,
+    model: GivenModel,
     out: Annotated[Path, Argument(metavar="OUT", help="The .yaml or .mod file to write.")],
     overwrite: OverwriteOption = False,
-    settings: SetOption = None,
-    defines: DefineOption = None,
-    format: FormatOption = Format.table,
+    *,
+    show: Print,
 ) -> None:
     """Write a Dynare file as YAML, or any model as a Dynare file."""
-    from dsge._api.dynare import convert
-
-    show(convert(load_model(model, settings, defines), out, overwrite=overwrite), format)
+    show(dsge.convert(model, out, overwrite=overwrite))

@@ -1,23 +1,35 @@
-"""The commands that need only a model."""
+"""The commands that need only a model: its steady state, its equations and its solution."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
+import dsge
 from dsge._cli.app import app
+from dsge._cli.inputs import (
+    GivenModel,
+    ModelOrRun,
+)
 from dsge._cli.options import (
-    DefineOption,
+    Bands,
     Format,
     FormatOption,
-    ModelArgument,
+    Keywords,
     OverwriteOption,
-    SetOption,
-    load_model,
-    show,
+    PeriodsOption,
+    Print,
+    PrintAndPlot,
+    SeedOption,
+    ShocksOption,
+    Units,
+    UnitsOption,
+    VariablesOption,
+    show_written,
 )
-from dsge._cli.written import show_written
 from dsge.errors import DsgeError, suggestion
 
 
@@ -49,12 +61,7 @@ def new(
 
 
 @app.command()
-def check(
-    model: ModelArgument,
-    settings: SetOption = None,
-    defines: DefineOption = None,
-    format: FormatOption = Format.table,
-) -> None:
+def check(model: GivenModel, show: Print) -> None:
     """Check that the model has one stable solution.
 
     Its priors and the formulas under `data` are checked too.
@@ -62,32 +69,109 @@ def check(
     from dsge.estimation.observations import columns_used
     from dsge.estimation.priors import read_priors
 
-    loaded = load_model(model, settings, defines)
-    roots, source = loaded.solve().roots(), loaded._baseline.source
+    roots, source = model.solve().roots(), model._baseline.source
     if source.priors:
         read_priors(source)
     for recipe in source.data.values():
         columns_used(recipe)
-    show(roots, format)
+    show(roots)
 
 
 @app.command()
-def steady(
-    model: ModelArgument,
-    settings: SetOption = None,
-    defines: DefineOption = None,
-    format: FormatOption = Format.table,
-) -> None:
+def steady(model: GivenModel, show: Print) -> None:
     """Print the steady state and the parameters."""
-    show(load_model(model, settings, defines).steady_state(), format)
+    show(model.steady_state())
 
 
 @app.command()
-def linearize(
-    model: ModelArgument,
-    settings: SetOption = None,
-    defines: DefineOption = None,
-    format: FormatOption = Format.table,
-) -> None:
+def linearize(model: GivenModel, show: Print) -> None:
     """Print the log-linear equations, also as LaTeX."""
-    show(load_model(model, settings, defines).linearize(), format)
+    show(model.linearize())
+
+
+@app.command()
+def irf(
+    model: ModelOrRun,
+    periods: PeriodsOption = 40,
+    shocks: ShocksOption = None,
+    variables: VariablesOption = None,
+    units: UnitsOption = Units.log,
+    *,
+    bands: Bands,
+    show: PrintAndPlot,
+) -> None:
+    """Print the responses to shocks of one standard deviation."""
+    ask = _method("irf", model, bands)
+    show(ask(periods, shocks=shocks, variables=variables, units=units))
+
+
+@app.command()
+def moments(
+    model: ModelOrRun,
+    lags: Annotated[int, Option("--lags", min=0, help="The number of autocorrelations.")] = 5,
+    hp_filter: Annotated[
+        float | None,
+        Option("--hp-filter", metavar="LAMBDA", help="Describe the HP cycle: 1600 for quarters."),
+    ] = None,
+    variables: VariablesOption = None,
+    units: UnitsOption = Units.log,
+    *,
+    bands: Bands,
+    show: Print,
+) -> None:
+    """Print theoretical moments and variance shares."""
+    ask = _method("moments", model, bands)
+    show(ask(lags=lags, variables=variables, units=units, hp_filter=hp_filter))
+
+
+@app.command("variance-decomposition")
+def variance_decomposition(
+    model: ModelOrRun,
+    horizons: Annotated[
+        list[str] | None,
+        Option("--horizon", metavar="N", help="Repeatable. [default: 1,4,8,20,40,inf]"),
+    ] = None,
+    variables: VariablesOption = None,
+    *,
+    bands: Bands,
+    show: PrintAndPlot,
+) -> None:
+    """Print each shock's share of forecast errors, by horizon."""
+    ask = _method("variance_decomposition", model, bands)
+    words = [word.strip() for text in horizons or () for word in text.split(",")]
+    # What is no number stays text, for the function to refuse in its own words.
+    ahead = [float(word) if word.isdecimal() or word == "inf" else word for word in words]
+    show(ask(*([ahead] if ahead else []), variables=variables))
+
+
+@app.command()
+def policy(
+    model: GivenModel,
+    variables: VariablesOption = None,
+    units: UnitsOption = Units.log,
+    *,
+    show: Print,
+) -> None:
+    """Print each variable in terms of states and shocks."""
+    show(model.solve().policy(variables=variables, units=units))
+
+
+@app.command()
+def simulate(
+    model: GivenModel,
+    periods: PeriodsOption = 200,
+    seed: SeedOption = 0,
+    variables: VariablesOption = None,
+    units: UnitsOption = Units.log,
+    *,
+    show: PrintAndPlot,
+) -> None:
+    """Simulate a random history, with observables as data."""
+    show(model.solve().simulate(periods, seed=seed, variables=variables, units=units))
+
+
+def _method(name: str, model: "dsge.Model | str", bands: Keywords) -> Callable[..., Any]:
+    """The method of this name of a model's solution, or of a run."""
+    if isinstance(model, str):
+        return partial(getattr(dsge.load_run(model), name), **bands)
+    return getattr(model.solve(), name)

@@ -8,10 +8,22 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import dsge
-from dsge._cli import options as shared
 from dsge._cli.app import app
-from dsge._cli.options import Format, assignments, load_model, numbers, show
-from dsge._cli.subjects import DrawsOption
+from dsge._cli.inputs import (
+    GivenModel,
+)
+from dsge._cli.options import (
+    DrawsOption,
+    Keywords,
+    LevelOption,
+    PeriodsOption,
+    PrintAndPlot,
+    VariablesOption,
+    Workers,
+    assignments,
+    number,
+    numbers,
+)
 from dsge.errors import DsgeError
 
 
@@ -25,12 +37,6 @@ def _repeated(flag: str, metavar: str, help: str) -> Any:
 
 
 Texts = list[str] | None
-HoldOption = Annotated[
-    Hold, Option(help="Keep the calibrated parameters, or calibrate again to keep their targets.")
-]
-RunOption = Annotated[
-    Path | None, Option(metavar="DIR", help="A saved run, whose draws give credible bands.")
-]
 ByOption = Annotated[
     Texts, _repeated("--by", "NAME=CHANGE", "Change a parameter by 0.05, say, or by 5%.")
 ]
@@ -39,9 +45,28 @@ InPointsOption = Annotated[
 ]
 
 
+def _hold_and_bands(
+    hold: Annotated[
+        Hold,
+        Option(help="Keep the calibrated parameters, or calibrate again to keep their targets."),
+    ] = Hold.parameters,
+    run: Annotated[
+        Path | None, Option(metavar="DIR", help="A saved run, whose draws give credible bands.")
+    ] = None,
+    draws: DrawsOption = 200,
+    level: LevelOption = 0.9,
+    *,
+    workers: Workers,
+) -> Keywords:
+    return {"hold": hold, "run": run, "draws": draws, "level": level, **workers}
+
+
+HoldAndBands = Annotated[Keywords, _hold_and_bands]
+
+
 @app.command()
 def sweep(
-    model: shared.ModelArgument,
+    model: GivenModel,
     parameters: Annotated[
         list[str], Argument(metavar="PARAM...", help="One parameter, or several side by side.")
     ],
@@ -52,18 +77,11 @@ def sweep(
         Option(min=1, max=250_000, metavar="N", help="The number of values. [default: 41]"),
     ] = None,
     grid: Annotated[bool, Option("--grid", help="Move two parameters together.")] = False,
-    hold: HoldOption = Hold.parameters,
-    variables: shared.VariablesOption = None,
+    variables: VariablesOption = None,
     dynamics: Annotated[bool, Option(help="Say where the stable solution is unique.")] = True,
-    run: RunOption = None,
-    draws: DrawsOption = 200,
-    level: shared.LevelOption = 0.9,
-    jobs: shared.JobsOption = None,
-    scheduler: shared.SchedulerOption = None,
-    settings: shared.SetOption = None,
-    defines: shared.DefineOption = None,
-    plot: shared.PlotOption = None,
-    format: shared.FormatOption = Format.table,
+    *,
+    setting: HoldAndBands,
+    show: PrintAndPlot,
 ) -> None:
     """Follow the steady state as parameters move.
 
@@ -72,75 +90,56 @@ def sweep(
     ranges: dict[str, list[Any]] = {"--from": starts, "--to": ends, "--points": points or [41]}
     columns = [_for_each(parameters, given, flag) for flag, given in ranges.items()]
     result = dsge.sweep(
-        load_model(model, settings, defines),
+        model,
         {name: _evenly(*limits) for name, *limits in zip(parameters, *columns, strict=True)},
         grid=grid,
         variables=variables,
         dynamics=dynamics,
-        **_study(hold, run, draws, level, jobs, scheduler),
+        **setting,
     )
-    show(result, format, plot)
+    show(result)
 
 
 @app.command()
 def elasticities(
-    model: shared.ModelArgument,
+    model: GivenModel,
     parameters: Annotated[Texts, Argument(metavar="[PARAM]...", help="By default, all.")] = None,
-    hold: HoldOption = Hold.parameters,
-    variables: shared.VariablesOption = None,
-    run: RunOption = None,
-    draws: DrawsOption = 200,
-    level: shared.LevelOption = 0.9,
-    jobs: shared.JobsOption = None,
-    scheduler: shared.SchedulerOption = None,
-    settings: shared.SetOption = None,
-    defines: shared.DefineOption = None,
-    plot: shared.PlotOption = None,
-    format: shared.FormatOption = Format.table,
+    variables: VariablesOption = None,
+    *,
+    setting: HoldAndBands,
+    show: PrintAndPlot,
 ) -> None:
     """Print exact elasticities of the steady state."""
-    result = dsge.elasticities(
-        load_model(model, settings, defines),
-        parameters,
-        variables=variables,
-        **_study(hold, run, draws, level, jobs, scheduler),
-    )
-    show(result, format, plot)
+    result = dsge.elasticities(model, parameters, variables=variables, **setting)
+    show(result)
 
 
 @app.command()
 def scenario(
-    model: shared.ModelArgument,
+    model: GivenModel,
     to: Annotated[Texts, _repeated("--to", "NAME=VALUE", "A parameter's new value.")] = None,
     by: ByOption = None,
-    hold: HoldOption = Hold.parameters,
-    variables: shared.VariablesOption = None,
+    variables: VariablesOption = None,
     in_points: InPointsOption = None,
-    run: RunOption = None,
-    draws: DrawsOption = 200,
-    level: shared.LevelOption = 0.9,
-    jobs: shared.JobsOption = None,
-    scheduler: shared.SchedulerOption = None,
-    settings: shared.SetOption = None,
-    defines: shared.DefineOption = None,
-    plot: shared.PlotOption = None,
-    format: shared.FormatOption = Format.table,
+    *,
+    setting: HoldAndBands,
+    show: PrintAndPlot,
 ) -> None:
     """Make several changes at once, and split their effect."""
     result = dsge.scenario(
-        load_model(model, settings, defines),
+        model,
         numbers(to, "--to"),
         by=assignments(by, "--by"),
         variables=variables,
         in_points=in_points,
-        **_study(hold, run, draws, level, jobs, scheduler),
+        **setting,
     )
-    show(result, format, plot)
+    show(result)
 
 
 @app.command()
 def invert(
-    model: shared.ModelArgument,
+    model: GivenModel,
     parameters: Annotated[list[str], Argument(metavar="PARAM...", help="What may move.")],
     to: Annotated[Texts, _repeated("--to", "NAME=VALUE", "A steady-state value to reach.")] = None,
     by: Annotated[
@@ -152,33 +151,26 @@ def invert(
     bounds: Annotated[
         Texts, _repeated("--bounds", "PARAM=A:B", "A parameter's range; one end may be left out.")
     ] = None,
-    hold: HoldOption = Hold.parameters,
-    run: RunOption = None,
-    draws: DrawsOption = 200,
-    level: shared.LevelOption = 0.9,
-    jobs: shared.JobsOption = None,
-    scheduler: shared.SchedulerOption = None,
-    settings: shared.SetOption = None,
-    defines: shared.DefineOption = None,
-    plot: shared.PlotOption = None,
-    format: shared.FormatOption = Format.table,
+    *,
+    setting: HoldAndBands,
+    show: PrintAndPlot,
 ) -> None:
     """Find the parameter values that give an outcome."""
     result = dsge.invert(
-        load_model(model, settings, defines),
+        model,
         parameters,
         to=numbers(to, "--to"),
         by=assignments(by, "--by"),
         weights=numbers(weights, "--weight"),
         bounds={name: _range(name, text) for name, text in assignments(bounds, "--bounds").items()},
-        **_study(hold, run, draws, level, jobs, scheduler),
+        **setting,
     )
-    show(result, format, plot)
+    show(result)
 
 
 @app.command()
 def transition(
-    model: shared.ModelArgument,
+    model: GivenModel,
     to: Annotated[
         Texts, _repeated("--to", "NAME=VALUE,...", "A new value, or one for each period.")
     ] = None,
@@ -191,23 +183,16 @@ def transition(
     ] = None,
     first: Annotated[int, Option(help="The change's first period; after 1, it is announced.")] = 1,
     last: Annotated[int | None, Option(help="The last period of a temporary change.")] = None,
-    periods: shared.PeriodsOption = 200,
-    hold: HoldOption = Hold.parameters,
-    variables: shared.VariablesOption = None,
+    periods: PeriodsOption = 200,
+    variables: VariablesOption = None,
     in_points: InPointsOption = None,
-    run: RunOption = None,
-    draws: DrawsOption = 200,
-    level: shared.LevelOption = 0.9,
-    jobs: shared.JobsOption = None,
-    scheduler: shared.SchedulerOption = None,
-    settings: shared.SetOption = None,
-    defines: shared.DefineOption = None,
-    plot: shared.PlotOption = None,
-    format: shared.FormatOption = Format.table,
+    *,
+    setting: HoldAndBands,
+    show: PrintAndPlot,
 ) -> None:
     """Print the nonlinear perfect-foresight path after a change."""
     result = dsge.transition(
-        load_model(model, settings, defines),
+        model,
         _lists(to, "--to"),
         by=assignments(by, "--by"),
         shocks=_lists(shocks, "--shock"),
@@ -217,19 +202,9 @@ def transition(
         periods=periods,
         variables=variables,
         in_points=in_points,
-        **_study(hold, run, draws, level, jobs, scheduler),
+        **setting,
     )
-    show(result, format, plot)
-
-
-def _study(*values: Any) -> dict[str, Any]:
-    return dict(zip(("hold", "run", "draws", "level", "jobs", "scheduler"), values, strict=True))
-
-
-def _number(text: str, origin: str) -> float:
-    from dsge.models.language.numbers import number_from_text
-
-    return number_from_text(text, origin)
+    show(result)
 
 
 def _for_each(parameters: list[str], given: list[Any], flag: str) -> list[Any]:
@@ -242,14 +217,14 @@ def _for_each(parameters: list[str], given: list[Any], flag: str) -> list[Any]:
 
 def _evenly(start: str, end: str, points: int) -> list[float]:
     """In exact decimal arithmetic, so that the grid holds 0 and 0.1, not their neighbours."""
-    first = Fraction(repr(_number(start, f"--from {start}")))
-    way = Fraction(repr(_number(end, f"--to {end}"))) - first
+    first = Fraction(repr(number(start, f"--from {start}")))
+    way = Fraction(repr(number(end, f"--to {end}"))) - first
     return [float(first + way * step / max(points - 1, 1)) for step in range(points)]
 
 
 def _lists(items: Texts, flag: str) -> dict[str, list[float]]:
     return {
-        name: [_number(part, f"{flag} {name}={text}") for part in text.split(",")]
+        name: [number(part, f"{flag} {name}={text}") for part in text.split(",")]
         for name, text in assignments(items, flag).items()
     }
 
@@ -258,5 +233,5 @@ def _range(name: str, text: str) -> tuple[float | None, float | None]:
     ends = text.split(":")
     if len(ends) != 2:
         raise DsgeError(f"--bounds {name}={text}: write it as {name}=0:1, {name}=0: or {name}=:1.")
-    low, high = (_number(end, f"--bounds {name}={text}") if end.strip() else None for end in ends)
+    low, high = (number(end, f"--bounds {name}={text}") if end.strip() else None for end in ends)
     return low, high

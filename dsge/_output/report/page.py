@@ -20,7 +20,7 @@ _MOST_DOWNLOAD = 400_000  # bytes of one table's CSV inside the page
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Headline:
     good: bool
     headline: str
     text: str
@@ -60,7 +60,7 @@ def page(
     title: str,
     chapters: Sequence[Chapter],
     figures: Sequence[Picture | None],
-    verdict: Verdict | None = None,
+    verdict: Headline | None = None,
 ) -> str:
     """`figures` has an entry for each result of each chapter, in order."""
     results = [result for chapter in chapters for result in chapter.results]

@@ -34,7 +34,7 @@ from dsge.data.sources import OneSource
 from dsge.errors import DataError, ModelError, listing
 from dsge.solvers.arrays import Floats
 
-LONG = ("comparative_advantage", "shares")
+LONG = ("comparative_advantage", "shares")  # the tables that are too long to print
 
 _Factors = Mapping[str, Mapping[str, float]]
 

@@ -1,29 +1,31 @@
-"""`dsge assignment` and `dsge replicate burstein-morales-vogel`.
+"""`dsge assignment` and `dsge replicate burstein-morales-vogel`."""
 
-The commands share their first steps, each with its own options: reading, and fitting.
-"""
-
+from collections.abc import Callable
 from enum import StrEnum
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from dsge._cli.app import assignment, replicate
-from dsge._cli.chaining import after
+from dsge._cli.inputs import (
+    DecimalOption,
+    EncodingOption,
+)
 from dsge._cli.options import (
     Format,
-    FormatOption,
+    Keywords,
     LevelOption,
+    ListingOption,
     OutOption,
     OverwriteOption,
-    PlotOption,
+    Print,
+    PrintAndPlot,
+    ProgressOption,
     SeedOption,
     assignments,
     numbers,
-    show,
 )
-from dsge._cli.reading import DecimalOption, EncodingOption
-from dsge._cli.written import ListingOption
 from dsge._papers.commands import show_replication
 
 if TYPE_CHECKING:
@@ -132,8 +134,7 @@ def _record_files(
     return build_cells(_source(records, decimal, encoding, sheet), pool=pool, task=task, **others)
 
 
-def _fitted(
-    data: "DataFile | Result",
+def _fitter(
     theta: Annotated[
         str, Option(metavar="X", help="The Fréchet shape, above 1, or a column of --groups.")
     ] = "3.1",
@@ -159,11 +160,11 @@ def _fitted(
     ] = None,
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
-) -> "Economy":
+) -> Callable[..., "Economy"]:
     from dsge._papers.burstein_morales_vogel.api import fit
 
-    return fit(
-        data,
+    return partial(
+        fit,
         theta=_number_or_column(theta),
         rho=rho,
         alpha=_number_or_column(alpha),
@@ -182,123 +183,128 @@ def _number_or_column(text: str) -> float | str:
         return text
 
 
+Records = Annotated["Result", _record_files]
+Fitter = Annotated[Callable[..., "Economy"], _fitter]
+
+
+def _economy(cells: Annotated["DataFile", _cells_file], fit: Fitter) -> "Economy":
+    return fit(cells)
+
+
+def _years(first: FirstOption = None, last: LastOption = None) -> Keywords:
+    return {"first": first, "last": last}
+
+
+Fitted = Annotated["Economy", _economy]
+Years = Annotated[Keywords, _years]
+
+
 @assignment.command()
-@after(_cells_file, _fitted)
 def decompose(
-    economy: "Economy",
-    first: FirstOption = None,
-    last: LastOption = None,
+    economy: Fitted,
     shapley: ShapleyOption = False,
-    format: FormatOption = Format.table,
-    plot: PlotOption = None,
+    *,
+    years: Years,
+    show: PrintAndPlot,
 ) -> None:
     """Split wage changes into their four channels.
 
     They are labor composition, task shifters, capital productivity and labor productivity. Changes
     are in log wages, relative to the first group in the file.
     """
-    show(economy.decompose(first=first, last=last, shapley=shapley), format, plot)
+    show(economy.decompose(**years, shapley=shapley))
 
 
 @assignment.command()
-@after(_record_files, _fitted)
 def bootstrap(
-    economy: "Economy",
-    first: FirstOption = None,
-    last: LastOption = None,
+    cells: Records,
+    fit: Fitter,
     shapley: ShapleyOption = False,
     draws: Annotated[int, Option(min=20, help="The number of bootstrap samples.")] = 200,
     level: LevelOption = 0.9,
     seed: SeedOption = 0,
-    format: FormatOption = Format.table,
-    plot: PlotOption = None,
+    progress: ProgressOption = True,
+    *,
+    years: Years,
+    show: PrintAndPlot,
 ) -> None:
     """Decompose from survey records, with intervals."""
-    result = economy.decompose(
-        first=first, last=last, shapley=shapley, draws=draws, level=level, seed=seed
+    result = fit(cells).decompose(
+        **years, shapley=shapley, draws=draws, level=level, seed=seed, progress=progress
     )
-    show(result, format, plot)
+    show(result)
 
 
 @assignment.command()
-@after(_record_files)
-def cells(table: "Result", format: FormatOption = Format.table) -> None:
+def cells(table: Records, show: Print) -> None:
     """Build the table of cells from survey records.
 
     Save the output of --format csv, and give it to the other commands.
     """
-    show(table, format)
+    show(table)
 
 
 @assignment.command("fit")
-@after(_cells_file, _fitted)
-def show_fit(
-    economy: "Economy", format: FormatOption = Format.table, plot: PlotOption = None
-) -> None:
+def show_fit(economy: Fitted, show: PrintAndPlot) -> None:
     """Show the estimates and their fit to the shares of hours."""
-    show(economy, format, plot)
+    show(economy)
 
 
 @assignment.command()
-@after(_cells_file, _fitted)
 def sensitivity(
-    economy: "Economy",
+    economy: Fitted,
     parameter: Annotated[str, Option(metavar="theta|rho", help="The parameter to vary.")],
     values: Annotated[
         list[float] | None,
         Option("--value", metavar="X", help="Repeatable. [default: theta 2 to 4, rho 0.5 to 2]"),
     ] = None,
-    first: FirstOption = None,
-    last: LastOption = None,
     shapley: ShapleyOption = False,
-    format: FormatOption = Format.table,
-    plot: PlotOption = None,
+    *,
+    years: Years,
+    show: PrintAndPlot,
 ) -> None:
     """Decompose at several values of theta or rho."""
-    result = economy.sensitivity(parameter, values or None, first=first, last=last, shapley=shapley)
-    show(result, format, plot)
+    result = economy.sensitivity(parameter, values or None, **years, shapley=shapley)
+    show(result)
 
 
 @assignment.command()
-@after(_cells_file, _fitted)
 def polarization(
-    economy: "Economy",
-    first: FirstOption = None,
-    last: LastOption = None,
+    economy: Fitted,
     among: Annotated[
         str | None, Option(metavar="GROUPS", help="Such as 'male-*' or 'female=0'. [default: all]")
     ] = None,
     degree: Annotated[int, Option(min=1, help="The degree of the fitted curves.")] = 3,
-    format: FormatOption = Format.table,
-    plot: PlotOption = None,
+    *,
+    years: Years,
+    show: PrintAndPlot,
 ) -> None:
     """Set wage changes against initial wages."""
-    show(economy.polarization(first=first, last=last, among=among, degree=degree), format, plot)
+    show(economy.polarization(**years, among=among, degree=degree))
 
 
 @assignment.command()
-@after(_cells_file, _fitted)
-def project(economy: "Economy", format: FormatOption = Format.table) -> None:
+def project(economy: Fitted, show: Print) -> None:
     """Regress comparative advantage on traits.
 
     The numeric columns of --groups and --tasks are the regressors. Standard errors are robust.
     """
-    show(economy.project(), format)
+    show(economy.project())
 
 
 @assignment.command()
-@after(_cells_file, _fitted)
 def equipment_use(
-    economy: "Economy",
+    economy: Fitted,
     stocks: Annotated[
         str | None, _file_option("--stocks", "Data to compare: year, equipment, task, value.")
     ] = None,
-    format: FormatOption = Format.table,
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
+    *,
+    show: Print,
 ) -> None:
     """Show how equipment is spread over tasks or sectors."""
-    show(economy.equipment_use(**_sources(decimal, encoding, stocks=stocks)), format)
+    show(economy.equipment_use(**_sources(decimal, encoding, stocks=stocks)))
 
 
 def _factor(what: str) -> Any:
@@ -306,9 +312,8 @@ def _factor(what: str) -> Any:
 
 
 @assignment.command()
-@after(_cells_file, _fitted)
 def counterfactual(
-    economy: "Economy",
+    economy: Fitted,
     year: Annotated[
         str | None, Option("--year", metavar="YEAR", help="The baseline. [default: the latest]")
     ] = None,
@@ -318,8 +323,8 @@ def counterfactual(
     labor_productivity: Annotated[list[str] | None, _factor("groups' productivity")] = None,
     task_demand: Annotated[list[str] | None, _factor("a task's weight in demand")] = None,
     task_productivity: Annotated[list[str] | None, _factor("productivity in a task")] = None,
-    format: FormatOption = Format.table,
-    plot: PlotOption = None,
+    *,
+    show: PrintAndPlot,
 ) -> None:
     """Solve for wages and hours after a change of your own.
 
@@ -334,28 +339,26 @@ def counterfactual(
         task_demand=numbers(task_demand, "--task-demand"),
         task_productivity=numbers(task_productivity, "--task-productivity"),
     )
-    show(result, format, plot)
+    show(result)
 
 
 @assignment.command()
-@after(_cells_file, _fitted)
 def trade(
-    economy: "Economy",
+    economy: Fitted,
     trade: Annotated[str, _file_option("--trade", "A table of year, equipment, import_share.")],
-    first: FirstOption = None,
-    last: LastOption = None,
     elasticity: Annotated[float, Option(help="The trade elasticity, η - 1.")] = 4.5,
-    format: FormatOption = Format.table,
-    plot: PlotOption = None,
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
+    *,
+    years: Years,
+    show: PrintAndPlot,
 ) -> None:
     """Measure the effects of trade in equipment.
 
     They are the move to autarky in each year, and the effect of trade between two years.
     """
     shares = _source(trade, decimal, encoding)
-    show(economy.trade(shares, first=first, last=last, elasticity=elasticity), format, plot)
+    show(economy.trade(shares, **years, elasticity=elasticity))
 
 
 @replicate.command()
@@ -377,8 +380,6 @@ def burstein_morales_vogel(
     sectors: Annotated[
         str | None, _file_option("--sectors", "A second table of cells, with sectors as tasks.")
     ] = None,
-    first: FirstOption = None,
-    last: LastOption = None,
     theta: Annotated[float, Option(help="The Fréchet shape, above 1.")] = 3.1,
     rho: RhoOption = 1.0,
     alpha: Annotated[float, Option(help="Equipment's share of output.")] = 0.24,
@@ -388,6 +389,8 @@ def burstein_morales_vogel(
     encoding: EncodingOption = None,
     overwrite: OverwriteOption = False,
     format: ListingOption = Format.table,
+    *,
+    years: Years,
 ) -> None:
     """Burstein, Morales and Vogel (2014): inequality between groups.
 
@@ -400,8 +403,7 @@ def burstein_morales_vogel(
         format,
         overwrite=overwrite,
         data=None if data is None else _source(data, decimal, encoding, sheet),
-        first=first,
-        last=last,
+        **years,
         theta=theta,
         rho=rho,
         alpha=alpha,

@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -242,16 +242,20 @@ class _Markets:
         `excess_supply`. e is the change in total spending, and the last row holds the price index.
         """
         slopes = np.diag((self.theta * earned).sum(axis=0)) - earned.T @ ((self.theta - 1) * chosen)
-        slopes = slopes * self.pass_through + (self.rho - 1) * np.eye(len(gap))
+        bordered = np.zeros((len(gap) + 1, len(gap) + 1))
+        bordered[:-1, :-1] = slopes * self.pass_through + (self.rho - 1) * np.eye(len(gap))
+        bordered[:-1, -1] = -1
         log_spending = self.log_demand + (1 - self.rho) * log_price
-        spending = np.exp(log_spending - _log_sum(log_spending))
-        bordered = np.block([[slopes, -np.ones((len(gap), 1))], [spending, 0.0]])
+        bordered[-1, :-1] = np.exp(log_spending)  # shares, since the price index is one
         return np.linalg.solve(bordered, np.append(-gap, 0.0))[:-1]
 
+    @cached_property
+    def _largest_pay(self) -> float:
+        return np.abs(self.log_pay[np.isfinite(self.log_pay)]).max()
+
     def tolerance(self, log_price: Floats) -> float:
-        pay = np.abs(self.log_pay[np.isfinite(self.log_pay)]).max()
         prices = 1 + np.abs(log_price).max()
-        supply = self.theta.max() * (pay + self.pass_through.max() * prices)
+        supply = self.theta.max() * (self._largest_pay + self.pass_through.max() * prices)
         return _TOLERANCE * (supply + self.rho * prices + np.abs(self.log_demand).max())
 
 
@@ -262,16 +266,16 @@ def _prices(markets: _Markets) -> Floats:
     """
 
     @lru_cache(maxsize=1)  # the trial that is accepted is the next step's start
-    def evaluate(point: tuple[float, ...]) -> tuple[Floats, ...]:
-        log_price = markets.deflate(np.array(point))
+    def evaluate(point: bytes) -> tuple[Floats, ...]:
+        log_price = markets.deflate(np.frombuffer(point))
         return log_price, *markets.excess_supply(log_price)
 
     def misfit(points: Floats) -> Floats:
-        gap = evaluate(tuple(points[0]))[1]
+        gap = evaluate(points.tobytes())[1]
         return np.array([gap @ gap])
 
     def step_at(points: Floats, rows: Indices) -> Step:
-        log_price, gap, chosen, earned = evaluate(tuple(points[0]))
+        log_price, gap, chosen, earned = evaluate(points.tobytes())
         if np.abs(gap).max() <= markets.tolerance(log_price):
             return Step(np.zeros_like(points), np.zeros(1))
         try:
@@ -284,7 +288,7 @@ def _prices(markets: _Markets) -> Floats:
     (end,), (converged,) = newton(
         step_at, start, tolerance=0.0, iterations=_MAX_STEPS, halvings=_MAX_HALVINGS
     )
-    log_price, gap, *_ = evaluate(tuple(end))
+    log_price, gap, *_ = evaluate(end.tobytes())
     if not converged:
         worst = int(np.argmax(np.abs(gap)))
         raise SteadyStateError(
@@ -302,6 +306,6 @@ def log(values: Floats) -> Floats:
 
 def _log_sum(logs: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
     """log Σ exp. SciPy's takes several times as long on arrays as small as these."""
-    peak = np.max(logs, axis=axis, keepdims=True)
+    peak = logs.max(axis=axis, keepdims=True)
     peak = np.where(np.isfinite(peak), peak, 0.0)
-    return log(np.exp(logs - peak).sum(axis=axis)) + np.squeeze(peak, axis=axis)
+    return log(np.exp(logs - peak).sum(axis=axis)) + peak.squeeze(axis)

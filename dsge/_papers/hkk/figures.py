@@ -12,9 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from dsge._output.style import BAND_OPACITY, COLOURS, GREY, panels, shared_legend
-from dsge._plots.statics.bars import draw_bars
-from dsge._plots.statics.parts import AXIS, draw_band
-from dsge._plots.statics.paths import draw_transition
+from dsge._plots.statics import AXIS, draw_band, draw_bars, draw_transition
 
 _PARAMETERS = {
     "sigma_m": "σₘ: capital for unskilled labour, manufacturing",

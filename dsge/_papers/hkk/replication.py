@@ -14,7 +14,6 @@ from typing import Any
 
 import pandas as pd
 
-from dsge._api.analysis.over_draws import irf
 from dsge._api.estimation import Fit, estimate, load_run
 from dsge._api.model import Model, load
 from dsge._api.simulated import label_all
@@ -27,6 +26,7 @@ from dsge._plots import figure
 from dsge.data.sources import DataSource
 from dsge.errors import DataError, DsgeError, count, listing, warn
 from dsge.estimation.runs import MANIFEST
+from dsge.estimation.workers import Scheduler
 from dsge.solvers.bands import interval
 
 TITLE = "Hara, Katayama and Kato (2014): the skill premium and sectoral wages"
@@ -54,7 +54,7 @@ def results(
     run: Fit | str | os.PathLike[str] | None = None,
     draws: int = 500,
     jobs: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
     resume: bool = False,
     **sampling: Any,
@@ -65,7 +65,7 @@ def results(
     `hkk-published` is estimated on the same data into a folder beside `out`.
     """
     count(draws, "draws", 2)
-    where = {"jobs": jobs, "scheduler": scheduler}
+    where: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler}
     running = {
         "resume": resume,
         "overwrite": overwrite and not resume,
@@ -137,7 +137,7 @@ def _section_4(fit: Fit, draws: int) -> dict[str, Result]:
     summary.title = "Prior and posterior"
     found = {"table_3": _table_3(summary.table), "prior_and_posterior": summary}
     for kind, shocks in _RESPONSES.items():
-        responses = irf(fit, 20, shocks=shocks, variables=_RESPONDING, draws=draws)
+        responses = fit.irf(20, shocks=shocks, variables=_RESPONDING, draws=draws)
         responses.title = f"Responses to shocks: {kind.replace('_', ' ')}"
         found[f"responses_{kind}"] = responses
     return found

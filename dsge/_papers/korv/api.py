@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -40,6 +40,10 @@ from dsge._plots import figure
 from dsge.data import origin
 from dsge.data.sources import OneSource
 from dsge.errors import DataError, DsgeError, EstimationError, ModelError, warn
+
+if TYPE_CHECKING:
+    from arviz import InferenceData
+    from xarray import DataTree
 
 _OWN_FILES = ("technology.yaml", "priors.yaml", "posterior.nc")  # what `out` gets beside the report
 
@@ -269,7 +273,7 @@ class KorvFit(TechnologyFit):
             return sensitivity.to_priors(self._sample, self._choices, self._outcome, advance)
 
     @cached_property
-    def idata(self) -> Any:
+    def idata(self) -> InferenceData | DataTree:
         """The draws of a "gibbs" fit, for ArviZ."""
         from dsge.estimation.inference_data import inference_data
 

@@ -8,30 +8,24 @@ from typing import Annotated
 from typer import Option
 
 from dsge._cli.app import production_fit, replicate
-from dsge._cli.chaining import after
-from dsge._cli.options import (
+from dsge._cli.inputs import (
     DataArgument,
+    ReadTables,
+    Years,
+)
+from dsge._cli.options import (
     Format,
-    FormatOption,
     LevelOption,
+    ListingOption,
     OutOption,
     OverwriteOption,
-    PlotOption,
+    Print,
+    PrintAndPlot,
     ProgressOption,
     SeedOption,
     assignments,
     numbers,
-    show,
 )
-from dsge._cli.reading import (
-    DecimalOption,
-    EncodingOption,
-    FirstYearOption,
-    LastYearOption,
-    SheetOption,
-    data_source,
-)
-from dsge._cli.written import ListingOption
 from dsge._papers.commands import show_replication
 from dsge.errors import DsgeError
 
@@ -85,24 +79,21 @@ def fit_korv(
         list[str] | None,
         Option(metavar="NAME=MEAN,SD", help="Change a prior of gibbs. Repeatable."),
     ] = None,
-    first: FirstYearOption = None,
-    last: LastYearOption = None,
     first_step: Annotated[bool, Option(help="Whether spml instruments hours.")] = True,
     draws: Draws = None,
     starts: Starts = 6,
     level: LevelOption = 0.9,
     seed: SeedOption = 0,
     progress: ProgressOption = True,
-    sheet: SheetOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
     out: Annotated[
         Path | None,
         Option(metavar="DIR", help="Also write tables, figures, equations, priors and draws."),
     ] = None,
     overwrite: OverwriteOption = False,
-    plot: PlotOption = None,
-    format: FormatOption = Format.table,
+    *,
+    years: Years,
+    read: ReadTables,
+    show: PrintAndPlot,
 ) -> None:
     """Estimate capital-skill complementarity from annual series.
 
@@ -111,16 +102,14 @@ def fit_korv(
     """
     from dsge._papers.korv import api
 
-    (file,) = data_source(data, sheet=sheet, decimal=decimal, encoding=encoding)
     fit = api.fit_korv(
-        file,
+        **read(data=data),
+        **years,
         method=method.value,
         nesting=nesting.value,
         trend=trend.value,
         fix=numbers(fix, "--fix") if fix else None,
         priors=_priors(prior),
-        first=first,
-        last=last,
         first_step=first_step,
         draws=draws,
         starts=starts,
@@ -130,66 +119,54 @@ def fit_korv(
         overwrite=overwrite,
         progress=progress,
     )
-    show(fit, format, plot)
+    show(fit)
 
 
 @production_fit.command("katz-murphy")
-def fit_katz_murphy(
-    data: DataArgument,
-    first: FirstYearOption = None,
-    last: LastYearOption = None,
-    sheet: SheetOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
-    format: FormatOption = Format.table,
-) -> None:
+def fit_katz_murphy(data: DataArgument, years: Years, read: ReadTables, show: Print) -> None:
     """Regress the skill premium on relative hours and a trend."""
     from dsge._papers.korv import api
 
-    (file,) = data_source(data, sheet=sheet, decimal=decimal, encoding=encoding)
-    show(api.fit_katz_murphy(file, first=first, last=last), format)
+    show(api.fit_katz_murphy(**read(data=data), **years))
 
 
-def replication_options(
+def _replicator(
     out: OutOption,
-    first: FirstYearOption = None,
-    last: LastYearOption = None,
     draws: Draws = None,
     starts: Starts = 6,
     seed: SeedOption = 0,
     progress: ProgressOption = True,
-    sheet: SheetOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
     overwrite: OverwriteOption = False,
     format: ListingOption = Format.table,
+    *,
+    years: Years,
+    read: ReadTables,
 ) -> Callable[..., None]:
     """What KORV's replication shares with Polgreen and Silos's: a function that runs either."""
 
-    def run(paper: str, files: Mapping[str, str], **options: str | None) -> None:
-        names = list(files.values())
-        read = data_source(names[0], names[1:], sheet, decimal=decimal, encoding=encoding)
+    def run(paper: str, files: Mapping[str, str | None], **options: str | None) -> None:
         show_replication(
             paper,
             out,
             format,
             overwrite=overwrite,
-            first=first,
-            last=last,
             draws=draws,
             starts=starts,
             seed=seed,
             progress=progress,
-            **dict(zip(files, read, strict=True)),
+            **years,
+            **read(**files),
             **options,
         )
 
     return run
 
 
+Replicate = Annotated[Callable[..., None], _replicator]
+
+
 @replicate.command("korv")
-@after(replication_options)
-def replicate_korv(run: Callable[..., None], data: Data = "korv-simulated") -> None:
+def replicate_korv(run: Replicate, data: Data = "korv-simulated") -> None:
     """Krusell, Ohanian, Ríos-Rull and Violante (2000): capital-skill complementarity.
 
     Writes Tables I and II and Figures 1 to 11, without the NIPA line of Figure 1. Without --data,

@@ -31,7 +31,7 @@ from dsge.solvers.optimize import hessian, jacobian, maximize
 _EXPONENTS = ((0.4, -0.4), (0.7, 0.3), (-0.3, -1.0), (-0.4, 0.4), (0.3, 0.7), (-1.0, -0.3))
 
 _SCOUTING_DRAWS = 40  # enough to tell one basin from another
-_SCOUTING_ERROR = 0.4
+_SCOUTING_ERROR = 0.4  # how much worse than the best a basin may look with so few draws
 _CELLS_AT_ONCE = 16_000  # arrays that stay in the processor's cache
 
 # From coordinates (points, free) to each year's term (points, years).
@@ -39,7 +39,7 @@ Criterion = Callable[[Floats], Floats]
 
 STEP = 1e-4  # of finite differences, in coordinates
 _EDGE = 8.0  # a weight or a standard deviation of 0.0003; an exponent of 0.9997 or −3000
-_SETTLED = 1e-5
+_SETTLED = 1e-5  # the length of the last Newton step
 _FLAT = 1e-8  # the least curvature, against the greatest, that finite differences can tell from 0
 
 

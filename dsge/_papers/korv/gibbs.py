@@ -32,7 +32,7 @@ from dsge._papers.korv.priors import (
     PriorMoments,
     log_prior,
 )
-from dsge.estimation.diagnostics import Convergence, assess
+from dsge.estimation.draws import Convergence, assess
 from dsge.solvers.arrays import Floats
 from dsge.solvers.optimize import hessian
 
@@ -40,8 +40,8 @@ _CHAINS = 16
 _WARM_UP = (40, 60, 100, 100)  # sweeps between changes of the proposal
 _LOOKS = (500, 750, 1000, 1500, 2000, 3000, 4000, 6000, 8000)  # at convergence, and the proposal
 
-_NEWTON_STEPS = 3
-_NUDGE = 1e-4
+_NEWTON_STEPS = 3  # to each year's centre
+_NUDGE = 1e-4  # of the shocks, for the errors' slopes
 
 _RIVALRY = 8.0  # a mode this far below the highest, in log density, may still hold some mass
 _LEAST_CURVATURE = 0.1

@@ -1,19 +1,16 @@
 """`dsge replicate polgreen-silos`."""
 
-from collections.abc import Callable
 from typing import Annotated
 
 from typer import Option
 
 from dsge._cli.app import replicate
-from dsge._cli.chaining import after
-from dsge._papers.korv.commands import Data, replication_options
+from dsge._papers.korv.commands import Data, Replicate
 
 
 @replicate.command("polgreen-silos")
-@after(replication_options)
 def replicate_polgreen_silos(
-    run: Callable[..., None],
+    run: Replicate,
     data: Data = "korv-simulated",
     prices: Annotated[
         str | None,
@@ -29,5 +26,4 @@ def replicate_polgreen_silos(
     Writes Tables 1 and 2 for one data set, and estimates under other prices and priors. Without
     --data, they are from simulated data.
     """
-    files = {"data": data, "prices": prices} if prices else {"data": data}
-    run("polgreen-silos", files, official=official)
+    run("polgreen-silos", {"data": data, "prices": prices}, official=official)

@@ -1,32 +1,26 @@
 """`dsge production fit taniguchi-yamada` and `dsge replicate taniguchi-yamada`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from dsge._cli.app import production_fit, replicate
-from dsge._cli.options import (
+from dsge._cli.inputs import (
     DataArgument,
+    ReadTables,
+    Years,
+)
+from dsge._cli.options import (
     Format,
-    FormatOption,
     LevelOption,
+    ListingOption,
     OutOption,
     OverwriteOption,
-    PlotOption,
+    PrintAndPlot,
     ProgressOption,
     SeedOption,
     numbers,
-    show,
 )
-from dsge._cli.reading import (
-    DecimalOption,
-    EncodingOption,
-    FirstYearOption,
-    LastYearOption,
-    SheetOption,
-    data_source,
-)
-from dsge._cli.written import ListingOption
 from dsge._papers.commands import show_replication
 from dsge.errors import DsgeError
 
@@ -58,8 +52,6 @@ def fit(
     ] = "iv",
     difference: Difference = 5,
     countries: Countries = None,
-    first: FirstYearOption = None,
-    last: LastYearOption = None,
     sector: Annotated[
         list[str] | None,
         Option(
@@ -85,11 +77,10 @@ def fit(
     level: LevelOption = 0.9,
     seed: SeedOption = 0,
     progress: ProgressOption = True,
-    sheet: SheetOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
-    format: FormatOption = Format.table,
-    plot: PlotOption = None,
+    *,
+    years: Years,
+    read: ReadTables,
+    show: PrintAndPlot,
 ) -> None:
     """Fit ICT capital, skills and gender in a panel of countries.
 
@@ -99,12 +90,11 @@ def fit(
     from dsge._papers.taniguchi_yamada.api import fit_taniguchi_yamada
 
     result = fit_taniguchi_yamada(
-        **_files(data, industries, sheet=sheet, decimal=decimal, encoding=encoding),
+        **read(data=data, industries=industries),
+        **years,
         method=method,
         difference=difference,
         countries=countries,
-        first=first,
-        last=last,
         sector=sector,
         controls=control or (),
         nesting=nesting,
@@ -116,7 +106,7 @@ def fit(
         seed=seed,
         progress=progress,
     )
-    show(result, format, plot)
+    show(result)
 
 
 @replicate.command("taniguchi-yamada")
@@ -131,17 +121,15 @@ def replicate_paper(
     industries: Industries = None,
     difference: Difference = 5,
     countries: Countries = None,
-    first: FirstYearOption = None,
-    last: LastYearOption = None,
     weight: Weight = "identity",
     draws: Draws = 500,
     seed: SeedOption = 0,
     progress: ProgressOption = True,
-    sheet: SheetOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
     overwrite: OverwriteOption = False,
     format: ListingOption = Format.table,
+    *,
+    years: Years,
+    read: ReadTables,
 ) -> None:
     """Taniguchi and Yamada (2020): ICT capital, skills and gender.
 
@@ -158,18 +146,12 @@ def replicate_paper(
         out,
         format,
         overwrite=overwrite,
-        **_files(name, industries, sheet=sheet, decimal=decimal, encoding=encoding),
+        **read(data=name, industries=industries),
+        **years,
         difference=difference,
         countries=countries,
-        first=first,
-        last=last,
         weight=weight,
         draws=draws,
         seed=seed,
         progress=progress,
     )
-
-
-def _files(data: str, industries: str | None, **reading: Any) -> dict[str, Any]:
-    files = data_source(data, [industries] if industries else None, **reading)
-    return dict(zip(("data", "industries"), files, strict=False))

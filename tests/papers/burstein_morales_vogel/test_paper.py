@@ -8,7 +8,7 @@ from dsge import assignment
 from dsge._papers.burstein_morales_vogel import replication as paper
 from dsge._papers.burstein_morales_vogel import simulation as simulated
 from dsge._papers.burstein_morales_vogel.model import solve_levels
-from dsge.data.sources import SHIPPED
+from dsge.data.origin import SHIPPED
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
 

@@ -8,7 +8,7 @@ from statsmodels.api import OLS
 
 from dsge._papers.taniguchi_yamada.model import PARAMETERS, PRICE_OF, technology
 from dsge._papers.taniguchi_yamada.simulation import GOODS_TRUTH, TRUTH, shipped_tables, simulate
-from dsge.data.sources import SHIPPED
+from dsge.data.origin import SHIPPED
 from dsge.errors import DsgeWarning
 
 EXPONENTS = list(PARAMETERS[:4])

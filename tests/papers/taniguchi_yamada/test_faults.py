@@ -129,6 +129,13 @@ def test_a_technology_that_is_not_concave(tables, fit_to):
             analysis()
 
 
+@pytest.mark.filterwarnings("ignore::dsge.DsgeWarning", "error::RuntimeWarning")
+def test_a_weight_that_rounds_to_1_gets_our_warning_and_none_from_numpy(fit_to):
+    fit = fit_to("taniguchi-yamada-simulated", None, fix={"xi": -40})
+    assert fit.estimates["psi"] == 1 and np.isfinite(fit.technology._ces.productivity)
+    assert any("psi is all but 1" in warning for warning in fit.to_dict()["warnings"])
+
+
 def test_a_weak_instrument(tables, fit_to):
     data, industries = tables
     noise = np.random.default_rng(0).lognormal(0, 0.3, len(industries))

@@ -1,1 +1,0 @@
-"""What is asked of a model before and after it is estimated, at one point or over many draws."""

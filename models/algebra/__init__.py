@@ -1,1 +1,0 @@
-"""Symbolic work on a graph of shared subexpressions: lowering, derivatives and programs."""

@@ -1,1 +1,0 @@
-"""What each of Dynare's declarations and blocks means."""

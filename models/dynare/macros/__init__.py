@@ -1,1 +1,0 @@
-"""Dynare's macro language, which rewrites a file's text before anything else reads it."""

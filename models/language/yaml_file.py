@@ -1,0 +1,313 @@
+"""The keys of a YAML model file: read into a `ModelSource`, and written from one."""
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from dsge.errors import ModelError, suggestion
+from dsge.models.language.lowering import number
+from dsge.models.language.source import (
+    SETTINGS,
+    Entry,
+    Equation,
+    ModelSource,
+)
+from dsge.models.language.syntax import parse, parse_equation
+from dsge.models.language.tree import Name, Place, as_text
+from dsge.models.language.yaml_nodes import YamlNode
+
+FORMAT = 1
+
+# What messages call one entry of each key.
+EXPRESSION_KEYS = {
+    "parameters": "parameter",
+    "shocks": "shock",
+    "definitions": "definition",
+    "steady_state": "steady state of",
+    "guess": "guess for",
+    "observables": "observable",
+    "observable_trends": "trend of",
+    "measurement_errors": "measurement error of",
+    "priors": "prior of",
+    "data": "data for",
+}
+EQUATION_KEYS = {
+    "equations": "equation",
+    "static_equations": "static form of equation",
+    "calibration": "target for",
+}
+NAME_KEYS = ("variables", "predetermined", "levels")
+KEYS = (
+    *("format", "name", "description", "extends", "linear", "correlations", "evaluated_once"),
+    "labels",
+    *EXPRESSION_KEYS,
+    *EQUATION_KEYS,
+    *NAME_KEYS,
+    *SETTINGS,
+)
+_WRITING_ORDER = (
+    *("parameters", "variables", "predetermined", "levels", "shocks", "correlations"),
+    *("definitions", "equations", "static_equations", "steady_state", "guess", "calibration"),
+    *("observables", "observable_trends", "measurement_errors", "priors", "data"),
+    "evaluated_once",
+)
+
+
+def read_model(
+    root: YamlNode, file: str, load_parent: Callable[[str, Place], ModelSource]
+) -> ModelSource:
+    """The model in `root`, on top of the one that it extends."""
+    if not isinstance(root.value, dict):
+        raise ModelError(
+            f"{file} is not a model: it needs keys such as 'variables:' and 'equations:'."
+        )
+    reader = _KeyReader(file)
+    reader.check_format(root.value.get("format"))
+    for key, node in root.value.items():
+        if key not in KEYS:
+            raise ModelError(
+                f"{reader.place(node)}: '{key}' is not a key of a model file. "
+                f"{suggestion(key, KEYS)} An entry under a key must be indented."
+            )
+    sections = {key: node for key, node in root.value.items() if node.value is not None}
+    base = ModelSource(file)
+    if "extends" in sections:
+        node = sections["extends"]
+        base = load_parent(reader.text(node, "extends"), reader.place(node))
+        # A value given here replaces a target or a shock's size, as --set does.
+        given = reader.mapping(sections.get("parameters"), "parameters")
+        base = base.released(given, lambda name, entry: Entry(Name(name), entry.place))
+    changes: dict[str, Any] = {}
+    for key, node in sections.items():
+        changes.update(reader.section(key, node, base))
+    source = replace(base, file=file, **changes)
+    return replace(source, labels=reader.labels(sections.get("labels"), source))
+
+
+class _KeyReader:
+    def __init__(self, file: str) -> None:
+        self.file = file
+
+    def place(self, node: YamlNode, subject: str = "") -> Place:
+        return Place(self.file, node.line, subject)
+
+    def check_format(self, node: YamlNode | None) -> None:
+        if node is not None and node.value != str(FORMAT):
+            raise ModelError(
+                f"{self.place(node)}: this release reads format {FORMAT}, not '{node.value}'. "
+                "Upgrade dsge to open the file."
+            )
+
+    def section(self, key: str, node: YamlNode, base: ModelSource) -> dict[str, Any]:
+        """The fields of the source that one key sets."""
+        if key in ("name", "description"):
+            return {key: self.text(node, key)}
+        if key == "linear":
+            return {key: self._truth(node)}
+        if key in SETTINGS:
+            return {key: self._setting(node, key)}
+        if key == "variables" and isinstance(node.value, dict):
+            labelled = {name: item for name, item in node.value.items() if item.value is not None}
+            labels = {name: self.text(item, name) for name, item in labelled.items()}
+            places = {name: self.place(item) for name, item in node.value.items()}
+            return {key: {**base.variables, **places}, "labels": {**base.labels, **labels}}
+        if key in NAME_KEYS:
+            return {key: {**getattr(base, key), **self._names(node, key)}}
+        if key == "evaluated_once":
+            pairs = self.mapping(node, key).items()
+            return {key: {**base.evaluated_once, **{n: tuple(self._names(v, n)) for n, v in pairs}}}
+        if key == "correlations":
+            return {key: self._correlations(node, base)}
+        if key in ("format", "extends", "labels"):
+            return {}
+        return {key: self._entries(key, node, getattr(base, key))}
+
+    def labels(self, node: YamlNode | None, source: ModelSource) -> dict[str, str]:
+        """The labels of the names that `source` still has, with those under `node` on top."""
+        known = [*source.variables, *source.definitions, *source.shocks, *source.observables]
+        labels = {name: source.labels[name] for name in known if name in source.labels}
+        for name, item in self.mapping(node, "labels").items():
+            if name not in known:
+                raise ModelError(
+                    f"{self.place(item)}: '{name}' is not a variable, definition, shock or "
+                    f"observable, so it takes no label. {suggestion(name, known)}"
+                )
+            if item.value is None:
+                labels.pop(name, None)
+            else:
+                labels[name] = self.text(item, name)
+        return labels
+
+    def text(self, node: YamlNode, what: str) -> str:
+        if not isinstance(node.value, str):
+            raise ModelError(
+                f"{self.place(node)}: '{what}' needs one value. Check the indentation below it, "
+                "and quote any text that holds ': ' or starts with a bracket."
+            )
+        return node.value
+
+    def mapping(self, node: YamlNode | None, key: str) -> dict[str, YamlNode]:
+        """The entries of a key, also where they are written as a list of `- name: value`."""
+        if node is None:
+            return {}
+        if isinstance(node.value, dict):
+            return node.value
+        entries: dict[str, YamlNode] = {}
+        for item in node.as_list():
+            if not isinstance(item.value, dict):
+                example = "e: 0.01, the standard deviation" if key == "shocks" else "name: value"
+                raise ModelError(
+                    f"{self.place(item)}: write each entry of '{key}' as {example}, with a colon "
+                    "and a space after the name."
+                )
+            for name, value in item.value.items():
+                self._add(entries, name, value, value)
+        return entries
+
+    def _entries(self, key: str, node: YamlNode, inherited: Mapping[str, Any]) -> dict[str, Any]:
+        if key == "equations" and not isinstance(node.value, dict):
+            nodes = self._numbered(node, inherited)
+        elif key == "observables" and not isinstance(node.value, dict) and _is_plain(node):
+            nodes = {name: YamlNode(name, node.line) for name in self._names(node, key)}
+        else:
+            nodes = self.mapping(node, key)
+        entries = dict(inherited)
+        noun = {**EXPRESSION_KEYS, **EQUATION_KEYS}[key]
+        for name, item in nodes.items():
+            place = self.place(item, f"{noun} {name}" if name.isdigit() else f"{noun} '{name}'")
+            if item.value is None and name in inherited:
+                del entries[name]
+            elif item.value is None:
+                raise ModelError(
+                    f"{place}: no value is given. Write 'name: value', with a space after the "
+                    "colon and a point for decimals."
+                )
+            elif key == "calibration" and "=" not in self.text(item, name):
+                raise ModelError(
+                    f"{place}: a target is a parameter and the steady-state equation that it is "
+                    "to meet, as in 'chi: h = 1/3'."
+                )
+            elif key in EQUATION_KEYS:
+                entries[name] = equation(self.text(item, name), place)
+            else:
+                entries[name] = Entry(parse(self.text(item, name), place), place)
+        return entries
+
+    def _numbered(self, node: YamlNode, inherited: Mapping[str, Any]) -> dict[str, YamlNode]:
+        nodes: dict[str, YamlNode] = {}
+        last = max([len(inherited), *(int(key) for key in inherited if key.isdecimal())])
+        for count, item in enumerate(node.as_list(), last + 1):
+            named = item.value if isinstance(item.value, dict) else {str(count): item}
+            for name, value in named.items():
+                self._add(nodes, name, value, value)
+        return nodes
+
+    def _names(self, node: YamlNode, key: str) -> dict[str, Place]:
+        names: dict[str, Place] = {}
+        for item in node.as_list():
+            for name in re.findall(r"[^\s,]+", self.text(item, key)):
+                self._add(names, name, self.place(item), item)
+        return names
+
+    def _correlations(self, node: YamlNode, base: ModelSource) -> dict[tuple[str, str], Entry]:
+        entries = dict(base.correlations)
+        for key, item in self.mapping(node, "correlations").items():
+            place = self.place(item, f"correlation '{key}'")
+            names = re.findall(r"[^\s,]+", key)
+            if len(names) != 2:
+                raise ModelError(f'{place}: name two shocks, in quotes, as in "e1, e2": 0.3.')
+            pair = (names[0], names[1])
+            pair = pair[::-1] if pair[::-1] in base.correlations else pair
+            if item.value is None and pair in entries:
+                del entries[pair]
+            else:
+                entries[pair] = Entry(parse(self.text(item, key), place), place)
+        return entries
+
+    def _setting(self, node: YamlNode, key: str) -> float:
+        place, (allowed, rule) = self.place(node), SETTINGS[key]
+        value = number(parse(self.text(node, key), place), place)
+        if not allowed(value):
+            raise ModelError(f"{place}: '{key}' {rule}.")
+        return value
+
+    def _truth(self, node: YamlNode) -> bool:
+        word = self.text(node, "linear").lower()
+        if word not in ("true", "yes", "false", "no"):
+            raise ModelError(f"{self.place(node)}: 'linear' is true or false, not '{word}'.")
+        return word in ("true", "yes")
+
+    def _add(self, entries: dict[str, Any], name: str, value: Any, node: YamlNode) -> None:
+        if name in entries:
+            raise ModelError(f"{self.place(node)}: '{name}' is listed twice. Keep one.")
+        entries[name] = value
+
+
+def _is_plain(node: YamlNode) -> bool:
+    return not isinstance(node.value, list) or all(isinstance(i.value, str) for i in node.value)
+
+
+def equation(text: str, place: Place) -> Equation:
+    left, right = parse_equation(text, place)
+    if right is None:
+        raise ModelError(
+            f"{place}: there is no single '='. Write 'left = right', and indent any line that "
+            "continues an equation."
+        )
+    return Equation(left, right, place)
+
+
+def to_yaml(source: ModelSource) -> str:
+    """The model as one file, which extends no other."""
+    lines = [f"format: {FORMAT}"]
+    lines += [
+        f"{key}: {_quoted(getattr(source, key))}"
+        for key in ("name", "description")
+        if getattr(source, key)
+    ]
+    if source.linear:
+        lines.append("linear: true")
+    lines += [f"{key}: {getattr(source, key)!r}" for key in SETTINGS if getattr(source, key)]
+    for key in _WRITING_ORDER:
+        if getattr(source, key):
+            lines += ["", *_section(source, key)]
+    if others := {n: text for n, text in source.labels.items() if n not in source.variables}:
+        lines += ["", "labels:", *(f"  {_quoted(n)}: {_quoted(others[n])}" for n in sorted(others))]
+    return "\n".join(lines) + "\n"
+
+
+def _section(source: ModelSource, key: str) -> list[str]:
+    entries: Mapping = getattr(source, key)
+    if key == "variables" and source.labels.keys() & entries.keys():
+        rows = {
+            name: _quoted(source.labels[name]) if name in source.labels else "" for name in entries
+        }
+    elif key in NAME_KEYS:
+        return [f"{key}: [{', '.join(map(_quoted, entries))}]"]
+    elif key == "evaluated_once":
+        rows = {name: f"[{', '.join(map(_quoted, names))}]" for name, names in entries.items()}
+    else:
+        timed = source.timed
+        rows = {name: _quoted(_written(entry, timed)) for name, entry in entries.items()}
+    if key == "equations" and list(rows) == [str(n) for n in range(1, len(rows) + 1)]:
+        return [f"{key}:", *(f"  - {text}" for text in rows.values())]
+    names = (name if isinstance(name, str) else ", ".join(name) for name in rows)
+    pairs = zip(map(_quoted, names), rows.values(), strict=True)
+    return [f"{key}:", *(f"  {name}: {text}".rstrip() for name, text in pairs)]
+
+
+def _written(entry: Entry | Equation, timed: set[str]) -> str:
+    if isinstance(entry, Equation):
+        return f"{as_text(entry.left, timed)} = {as_text(entry.right, timed)}"
+    return as_text(entry.expression, timed)
+
+
+def _quoted(text: str) -> str:
+    """Plain where YAML cannot mistake it, and otherwise in double quotes."""
+    plain = re.fullmatch(r"-?[\w(][\w ()+\-*/^=<>!.,]*(?<! )", text) and text != "null"
+    if plain and ("," not in text or "(" in text):
+        return text
+    escaped = json.dumps(text, ensure_ascii=False)
+    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in escaped)
