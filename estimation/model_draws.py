@@ -22,6 +22,7 @@ from dsge.models.statics.experiment import Experiment, steady_states_at
 from dsge.models.steady.family import Family
 from dsge.solvers.arrays import Floats
 from dsge.solvers.bands import interval
+from dsge.solvers.program import stop_interpreting
 from dsge.solvers.smoother import InitialState
 from dsge.solvers.statespace import StateSpace
 
@@ -53,6 +54,8 @@ class ModelDraws:
         self.baseline, self.system, self.rule = baseline, baseline.system, rule
         self.values = {name: np.asarray(x, dtype=float) for name, x in (values or {}).items()}
         self.over_draws = bool(self.values)
+        if self.over_draws and len(self.vectors) > _DRAWS_PER_TASK:
+            stop_interpreting()
 
     @classmethod
     def of_rule(cls, baseline: Baseline, rule: DecisionRule) -> ModelDraws:
@@ -80,7 +83,7 @@ class ModelDraws:
         """`work` on each of the `rules`. For a cluster it must be picklable."""
         if not self.over_draws:
             return [work(rule) for rule in self.rules]
-        done = self.spread(partial(_on_each, work), _in_tasks(self.rules))
+        done = self.spread(partial(_on_each, work, self.rules), _in_tasks(range(len(self.rules))))
         return [value for values in done for value in values]
 
     def band(self, values: Floats, *, skip_missing: bool = False) -> Floats:
@@ -158,10 +161,11 @@ class ModelDraws:
             dict.fromkeys([*names, *pinned]), hold_calibrated=hold_calibrated
         )
         order = [*family.system.unknowns, *family.system.free]
-        return Experiment(family, tuple(names), np.column_stack([self._levels[n] for n in order]))
+        return Experiment(family, tuple(names), np.column_stack([self.levels[n] for n in order]))
 
     @cached_property
-    def _levels(self) -> dict[str, Floats]:
+    def levels(self) -> dict[str, Floats]:
+        """Each variable's steady state and each parameter (B,), by name."""
         return steady_states_at(self.baseline, self.values)
 
 
@@ -178,8 +182,11 @@ def _in_tasks(draws: Sequence[_Item] | Floats) -> list:
     return [draws[at : at + _DRAWS_PER_TASK] for at in range(0, len(draws), _DRAWS_PER_TASK)]
 
 
-def _on_each(work: Callable[[DecisionRule], _Value], rules: list[DecisionRule]) -> list[_Value]:
-    return [work(rule) for rule in rules]
+def _on_each(
+    work: Callable[[DecisionRule], _Value], rules: list[DecisionRule], task: range
+) -> list[_Value]:
+    """The rules travel with the function, which forked workers have without a copy."""
+    return [work(rules[draw]) for draw in task]
 
 
 def _rules_at(family: Family, rule: str, vectors: Floats) -> list[DecisionRule | Cause]:

@@ -72,13 +72,16 @@ class Program:
 
 
 def stop_interpreting() -> None:
-    """Turn to the kernel now: for a caller that needs compiled code anyway."""
+    """Turn to the kernel now: before long work, so that forked workers need not each load it."""
     global _steps_taken
     _steps_taken = _INTERPRETED_STEPS
+    _kernel()
 
 
 @cache
 def _kernel() -> Callable[[Indices, Floats, Indices, Floats, Floats], None]:
     from dsge.solvers.program_kernel import run
 
+    nothing = np.zeros((0, 3), dtype=np.int64), np.zeros(0), np.zeros(0, dtype=np.int64)
+    run(*nothing, np.zeros((0, 0)), np.zeros((0, 0)))  # loads it
     return run

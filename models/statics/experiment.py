@@ -15,6 +15,7 @@ from dsge.models.causes import Cause
 from dsge.models.dynamics.linearization import linearization_of
 from dsge.models.steady.family import Family, SteadyStates
 from dsge.solvers.arrays import Floats, Indices, Mask, all_finite
+from dsge.solvers.program import stop_interpreting
 
 # A map of a function over items, which may run on several cores or machines.
 Spread = Callable[[Callable[[Any], Any], list[Any]], list[Any]]
@@ -22,6 +23,7 @@ _Work = Callable[["Experiment"], NDArray[Any]]
 
 _DECADES_PER_LEG = 3
 _MOST_LEGS = 100
+_MANY = 64  # draws, which repay loading the compiled kernel
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,8 @@ def steady_states_at(baseline: Baseline, draws: Mapping[str, Floats]) -> dict[st
     """Every variable and parameter (E,) at the `draws` of some, with the targets met again."""
     experiment = Experiment.on(baseline, list(draws), hold_calibrated=False)
     values = np.column_stack(list(draws.values())) if draws else np.empty((1, 0))
+    if len(values) > _MANY:
+        stop_interpreting()
     points = experiment.move(experiment.starts.repeat(len(values), axis=0), values).points
     names = experiment.outcome_names
     return dict(zip(names, experiment.outcomes(points, names).T, strict=True))

@@ -18,10 +18,12 @@ class Match:
     The receiving model took the values of `matched`, lacks `unmatched`, calibrates `calibrated`
     itself, and was told other values for `overridden`. Of the derived parameters among
     `matched`, it had to drop the formulas of `pinned`. `lost` draws left it no steady state, and
-    `values` (draws,) are what sets its parameters in the others.
+    `values` (draws,) are what sets its parameters in the others, where all its variables and
+    parameters are at `levels` (draws,).
     """
 
     values: dict[str, Floats]
+    levels: dict[str, Floats]
     matched: list[str]
     pinned: list[str]
     unmatched: list[str]
@@ -66,7 +68,8 @@ def match(estimated: Baseline, draws: Mapping[str, Floats], receiver: Baseline) 
     given = [*(name for name in matched if name in receiver.system.free), *pinned]
     values = {name: varying[name][usable] for name in given}
     unmatched = [name for name in varying if name not in shared]
-    return Match(values, matched, pinned, unmatched, calibrated, overridden, int((~usable).sum()))
+    levels, lost = {name: level[usable] for name, level in levels.items()}, int((~usable).sum())
+    return Match(values, levels, matched, pinned, unmatched, calibrated, overridden, lost)
 
 
 def _received(

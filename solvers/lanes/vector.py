@@ -1,19 +1,23 @@
-"""A numba type for four doubles, which LLVM maps to the registers of any processor.
+"""A numba type for four or eight doubles, which LLVM maps to the registers of any processor.
 
-A lane matrix is a 2-D array whose every element is followed in memory by three more: the same
-element in the other lanes. Slices and transposes of one are lane matrices too.
+A lane matrix is a 2-D array whose every element is followed in memory by the same element in the
+other lanes. Slices and transposes of one are lane matrices too.
 """
 
 import operator
+import os
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import models, overload, register_model
 
-LANES = 4  # More would spill from the registers of AVX2, and a single draw pays for them all.
+# As many as one register holds: more would spill, and a single draw pays for them all. numba keys
+# its cache on these features too.
+LANES = 8 if "+avx512f" in os.environ.get("NUMBA_CPU_FEATURES", get_host_cpu_features()) else 4
 intrinsic: Any = extending.intrinsic  # callers leave out an intrinsic's first argument
 _REGISTER = ir.VectorType(ir.DoubleType(), LANES)
 

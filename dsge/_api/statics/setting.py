@@ -75,7 +75,7 @@ class Setting:
             notes.insert(0, "The run has not converged, so its bands cannot be relied on.")
             warn(notes[0])
         carried = ModelDraws(baseline, matched.values).using(level, jobs, scheduler)
-        carried.notes = tuple(notes)
+        carried.notes, carried.levels = tuple(notes), matched.levels
         return cls(model, hold, carried, matched)
 
     def experiment(self, names: Sequence[str]) -> Experiment:
