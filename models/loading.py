@@ -7,10 +7,11 @@ from pathlib import Path
 from dsge._files import read_text
 from dsge.errors import ModelError, listing, suggestion
 from dsge.models.language import limits
-from dsge.models.language.source import ModelSource
+from dsge.models.language.expansion import expanded
+from dsge.models.language.source import ModelSource, with_known_labels
 from dsge.models.language.tree import Place
 from dsge.models.language.yaml_file import read_model
-from dsge.models.language.yaml_nodes import read_nodes
+from dsge.models.language.yaml_nodes import YamlNode, read_nodes
 
 _LIBRARY = Path(__file__).parent / "library"
 
@@ -23,7 +24,21 @@ def load_source(
     name: str | os.PathLike[str], defines: Mapping[str, str] | None = None
 ) -> ModelSource:
     """Read a .yaml or .mod file, or a shipped model. `defines` are a .mod file's macros."""
-    return _load(os.fspath(name), Path(), defines or {}, None, ())
+    return plain(_load(os.fspath(name), Path(), defines or {}, None, ()))
+
+
+def source_from(root: YamlNode) -> ModelSource:
+    """The model whose keys were given in Python."""
+
+    def load_parent(parent: str, place: Place) -> ModelSource:
+        return _load(parent, Path(), {}, None, ())
+
+    return plain(read_model(root, "the model", Path(), load_parent))
+
+
+def plain(source: ModelSource) -> ModelSource:
+    """The model in plain names and equations, once all its files are read."""
+    return with_known_labels(expanded(source))
 
 
 def _load(
@@ -57,4 +72,4 @@ def _load(
     root = read_nodes(read_text(path, limit=limits.FILE_BYTES, error=ModelError), file)
     if defines and not (isinstance(root.value, dict) and "extends" in root.value):
         raise ModelError(f"--define is for the macros of a .mod file. For {file}, use --set.")
-    return read_model(root, file, load_parent)
+    return read_model(root, file, path.parent, load_parent)

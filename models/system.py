@@ -7,6 +7,7 @@ import numpy as np
 
 from dsge.errors import ModelError, listing
 from dsge.models.language.graph import ZERO, Graph, Node
+from dsge.models.language.indices import IndexSets
 from dsge.models.language.lowering import Scope, Symbol, at_rest, replace_symbols, symbols_of
 from dsge.models.language.source import (
     Entry,
@@ -40,6 +41,7 @@ class System:
     file: str
     name: str
     labels: Mapping[str, str]
+    index_sets: IndexSets
     variables: list[str]
     shocks: list[str]
     calibrated: list[str]
@@ -112,6 +114,7 @@ def build_system(source: ModelSource) -> System:
         file=source.file,
         name=source.name or source.file,
         labels=source.labels,
+        index_sets=source.index_sets,
         variables=list(source.variables),
         shocks=list(source.shocks),
         calibrated=list(source.calibration),

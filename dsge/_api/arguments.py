@@ -5,23 +5,60 @@ from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
-from dsge.errors import DsgeError, ModelError, count, suggestion
+from dsge.errors import DsgeError, ModelError, count, listing, suggestion
+from dsge.models.language.indices import IndexSets, as_member
 from dsge.models.loading import shipped_models
 
 Names = str | Iterable[str] | None
 MOST_DRAWS = 100_000
 
 
-def chosen(names: Names, known: Collection[str], kind: str) -> list[str]:
-    """The names asked for, or all that are known. A text may hold several, between commas."""
+def chosen(
+    names: Names, known: Collection[str], kind: str, sets: IndexSets | None = None
+) -> list[str]:
+    """The names asked for, or all that are known. A text may hold several, between commas.
+
+    An indexed name stands for those of its members that are known.
+    """
     if not names:
         return list(known)
-    texts = [names] if isinstance(names, str) else names
-    picked = list(dict.fromkeys(name.strip() for text in texts for name in str(text).split(",")))
-    for name in picked:
-        if name not in known:
+    texts, picked = [names] if isinstance(names, str) else names, dict[str, None]()
+    present = set(known)
+    for name in (name.strip() for text in texts for name in str(text).split(",")):
+        members = [one for one in (sets.expand(name) if sets else [name]) if one in present]
+        if not members:
             raise ModelError(f"'{name}' is not {kind} of this model. {suggestion(name, known)}")
-    return picked
+        picked |= dict.fromkeys(members)
+    return list(picked)
+
+
+def by_member(values: Mapping[str, Any], sets: IndexSets) -> dict[str, Any]:
+    """`values` under plain names. An indexed name has one value for all, or one for each member."""
+    plain = {}
+    for name, given in values.items():
+        for binding in sets.bindings(sets.free(name)):
+            value = given
+            for index, member in binding.items():
+                value = _of_member(value, list(sets.members[index]), member, name)
+            plain[sets.bound(name, binding)] = value
+    return plain
+
+
+def _of_member(value: Any, members: list[str], member: str, name: str) -> Any:
+    if hasattr(value, "items"):
+        rows = value.T if getattr(value, "ndim", 1) == 2 else value
+        for label, part in rows.items():
+            if as_member(str(label)) == member:
+                return part
+        raise ModelError(f"'{name}' is given no value for '{member}'. Add one.")
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return value
+    if len(listed := list(value)) != len(members):
+        raise ModelError(
+            f"'{name}' is given {len(listed)} values for {len(members)} members "
+            f"({listing(members)}). Give one for all, or one for each."
+        )
+    return listed[members.index(member)]
 
 
 def merged(*mappings: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 import pandas as pd
 
 from dsge._api import dynamics
-from dsge._api.arguments import Names, merged
+from dsge._api.arguments import Names, by_member, merged
 from dsge._api.linear_equations import LinearEquations
 from dsge._files import write_atomically
 from dsge._output.result import Result
@@ -19,8 +19,7 @@ from dsge.errors import ModelError, listing
 from dsge.estimation.model_draws import ModelDraws
 from dsge.models.baseline import Baseline
 from dsge.models.dynamics.rules import DecisionRule
-from dsge.models.language.yaml_file import read_model
-from dsge.models.loading import load_source
+from dsge.models.loading import load_source, source_from
 
 if TYPE_CHECKING:
     import sympy
@@ -55,8 +54,7 @@ class Model:
     def __init__(self, **keys: Any) -> None:
         from dsge.models.language.sympy_objects import as_nodes
 
-        source = read_model(as_nodes(keys), "the model", lambda name, _: load_source(name))
-        self._baseline = Baseline.of(source)
+        self._baseline = Baseline.of(source_from(as_nodes(keys)))
 
     @classmethod
     def _of(cls, baseline: Baseline) -> Model:
@@ -94,14 +92,19 @@ class Model:
         return sympy_equations(self._baseline.source)
 
     def with_parameters(
-        self, values: Mapping[Any, float] | None = None, /, **parameters: float
+        self, values: Mapping[Any, Any] | None = None, /, **parameters: Any
     ) -> Model:
         """A new baseline: derived parameters follow, and the calibration is solved again.
 
         Setting a derived parameter drops its formula, and a calibrated one its target. A mapping
         takes SymPy symbols, and names that Python reserves: `with_parameters({"lambda": 0.5})`.
+        An indexed name such as `alpha_j` takes one value for all members, or a list, a mapping, a
+        Series or a DataFrame. A later name overrides an earlier one.
         """
-        return Model._of(self._baseline.with_parameters(merged(values, parameters)))
+        sets = self._baseline.system.index_sets
+        return Model._of(
+            self._baseline.with_parameters(by_member(merged(values, parameters), sets))
+        )
 
     def steady_state(self) -> Result:
         """The steady state of every variable and definition, and the parameters' values."""

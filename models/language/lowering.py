@@ -43,7 +43,10 @@ _ADVICE_ON_CALLS = {
     **dict.fromkeys(("dlog", "delta", "Delta", "D", "d"), _CHANGE),
     **dict.fromkeys(("lag", "lead"), "Write leads and lags as x(+1) and x(-1)."),
     **dict.fromkeys(("ss", "STEADY_STATE"), "Write steady_state(x) for a steady state."),
-    "sum": "Write the terms of a sum out, or give it an equation of its own.",
+    **dict.fromkeys(
+        ("sum", "prod"), "It runs over an index: declare j under 'indices', and write sum(x_j, j)."
+    ),
+    "table": "It gives values to an indexed name, under a key such as 'parameters'.",
 }
 
 

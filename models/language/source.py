@@ -7,9 +7,11 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
 
 from dsge.errors import ModelError, listing, suggestion
 from dsge.models.language import limits
+from dsge.models.language.indices import IndexSets
 from dsge.models.language.syntax import NAME
 from dsge.models.language.tree import Expression, Name, Number, Place, Rule, names_in
 
@@ -18,6 +20,9 @@ SETTINGS: dict[str, tuple[Callable[[float], bool], str]] = {
     "stable_radius": (lambda x: 0 < x < math.inf, "must be a positive number, such as 1.001"),
     "prior_truncation": (lambda x: 0 <= x < 0.5, "must be at least 0 and below 0.5"),
 }
+
+# A list, as the arguments of a call, and a mapping, as its options. No text parses to these names.
+IN_ORDER, BY_LABEL = "[]", "{}"
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,15 @@ class Equation:
 
 
 @dataclass(frozen=True)
+class TableFile:
+    """A file of values, with the options of a `Reading`."""
+
+    name: str
+    options: Mapping[str, str]
+    place: Place
+
+
+@dataclass(frozen=True)
 class ModelSource:
     """What a model file says: its keys, as expression trees that know their file and line.
 
@@ -51,6 +65,10 @@ class ModelSource:
     parameter to those whose values a Dynare file computed from it, and that do not follow it.
     `stable_radius` is the modulus below which a root is stable, if the file sets one, and
     `prior_truncation` the probability that is cut from each tail of every prior.
+
+    The fields from `indices` on are for `loading.plain`, whose passes use them up. `removed` holds
+    each `name: ~` by its key and name, and whether an entry had just that name. `folders` are those
+    of the files, by the `depth` of a place. Of the indices, only `index_sets` is left.
     """
 
     file: str
@@ -78,6 +96,14 @@ class ModelSource:
     evaluated_once: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     stable_radius: float | None = None
     prior_truncation: float = 0.0
+    index_sets: IndexSets = IndexSets()
+    indices: Mapping[str, Entry] = field(default_factory=dict)
+    tables: Mapping[str, TableFile] = field(default_factory=dict)
+    removed: Mapping[tuple[str, str | tuple[str, str]], tuple[Place, bool]] = field(
+        default_factory=dict
+    )
+    label_places: Mapping[str, Place] = field(default_factory=dict)
+    folders: tuple[Path, ...] = (Path(),)
 
     @property
     def timed(self) -> set[str]:
@@ -197,6 +223,21 @@ def check_declarations(source: ModelSource) -> None:
     _check_distinct(source)
     _check_references(source)
     _check_correlations(source)
+
+
+def with_known_labels(source: ModelSource) -> ModelSource:
+    """A label for no name is an error in the last file, and is left over in one that it extends."""
+    known = dict.fromkeys(
+        [*source.variables, *source.definitions, *source.shocks, *source.observables]
+    )
+    for name, place in source.label_places.items():
+        if name not in known and place.depth == len(source.folders) - 1:
+            raise ModelError(
+                f"{place}: '{name}' is not a variable, definition, shock or observable, so it "
+                f"takes no label. {suggestion(name, known)}"
+            )
+    labels = {name: source.labels[name] for name in known if name in source.labels}
+    return replace(source, labels=labels, label_places={})
 
 
 def _places(entries: Mapping[str, Entry]) -> dict[str, Place]:

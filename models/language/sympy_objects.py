@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
 
+import pandas as pd
 import sympy
 from sympy.core.function import AppliedUndef
 
@@ -28,7 +29,7 @@ from dsge.models.language.tree import (
 )
 from dsge.models.language.yaml_nodes import YamlNode
 
-_NOT_DATED = (*FUNCTIONS, "steady_state", "diff")
+_NOT_DATED = (*FUNCTIONS, "steady_state", "diff", "sum", "prod")
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -58,16 +59,18 @@ def as_nodes(keys: Mapping[str, Any]) -> YamlNode:
     """
 
     def node(value: Any) -> YamlNode:
-        if isinstance(value, Mapping):
+        if isinstance(value, pd.DataFrame):
+            value = dict(value.iterrows())
+        if isinstance(value, Mapping | pd.Series):
             return YamlNode({_name(key): node(item) for key, item in value.items()}, 0)
-        if isinstance(value, list | tuple):
+        if isinstance(value, list | tuple | range | pd.Index) or getattr(value, "ndim", 0) > 0:
             return YamlNode([node(item) for item in value], 0)
         if isinstance(value, sympy.Eq):
             return YamlNode(" = ".join(as_text(_tree(side)) for side in value.args), 0)
         if isinstance(value, sympy.Basic) and not isinstance(value, sympy.IndexedBase):
             return YamlNode(as_text(_tree(value)), 0)
         if isinstance(value, Real) and not isinstance(value, bool):
-            return YamlNode(repr(float(value)), 0)
+            return YamlNode(None if value != value else as_text(Number(float(value))), 0)
         return YamlNode(None if value is None else str(value), 0)
 
     return node(keys)

@@ -11,11 +11,15 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Place:
-    """Where something was written. `subject` is a phrase such as "equation 'euler'"."""
+    """Where something was written. `subject` is a phrase such as "equation 'euler'".
+
+    `depth` counts the files that this one extends.
+    """
 
     file: str
     line: int | None = None
     subject: str = ""
+    depth: int = 0
 
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line else ""

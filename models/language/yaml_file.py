@@ -4,21 +4,26 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from dsge.errors import ModelError, suggestion
+from dsge.errors import ModelError, listing, suggestion
 from dsge.models.language.lowering import number
 from dsge.models.language.source import (
+    BY_LABEL,
+    IN_ORDER,
     SETTINGS,
     Entry,
     Equation,
     ModelSource,
+    TableFile,
 )
 from dsge.models.language.syntax import parse, parse_equation
-from dsge.models.language.tree import Name, Place, as_text
+from dsge.models.language.tree import Call, Expression, Name, Place, Text, as_text
 from dsge.models.language.yaml_nodes import YamlNode
 
-FORMAT = 1
+FORMAT = 2  # which added keys to format 1, and changed nothing in it
+_TABLE_KEYS = ("file", "sheet", "decimal", "encoding")
 
 # What messages call one entry of each key.
 EXPRESSION_KEYS = {
@@ -41,7 +46,7 @@ EQUATION_KEYS = {
 NAME_KEYS = ("variables", "predetermined", "levels")
 KEYS = (
     *("format", "name", "description", "extends", "linear", "correlations", "evaluated_once"),
-    "labels",
+    *("labels", "indices", "tables"),
     *EXPRESSION_KEYS,
     *EQUATION_KEYS,
     *NAME_KEYS,
@@ -56,9 +61,9 @@ _WRITING_ORDER = (
 
 
 def read_model(
-    root: YamlNode, file: str, load_parent: Callable[[str, Place], ModelSource]
+    root: YamlNode, file: str, folder: Path, load_parent: Callable[[str, Place], ModelSource]
 ) -> ModelSource:
-    """The model in `root`, on top of the one that it extends."""
+    """The model in `root`, on top of the one that it extends. Its tables lie in `folder`."""
     if not isinstance(root.value, dict):
         raise ModelError(
             f"{file} is not a model: it needs keys such as 'variables:' and 'equations:'."
@@ -72,32 +77,34 @@ def read_model(
                 f"{suggestion(key, KEYS)} An entry under a key must be indented."
             )
     sections = {key: node for key, node in root.value.items() if node.value is not None}
-    base = ModelSource(file)
+    base = ModelSource(file, folders=())
     if "extends" in sections:
         node = sections["extends"]
         base = load_parent(reader.text(node, "extends"), reader.place(node))
         # A value given here replaces a target or a shock's size, as --set does.
         given = reader.mapping(sections.get("parameters"), "parameters")
         base = base.released(given, lambda name, entry: Entry(Name(name), entry.place))
-    changes: dict[str, Any] = {}
+    reader.depth, reader.indexed = len(base.folders), bool(base.indices or "indices" in sections)
+    changes: dict[str, Any] = {"folders": (*base.folders, folder)}
     for key, node in sections.items():
         changes.update(reader.section(key, node, base))
-    source = replace(base, file=file, **changes)
-    return replace(source, labels=reader.labels(sections.get("labels"), source))
+    source = replace(base, file=file, removed={**base.removed, **reader.removed}, **changes)
+    return reader.labelled(sections.get("labels"), source)
 
 
 class _KeyReader:
     def __init__(self, file: str) -> None:
-        self.file = file
+        self.file, self.depth, self.indexed = file, 0, False
+        self.removed: dict[tuple[str, Any], tuple[Place, bool]] = {}
 
     def place(self, node: YamlNode, subject: str = "") -> Place:
-        return Place(self.file, node.line, subject)
+        return Place(self.file, node.line, subject, self.depth)
 
     def check_format(self, node: YamlNode | None) -> None:
-        if node is not None and node.value != str(FORMAT):
+        if node is not None and node.value not in [str(n + 1) for n in range(FORMAT)]:
             raise ModelError(
-                f"{self.place(node)}: this release reads format {FORMAT}, not '{node.value}'. "
-                "Upgrade dsge to open the file."
+                f"{self.place(node)}: this release reads formats up to {FORMAT}, not "
+                f"'{node.value}'. Upgrade dsge to open the file."
             )
 
     def section(self, key: str, node: YamlNode, base: ModelSource) -> dict[str, Any]:
@@ -120,25 +127,25 @@ class _KeyReader:
             return {key: {**base.evaluated_once, **{n: tuple(self._names(v, n)) for n, v in pairs}}}
         if key == "correlations":
             return {key: self._correlations(node, base)}
+        if key == "indices":
+            return {key: {**base.indices, **self._indices(node)}}
+        if key == "tables":
+            files = self.mapping(node, key).items()
+            return {key: {**base.tables, **{name: self._table(name, item) for name, item in files}}}
         if key in ("format", "extends", "labels"):
             return {}
         return {key: self._entries(key, node, getattr(base, key))}
 
-    def labels(self, node: YamlNode | None, source: ModelSource) -> dict[str, str]:
-        """The labels of the names that `source` still has, with those under `node` on top."""
-        known = [*source.variables, *source.definitions, *source.shocks, *source.observables]
-        labels = {name: source.labels[name] for name in known if name in source.labels}
+    def labelled(self, node: YamlNode | None, source: ModelSource) -> ModelSource:
+        """`source` with the labels under `node` on top of its own."""
+        labels, places = dict(source.labels), dict(source.label_places)
         for name, item in self.mapping(node, "labels").items():
-            if name not in known:
-                raise ModelError(
-                    f"{self.place(item)}: '{name}' is not a variable, definition, shock or "
-                    f"observable, so it takes no label. {suggestion(name, known)}"
-                )
+            places[name] = self.place(item)
             if item.value is None:
                 labels.pop(name, None)
             else:
                 labels[name] = self.text(item, name)
-        return labels
+        return replace(source, labels=labels, label_places=places)
 
     def text(self, node: YamlNode, what: str) -> str:
         if not isinstance(node.value, str):
@@ -177,8 +184,8 @@ class _KeyReader:
         noun = {**EXPRESSION_KEYS, **EQUATION_KEYS}[key]
         for name, item in nodes.items():
             place = self.place(item, f"{noun} {name}" if name.isdigit() else f"{noun} '{name}'")
-            if item.value is None and name in inherited:
-                del entries[name]
+            if item.value is None and (name in inherited or self.indexed):
+                self.removed[key, name] = place, entries.pop(name, None) is not None
             elif item.value is None:
                 raise ModelError(
                     f"{place}: no value is given. Write 'name: value', with a space after the "
@@ -192,8 +199,51 @@ class _KeyReader:
             elif key in EQUATION_KEYS:
                 entries[name] = equation(self.text(item, name), place)
             else:
-                entries[name] = Entry(parse(self.text(item, name), place), place)
+                entries[name] = Entry(self._value(item, name, place), place)
         return entries
+
+    def _value(self, node: YamlNode, name: str, place: Place) -> Expression:
+        """A formula, or for an indexed name a list or a mapping of them."""
+        if self.indexed and isinstance(node.value, list):
+            return Call(IN_ORDER, tuple(self._value(item, name, place) for item in node.value))
+        if self.indexed and isinstance(node.value, dict):
+            given = ((label, item) for label, item in node.value.items() if item.value is not None)
+            return Call(BY_LABEL, (), tuple((k, self._value(v, name, place)) for k, v in given))
+        return parse(self.text(node, name), place)
+
+    def _indices(self, node: YamlNode) -> dict[str, Entry]:
+        """Each index's `rows(...)`, or its members with their titles."""
+        indices: dict[str, Entry] = {}
+        for key, item in self.mapping(node, "indices").items():
+            place = self.place(item, f"index '{key}'")
+            if isinstance(item.value, str) and "(" in item.value:
+                members = parse(item.value, place)
+            else:
+                titles = self._titles(item, key).items()
+                members = Call(BY_LABEL, (), tuple((label, Text(title)) for label, title in titles))
+            if not isinstance(members, Call) or members.name not in ("rows", BY_LABEL):
+                raise ModelError(f'{place}: list the members, or write rows("file.csv").')
+            for index in re.findall(r"[^\s,]+", key):
+                self._add(indices, index, Entry(members, place), item)
+        return indices
+
+    def _titles(self, node: YamlNode, key: str) -> dict[str, str]:
+        if isinstance(node.value, dict):
+            return {k: "" if v.value is None else self.text(v, k) for k, v in node.value.items()}
+        if not isinstance(node.value, list):
+            return dict.fromkeys(self._names(node, key) if node.value else (), "")
+        titles: dict[str, str] = {}
+        for item in node.value:
+            self._add(titles, self.text(item, key), "", item)
+        return titles
+
+    def _table(self, name: str, node: YamlNode) -> TableFile:
+        place = self.place(node, f"table '{name}'")
+        parts = node.value if isinstance(node.value, dict) else {"file": node}
+        options = {key: self.text(item, name) for key, item in parts.items()}
+        if "file" not in options or not set(options) <= set(_TABLE_KEYS):
+            raise ModelError(f"{place}: give a file's name, or the keys {listing(_TABLE_KEYS)}.")
+        return TableFile(options.pop("file"), options, place)
 
     def _numbered(self, node: YamlNode, inherited: Mapping[str, Any]) -> dict[str, YamlNode]:
         nodes: dict[str, YamlNode] = {}
@@ -220,10 +270,10 @@ class _KeyReader:
                 raise ModelError(f'{place}: name two shocks, in quotes, as in "e1, e2": 0.3.')
             pair = (names[0], names[1])
             pair = pair[::-1] if pair[::-1] in base.correlations else pair
-            if item.value is None and pair in entries:
-                del entries[pair]
+            if item.value is None and (pair in entries or self.indexed):
+                self.removed["correlations", pair] = place, entries.pop(pair, None) is not None
             else:
-                entries[pair] = Entry(parse(self.text(item, key), place), place)
+                entries[pair] = Entry(self._value(item, key, place), place)
         return entries
 
     def _setting(self, node: YamlNode, key: str) -> float:
@@ -260,8 +310,8 @@ def equation(text: str, place: Place) -> Equation:
 
 
 def to_yaml(source: ModelSource) -> str:
-    """The model as one file, which extends no other."""
-    lines = [f"format: {FORMAT}"]
+    """A plain model as one file, which needs no other, in the earliest format that can hold it."""
+    lines = [f"format: {FORMAT if source.index_sets.members else 1}"]
     lines += [
         f"{key}: {_quoted(getattr(source, key))}"
         for key in ("name", "description")
@@ -270,6 +320,9 @@ def to_yaml(source: ModelSource) -> str:
     if source.linear:
         lines.append("linear: true")
     lines += [f"{key}: {getattr(source, key)!r}" for key in SETTINGS if getattr(source, key)]
+    for place, (index, members) in enumerate(source.index_sets.members.items()):
+        lines += [*(() if place else ("", "indices:")), f"  {_quoted(index)}:"]
+        lines += [f"    {_quoted(member)}: {_quoted(title)}" for member, title in members.items()]
     for key in _WRITING_ORDER:
         if getattr(source, key):
             lines += ["", *_section(source, key)]
