@@ -36,6 +36,7 @@ _MAPPINGS = (
     *("observables", "observable_trends", "measurement_errors", "data"),
     *("equations", "static_equations", "calibration", "variables", "predetermined", "levels"),
 )
+_LISTED = re.compile(r"(\w+(?:, *\w+)+) for (\w+)")
 _OVER = {"sum": "+", "Sum": "+", "prod": "*", "Product": "*"}
 
 Key = str | tuple[str, str]  # a name, or the pair of a correlation
@@ -177,6 +178,9 @@ class Expander:
         )
 
     def _claims_of(self, pattern: Key, place: Place, within: Binding) -> Iterator[Claim]:
+        if isinstance(pattern, str) and (listed := _LISTED.fullmatch(pattern)):
+            yield from self._listed_claims(listed, place)
+            return
         names = (pattern,) if isinstance(pattern, str) else pattern
         free = tuple(index for index in self._free(*names) if index not in within)
         if self.sets.count(free) > limits.MEMBERS:
@@ -191,6 +195,14 @@ class Expander:
                 yield Claim(first, pattern, binding, place)
             elif first != second[0] or not free:  # "e_i, e_j" leaves out a shock with itself
                 yield Claim((first, second[0]), pattern, binding, place)
+
+    def _listed_claims(self, key: re.Match[str], place: Place) -> Iterator[Claim]:
+        """`goods, services for j` names each member's entry."""
+        names, members = re.findall(r"\w+", key[1]), self.sets.members.get(key[2], {})
+        if len(names) != len(members):
+            raise ModelError(f"{place}: before 'for' and an index, give a name for each member.")
+        for name, member in zip(names, members, strict=True):
+            yield Claim(name, key[0], {key[2]: member}, place)
 
     def _item(self, item: Item, claim: Claim) -> Item:
         written, binding = claim.place, claim.binding

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 Binding = Mapping[str, str]  # a member for each of some indices
@@ -36,6 +36,21 @@ class IndexSets:
     def expand(self, name: str) -> list[str]:
         """The plain names that `name` stands for: itself, if it has no index."""
         return [self.bound(name, binding) for binding in self.bindings(self.free(name))]
+
+    def family(self, names: Sequence[str]) -> tuple[str, dict[str, str]]:
+        """The name with one index that stands for the first of `names` and for most others.
+
+        With it come the members of those names. Without such a name, both are empty.
+        """
+        best: tuple[str, dict[str, str]] = "", {}
+        for index, members in self.members.items():
+            for member in members if names else ():
+                for found in re.finditer(rf"(?<=_){re.escape(member)}(?=_|$)", names[0]):
+                    pattern = names[0][: found.start()] + index + names[0][found.end() :]
+                    plain = {self.bound(pattern, {index: one}): one for one in members}
+                    covered = {name: plain[name] for name in names if name in plain}
+                    best = max(best, (pattern, covered), key=lambda choice: len(choice[1]))
+        return best
 
     def _parts(self, name: str) -> list[tuple[str, bool]]:
         """The parts between underscores, and which are indices.

@@ -4,43 +4,36 @@ description: >-
   printed. Variables are log deviations. No nonlinear economy meets all these targets: see hkk.
 linear: true
 
+indices:
+  j: {m: manufacturing, n: non-manufacturing}
+  l: {s: Skilled, u: Unskilled}
+
 parameters:
   # Table 1
   beta: 0.995                # discount factor
   delta: 0.025               # depreciation
   omega_m: 0.25              # goods' share of spending
   premium: 2.45              # skilled over unskilled wage
-  su_m: 13.85                # skilled over unskilled hours
-  su_n: 7.06
-  alpha_k_m: 0.46            # capital's share of costs
-  alpha_k_n: 0.54
+  su_j: [13.85, 7.06]        # skilled over unskilled hours
+  alpha_k_j: [0.46, 0.54]    # capital's share of costs
   f_s: 0.36                  # manufacturing's share of skilled hours
 
   # Table 3's posterior means
   kappa: 4.5705              # elasticity between goods and services
   inv_eta: 1.6710            # inverse Frisch elasticity
-  sigma_m: 0.6254            # 1/(1 - sigma) is the elasticity between capital and unskilled labour
-  sigma_n: 0.0025
-  alpha_m: 4.5644            # capital-skill complementarity, sigma - rho
-  alpha_n: 0.4034
+  sigma_j: [0.6254, 0.0025]  # 1/(1 - sigma) is the elasticity between capital and unskilled labour
+  alpha_j: [4.5644, 0.4034]  # capital-skill complementarity, sigma - rho
   phi: 1.7129                # cost of adjusting investment
-  rho_a_m: 0.6618
-  rho_a_n: 0.9490
-  rho_psi_s: 0.6645
-  rho_psi_u: 0.7717
-  rho_xi_m: 0.7558
-  rho_xi_n: 0.9226
-  rho_m_s: 0.9444
-  rho_m_u: 0.8059
+  rho_a_j: [0.6618, 0.9490]
+  rho_psi_l: [0.6645, 0.7717]
+  rho_xi_j: [0.7558, 0.9226]
+  rho_m_l: [0.9444, 0.8059]
 
   # What follows from them
-  rho_m: sigma_m - alpha_m   # 1/(1 - rho) is the elasticity between capital and skilled labour
-  rho_n: sigma_n - alpha_n
+  rho_j: sigma_j - alpha_j   # 1/(1 - rho) is the elasticity between capital and skilled labour
   r: 1/beta - 1 + delta
-  omega_u_m: (1 - alpha_k_m)/(premium*su_m + 1)
-  omega_u_n: (1 - alpha_k_n)/(premium*su_n + 1)
-  omega_k_m: alpha_k_m/(1 - omega_u_m)
-  omega_k_n: alpha_k_n/(1 - omega_u_n)
+  omega_u_j: (1 - alpha_k_j)/(premium*su_j + 1)
+  omega_k_j: alpha_k_j/(1 - omega_u_j)
   omega_i: delta*alpha_k_m/r
   omega_c: (1 - omega_i)/(1 + delta*alpha_k_n*(1 - omega_m)/(r*omega_m))
   su: 1/(f_s/su_m + (1 - f_s)/su_n)
@@ -49,162 +42,112 @@ parameters:
   omega_s: premium^(theta + 1)/(premium^(theta + 1) + 1)
 
 variables:
-  y_m: Output, manufacturing
-  y_n: Output, non-manufacturing
+  y_j: Output
   c: Consumption
   p: Relative price of services
   s: Skilled hours
   u: Unskilled hours
-  w_s: Skilled wage
-  w_u: Unskilled wage
-  w_m: Wage, manufacturing
-  w_n: Wage, non-manufacturing
-  i_m: Investment, manufacturing
-  i_n: Investment, non-manufacturing
-  k_m: Capital, manufacturing
-  k_n: Capital, non-manufacturing
+  w_l: "{l} wage"
+  w_j: Wage
+  i_j: Investment
+  k_j: Capital
   c_m: Consumption of goods
   c_n: Consumption of services
   h: Labour index
-  s_m: Skilled hours, manufacturing
-  s_n: Skilled hours, non-manufacturing
-  u_m: Unskilled hours, manufacturing
-  u_n: Unskilled hours, non-manufacturing
-  r_m: Rental rate, manufacturing
-  r_n: Rental rate, non-manufacturing
-  q_m: Value of capital, manufacturing
-  q_n: Value of capital, non-manufacturing
+  s_j: Skilled hours
+  u_j: Unskilled hours
+  r_j: Rental rate
+  q_j: Value of capital
   lam: Marginal utility
-  a_m: Productivity, manufacturing
-  a_n: Productivity, non-manufacturing
-  psi_s: Skilled efficiency
-  psi_u: Unskilled efficiency
-  xi_m: Investment efficiency, manufacturing
-  xi_n: Investment efficiency, non-manufacturing
-  m_s: Skilled wage markup
-  m_u: Unskilled wage markup
+  a_j: Productivity
+  psi_l: "{l} efficiency"
+  xi_j: Investment efficiency
+  m_l: "{l} wage markup"
 
 shocks:                      # Table 3's sizes are misprinted; these are the prior means
-  e_a_m: 0.025
-  e_a_n: 0.025
-  e_psi_s: 0.025
-  e_psi_u: 0.025
-  e_xi_m: 0.025
-  e_xi_n: 0.025
-  e_m_s: 0.025
-  e_m_u: 0.025
+  e_a_j: 0.025
+  e_psi_l: 0.025
+  e_xi_j: 0.025
+  e_m_l: 0.025
 
 definitions:
   skill_premium: w_s - w_u
-  x_m: omega_k_m*k_m(-1) + (1 - omega_k_m)*(psi_s + s_m)
-  x_n: omega_k_n*k_n(-1) + (1 - omega_k_n)*(psi_s + s_n)
-  chi_m: su_m/(1 + su_m)*(u_m - s_m)
-  chi_n: su_n/(1 + su_n)*(u_n - s_n)
+  x_j: omega_k_j*k_j(-1) + (1 - omega_k_j)*(psi_s + s_j)
+  chi_j: su_j/(1 + su_j)*(u_j - s_j)
 
 equations:
+  # Goods are the numeraire, so sector j's price is (j == "n")*p.
+
   # Household
   consumption: c = omega_m*c_m + (1 - omega_m)*c_n
   labour: h = omega_s*s + (1 - omega_s)*u
-  goods_demand: lam = -c_m/kappa + (1/kappa - 1)*c
-  services_demand: lam + p = -c_n/kappa + (1/kappa - 1)*c
+  goods_demand, services_demand for j: lam + (j == "n")*p = -c_j/kappa + (1/kappa - 1)*c
   skilled_supply: lam + w_s = s/theta + (inv_eta - 1/theta)*h + m_s
   unskilled_supply: lam + w_u = u/theta + (inv_eta - 1/theta)*h + m_u
 
   # Firms
-  output_m: y_m = a_m + omega_u_m*(u_m + psi_u) + (1 - omega_u_m)*x_m
-  output_n: y_n = a_n + omega_u_n*(u_n + psi_u) + (1 - omega_u_n)*x_n
-  rent_m: r_m = (1 - sigma_m)*y_m + sigma_m*a_m + (rho_m - 1)*k_m(-1) + (sigma_m - rho_m)*x_m
-  rent_n: r_n - p = (1 - sigma_n)*y_n + sigma_n*a_n + (rho_n - 1)*k_n(-1) + (sigma_n - rho_n)*x_n
-  skilled_m: w_s = (1 - sigma_m)*y_m + sigma_m*a_m + rho_m*psi_s + (rho_m - 1)*s_m
-    + (sigma_m - rho_m)*x_m
-  skilled_n: w_s - p = (1 - sigma_n)*y_n + sigma_n*a_n + rho_n*psi_s + (rho_n - 1)*s_n
-    + (sigma_n - rho_n)*x_n
-  unskilled_m: w_u = (1 - sigma_m)*y_m + sigma_m*(a_m + psi_u) + (sigma_m - 1)*u_m
-  unskilled_n: w_u - p = (1 - sigma_n)*y_n + sigma_n*(a_n + psi_u) + (sigma_n - 1)*u_n
+  output_j: y_j = a_j + omega_u_j*(u_j + psi_u) + (1 - omega_u_j)*x_j
+  rent_j: r_j - (j == "n")*p = (1 - sigma_j)*y_j + sigma_j*a_j + (rho_j - 1)*k_j(-1)
+    + (sigma_j - rho_j)*x_j
+  skilled_j: w_s - (j == "n")*p = (1 - sigma_j)*y_j + sigma_j*a_j + rho_j*psi_s + (rho_j - 1)*s_j
+    + (sigma_j - rho_j)*x_j
+  unskilled_j: w_u - (j == "n")*p = (1 - sigma_j)*y_j + sigma_j*(a_j + psi_u) + (sigma_j - 1)*u_j
 
   # Investment
-  capital_m: k_m = delta*(i_m + xi_m) + (1 - delta)*k_m(-1)
-  capital_n: k_n = delta*(i_n + xi_n) + (1 - delta)*k_n(-1)
-  investment_m: lam = q_m + xi_m + phi*(i_m(-1) - (1 + beta)*i_m + beta*i_m(+1))
-  investment_n: lam = q_n + xi_n + phi*(i_n(-1) - (1 + beta)*i_n + beta*i_n(+1))
-  euler_m: q_m = beta*(r*(lam(+1) + r_m(+1)) + (1 - delta)*q_m(+1))
-  euler_n: q_n = beta*(r*(lam(+1) + r_n(+1)) + (1 - delta)*q_n(+1))
+  capital_j: k_j = delta*(i_j + xi_j) + (1 - delta)*k_j(-1)
+  investment_j: lam = q_j + xi_j + phi*(i_j(-1) - (1 + beta)*i_j + beta*i_j(+1))
+  euler_j: q_j = beta*(r*(lam(+1) + r_j(+1)) + (1 - delta)*q_j(+1))
 
   # Markets and sectoral wages
   skilled_market: s = f_s*s_m + (1 - f_s)*s_n
   unskilled_market: u = f_u*u_m + (1 - f_u)*u_n
   goods_market: y_m = omega_c*c_m + omega_i*i_m + (1 - omega_c - omega_i)*i_n
   services_market: y_n = c_n
-  wage_m: w_m = ((1 - premium)*chi_m + premium*su_m*w_s + w_u)/(premium*su_m + 1)
-  wage_n: w_n = ((1 - premium)*chi_n + premium*su_n*w_s + w_u)/(premium*su_n + 1)
+  wage_j: w_j = ((1 - premium)*chi_j + premium*su_j*w_s + w_u)/(premium*su_j + 1)
 
   # Shocks
-  process_a_m: a_m = rho_a_m*a_m(-1) + e_a_m
-  process_a_n: a_n = rho_a_n*a_n(-1) + e_a_n
-  process_psi_s: psi_s = rho_psi_s*psi_s(-1) + e_psi_s
-  process_psi_u: psi_u = rho_psi_u*psi_u(-1) + e_psi_u
-  process_xi_m: xi_m = rho_xi_m*xi_m(-1) + e_xi_m
-  process_xi_n: xi_n = rho_xi_n*xi_n(-1) + e_xi_n
-  process_m_s: m_s = rho_m_s*m_s(-1) + e_m_s
-  process_m_u: m_u = rho_m_u*m_u(-1) + e_m_u
+  process_a_j: a_j = rho_a_j*a_j(-1) + e_a_j
+  process_psi_l: psi_l = rho_psi_l*psi_l(-1) + e_psi_l
+  process_xi_j: xi_j = rho_xi_j*xi_j(-1) + e_xi_j
+  process_m_l: m_l = rho_m_l*m_l(-1) + e_m_l
 
 observables:                 # 16-22
-  dy_m: y_m - y_m(-1)
-  dy_n: y_n - y_n(-1)
+  dy_j: y_j - y_j(-1)
   ds: s - s(-1)
   du: u - u(-1)
-  dw_m: w_m - w_m(-1)
-  dw_n: w_n - w_n(-1)
+  dw_j: w_j - w_j(-1)
   dp: p - p(-1)
 
 data:                        # from levels of output, prices, hours and nominal wages
-  dy_m: demean(dlog(Y_m))
-  dy_n: demean(dlog(Y_n))
+  dy_j: demean(dlog(Y_j))
   ds: demean(dlog(S))
   du: demean(dlog(U))
-  dw_m: demean(dlog(W_m/P_m))
-  dw_n: demean(dlog(W_n/P_m))
+  dw_j: demean(dlog(W_j/P_m))
   dp: demean(dlog(P_n/P_m))
 
 priors:                      # Table 2
   kappa: gamma(mean=1.143, sd=0.4)
   inv_eta: normal(mean=2, sd=0.75)
-  sigma_m: beta(mean=0.2, sd=0.2)
-  sigma_n: beta(mean=0.2, sd=0.2)
-  alpha_m: gamma(mean=0.5, sd=0.5)
-  alpha_n: gamma(mean=0.5, sd=0.5)
+  sigma_j: beta(mean=0.2, sd=0.2)
+  alpha_j: gamma(mean=0.5, sd=0.5)
   phi: gamma(mean=4, sd=1)
-  rho_a_m: beta(mean=0.75, sd=0.1)
-  rho_a_n: beta(mean=0.75, sd=0.1)
-  rho_psi_s: beta(mean=0.75, sd=0.1)
-  rho_psi_u: beta(mean=0.75, sd=0.1)
-  rho_xi_m: beta(mean=0.75, sd=0.1)
-  rho_xi_n: beta(mean=0.75, sd=0.1)
-  rho_m_s: beta(mean=0.75, sd=0.1)
-  rho_m_u: beta(mean=0.75, sd=0.1)
-  sd_e_a_m: inv_gamma(mean=0.025, sd=inf)
-  sd_e_a_n: inv_gamma(mean=0.025, sd=inf)
-  sd_e_psi_s: inv_gamma(mean=0.025, sd=inf)
-  sd_e_psi_u: inv_gamma(mean=0.025, sd=inf)
-  sd_e_xi_m: inv_gamma(mean=0.025, sd=inf)
-  sd_e_xi_n: inv_gamma(mean=0.025, sd=inf)
-  sd_e_m_s: inv_gamma(mean=0.025, sd=inf)
-  sd_e_m_u: inv_gamma(mean=0.025, sd=inf)
+  rho_a_j: beta(mean=0.75, sd=0.1)
+  rho_psi_l: beta(mean=0.75, sd=0.1)
+  rho_xi_j: beta(mean=0.75, sd=0.1)
+  rho_m_l: beta(mean=0.75, sd=0.1)
+  sd_e_a_j: inv_gamma(mean=0.025, sd=inf)
+  sd_e_psi_l: inv_gamma(mean=0.025, sd=inf)
+  sd_e_xi_j: inv_gamma(mean=0.025, sd=inf)
+  sd_e_m_l: inv_gamma(mean=0.025, sd=inf)
 
 labels:
   skill_premium: Skill premium
-  e_a_m: Productivity, manufacturing
-  e_a_n: Productivity, non-manufacturing
-  e_psi_s: Skilled efficiency
-  e_psi_u: Unskilled efficiency
-  e_xi_m: Investment, manufacturing
-  e_xi_n: Investment, non-manufacturing
-  e_m_s: Skilled wage markup
-  e_m_u: Unskilled wage markup
-  dy_m: Output growth, manufacturing
-  dy_n: Output growth, non-manufacturing
+  e_a_j: Productivity
+  e_psi_l: "{l} efficiency"
+  e_xi_j: Investment
+  e_m_l: "{l} wage markup"
+  dy_j: Output growth
   ds: Growth of skilled hours
   du: Growth of unskilled hours
-  dw_m: Wage growth, manufacturing
-  dw_n: Wage growth, non-manufacturing
+  dw_j: Wage growth
   dp: Growth of the price of services

@@ -3,146 +3,113 @@ description: >-
   The economy of Section 5 and Appendix A in levels, for comparative statics and transitions. Its
   CES weights are calibrated once, so a change of sigma or rho moves the steady state.
 
+indices:
+  j: {m: manufacturing, n: non-manufacturing}
+  l: {s: Skilled, u: Unskilled}
+
 parameters:
-  sigma_m: 0.6254            # 1/(1 - sigma) is the elasticity between capital and unskilled labour
-  sigma_n: 0.0025
-  rho_m: -3.9390             # 1/(1 - rho) is the elasticity between capital and skilled labour
-  rho_n: -0.4009
+  sigma_j: [0.6254, 0.0025]  # 1/(1 - sigma) is the elasticity between capital and unskilled labour
+  rho_j: [-3.9390, -0.4009]  # 1/(1 - rho) is the elasticity between capital and skilled labour
   b: 1                       # efficiency of unskilled over skilled labour; the paper gives no value
-  lambda_m: 0.4              # weight on capital
-  lambda_n: 0.4
+  lambda_j: 0.4              # weight on capital
   kappa: 4.5705              # elasticity between goods and services
   inv_eta: 1.6710            # inverse Frisch elasticity
   phi: 1.7129                # cost of adjusting investment
   beta: 0.995
   delta: 0.025
   chi: 1                     # weight on work, which sets the economy's size and no ratio
-  rho_a_m: 0.6618
-  rho_a_n: 0.9490
-  rho_psi_s: 0.6645
-  rho_psi_u: 0.7717
+  rho_a_j: [0.6618, 0.9490]
+  rho_psi_l: [0.6645, 0.7717]
 
   # Targets
   premium: 2.45
-  su_m: 13.85
-  su_n: 7.06
+  su_j: [13.85, 7.06]
   f_s: 0.36
 
   # Starting values of the calibrated parameters
-  mu_m: 0.13                 # weight on unskilled labour
-  mu_n: 0.04
+  mu_j: [0.13, 0.04]         # weight on unskilled labour
   gamma: 0.5                 # weight on goods
   theta: 2.4                 # elasticity between the kinds of job
 
 calibration:
-  mu_m: s_m/u_m = su_m
-  mu_n: s_n/u_n = su_n
+  mu_j: s_j/u_j = su_j
   gamma: s_m/s = f_s
   theta: skill_premium = premium
 
 variables:
-  y_m: Output, manufacturing
-  y_n: Output, non-manufacturing
+  y_j: Output
   c: Consumption
   p: Relative price of services
   s: Skilled hours
   u: Unskilled hours
-  w_s: Skilled wage
-  w_u: Unskilled wage
-  w_m: Wage, manufacturing
-  w_n: Wage, non-manufacturing
-  i_m: Investment, manufacturing
-  i_n: Investment, non-manufacturing
-  k_m: Capital, manufacturing
-  k_n: Capital, non-manufacturing
+  w_l: "{l} wage"
+  w_j: Wage
+  i_j: Investment
+  k_j: Capital
   c_m: Consumption of goods
   c_n: Consumption of services
   h: Labour index
-  s_m: Skilled hours, manufacturing
-  s_n: Skilled hours, non-manufacturing
-  u_m: Unskilled hours, manufacturing
-  u_n: Unskilled hours, non-manufacturing
-  r_m: Rental rate, manufacturing
-  r_n: Rental rate, non-manufacturing
-  q_m: Value of capital, manufacturing
-  q_n: Value of capital, non-manufacturing
+  s_j: Skilled hours
+  u_j: Unskilled hours
+  r_j: Rental rate
+  q_j: Value of capital
   lam: Marginal utility
-  a_m: Productivity, manufacturing
-  a_n: Productivity, non-manufacturing
-  psi_s: Skilled efficiency
-  psi_u: Unskilled efficiency
+  a_j: Productivity
+  psi_l: "{l} efficiency"
 
 shocks:                      # Table 3's sizes are misprinted; these are the prior means
-  e_a_m: 0.025
-  e_a_n: 0.025
-  e_psi_s: 0.025
-  e_psi_u: 0.025
+  e_a_j: 0.025
+  e_psi_l: 0.025
 
 definitions:
   skill_premium: w_s/w_u
   wage_gap: w_m/w_n
-  tau_m: u_m/(s_m + u_m)
-  tau_n: u_n/(s_n + u_n)
-  x_m: ces(rho_m, lambda_m, k_m(-1), 1 - lambda_m, psi_s*s_m)
-  x_n: ces(rho_n, lambda_n, k_n(-1), 1 - lambda_n, psi_s*s_n)
-  new_m: i_m*(1 - phi/2*(i_m/i_m(-1) - 1)^2)
-  new_n: i_n*(1 - phi/2*(i_n/i_n(-1) - 1)^2)
+  tau_j: u_j/(s_j + u_j)
+  x_j: ces(rho_j, lambda_j, k_j(-1), 1 - lambda_j, psi_s*s_j)
+  new_j: i_j*(1 - phi/2*(i_j/i_j(-1) - 1)^2)
 
 equations:
+  # Goods are the numeraire, so sector j's price is p^(j == "n").
+
   # Household (4-6)
   consumption: c = ces(1 - 1/kappa, gamma, c_m, 1 - gamma, c_n)
   labour: h = ces(1 + 1/theta, 1, s, 1, u)
-  goods_demand: lam = diff(c, c_m)/c
-  services_demand: lam*p = diff(c, c_n)/c
+  goods_demand, services_demand for j: lam*p^(j == "n") = diff(c, c_j)/c
   skilled_supply: lam*w_s = chi*h^inv_eta*diff(h, s)
   unskilled_supply: lam*w_u = chi*h^inv_eta*diff(h, u)
 
   # Technology (7)
-  output_m: y_m = a_m*ces(sigma_m, mu_m, b*psi_u*u_m, 1 - mu_m, x_m)
-  output_n: y_n = a_n*ces(sigma_n, mu_n, b*psi_u*u_n, 1 - mu_n, x_n)
+  output_j: y_j = a_j*ces(sigma_j, mu_j, b*psi_u*u_j, 1 - mu_j, x_j)
 
   # Firms pay marginal products
-  rent_m: r_m = diff(y_m, k_m(-1))
-  rent_n: r_n = p*diff(y_n, k_n(-1))
-  skilled_m: w_s = diff(y_m, s_m)
-  skilled_n: w_s = p*diff(y_n, s_n)
-  unskilled_m: w_u = diff(y_m, u_m)
-  unskilled_n: w_u = p*diff(y_n, u_n)
+  rent_j: r_j = p^(j == "n")*diff(y_j, k_j(-1))
+  skilled_j: w_s = p^(j == "n")*diff(y_j, s_j)
+  unskilled_j: w_u = p^(j == "n")*diff(y_j, u_j)
 
   # Investment (3)
-  capital_m: k_m = new_m + (1 - delta)*k_m(-1)
-  capital_n: k_n = new_n + (1 - delta)*k_n(-1)
-  investment_m: lam = q_m*diff(new_m, i_m) + beta*q_m(+1)*diff(new_m(+1), i_m)
-  investment_n: lam = q_n*diff(new_n, i_n) + beta*q_n(+1)*diff(new_n(+1), i_n)
-  euler_m: q_m = beta*(lam(+1)*r_m(+1) + (1 - delta)*q_m(+1))
-  euler_n: q_n = beta*(lam(+1)*r_n(+1) + (1 - delta)*q_n(+1))
+  capital_j: k_j = new_j + (1 - delta)*k_j(-1)
+  investment_j: lam = q_j*diff(new_j, i_j) + beta*q_j(+1)*diff(new_j(+1), i_j)
+  euler_j: q_j = beta*(lam(+1)*r_j(+1) + (1 - delta)*q_j(+1))
 
   # Markets (11-14) and sectoral wages (15)
-  skilled_market: s = s_m + s_n
-  unskilled_market: u = u_m + u_n
-  goods_market: y_m = c_m + i_m + i_n
+  skilled_market: s = sum(s_j, j)
+  unskilled_market: u = sum(u_j, j)
+  goods_market: y_m = c_m + sum(i_j, j)
   services_market: y_n = c_n
-  wage_m: w_m = (1 - tau_m)*w_s + tau_m*w_u
-  wage_n: w_n = (1 - tau_n)*w_s + tau_n*w_u
+  wage_j: w_j = (1 - tau_j)*w_s + tau_j*w_u
 
   # Shocks (8-9)
-  process_a_m: log(a_m) = rho_a_m*log(a_m(-1)) + e_a_m
-  process_a_n: log(a_n) = rho_a_n*log(a_n(-1)) + e_a_n
-  process_psi_s: log(psi_s) = rho_psi_s*log(psi_s(-1)) + e_psi_s
-  process_psi_u: log(psi_u) = rho_psi_u*log(psi_u(-1)) + e_psi_u
+  process_a_j: log(a_j) = rho_a_j*log(a_j(-1)) + e_a_j
+  process_psi_l: log(psi_l) = rho_psi_l*log(psi_l(-1)) + e_psi_l
 
-steady_state: {a_m: 1, a_n: 1, psi_s: 1, psi_u: 1, r_m: 1/beta - 1 + delta, r_n: r_m}
+steady_state: {a_j: 1, psi_l: 1, r_j: 1/beta - 1 + delta}
 
-guess: {y_m: 0.4, y_n: 1.1, c: 0.6, p: 0.7, s: 1, u: 0.1, w_s: 0.85, w_u: 0.35, w_m: 0.8, w_n: 0.8,
-        i_m: 0.02, i_n: 0.13, k_m: 0.7, k_n: 5, c_m: 0.2, c_n: 1.1, s_m: 0.36, s_n: 0.64,
-        u_m: 0.03, u_n: 0.09}
+guess: {y_j: [0.4, 1.1], c: 0.6, p: 0.7, s: 1, u: 0.1, w_l: [0.85, 0.35], w_j: 0.8,
+        i_j: [0.02, 0.13], k_j: [0.7, 5], c_j: [0.2, 1.1], s_j: [0.36, 0.64], u_j: [0.03, 0.09]}
 
 labels:
   skill_premium: Skill premium
   wage_gap: Sectoral wage gap
-  tau_m: Unskilled share, manufacturing
-  tau_n: Unskilled share, non-manufacturing
-  e_a_m: Productivity, manufacturing
-  e_a_n: Productivity, non-manufacturing
-  e_psi_s: Skilled efficiency
-  e_psi_u: Unskilled efficiency
+  tau_j: Unskilled share
+  e_a_j: Productivity
+  e_psi_l: "{l} efficiency"
