@@ -13,23 +13,25 @@ Names = str | Iterable[str] | None
 MOST_DRAWS = 100_000
 
 
-def chosen(
-    names: Names, known: Collection[str], kind: str, sets: IndexSets | None = None
-) -> list[str]:
-    """The names asked for, or all that are known. A text may hold several, between commas.
+def chosen(names: Names, known: Collection[str], kind: str, sets: IndexSets) -> list[str]:
+    """The names asked for, or all that are known.
 
     An indexed name stands for those of its members that are known.
     """
     if not names:
         return list(known)
-    texts, picked = [names] if isinstance(names, str) else names, dict[str, None]()
-    present = set(known)
-    for name in (name.strip() for text in texts for name in str(text).split(",")):
-        members = [one for one in (sets.expand(name) if sets else [name]) if one in present]
-        if not members:
+    picked, present = dict[str, None](), set(known)
+    for name in listed(names):
+        if not (members := [one for one in sets.expand(name) if one in present]):
             raise ModelError(f"'{name}' is not {kind} of this model. {suggestion(name, known)}")
         picked |= dict.fromkeys(members)
     return list(picked)
+
+
+def listed(names: Names) -> list[str]:
+    """A text may hold several names, between commas."""
+    texts = [names] if isinstance(names, str) else names or ()
+    return [name.strip() for text in texts for name in str(text).split(",")]
 
 
 def by_member(values: Mapping[str, Any], sets: IndexSets) -> dict[str, Any]:
@@ -53,12 +55,12 @@ def _of_member(value: Any, members: list[str], member: str, name: str) -> Any:
         raise ModelError(f"'{name}' is given no value for '{member}'. Add one.")
     if isinstance(value, str) or not isinstance(value, Iterable):
         return value
-    if len(listed := list(value)) != len(members):
+    if len(given := list(value)) != len(members):
         raise ModelError(
-            f"'{name}' is given {len(listed)} values for {len(members)} members "
+            f"'{name}' is given {len(given)} values for {len(members)} members "
             f"({listing(members)}). Give one for all, or one for each."
         )
-    return listed[members.index(member)]
+    return given[members.index(member)]
 
 
 def merged(*mappings: Mapping[str, Any] | None) -> dict[str, Any]:

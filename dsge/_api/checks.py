@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from dsge._api.arguments import MOST_DRAWS, Names, checked_level, checked_seed, chosen
-from dsge._api.dynamics import by_variable
+from dsge._api.dynamics import by_variable, result_of
 from dsge._api.model import Model
 from dsge._api.simulated import keeps_label
 from dsge._api.subjects import (
@@ -89,7 +89,10 @@ def identify(
         raise ModelError(f"{baseline.source.file} has no observables, so nothing is identified.")
     priors = read_priors(baseline.source)
     wanted = parameters or list(priors.names or baseline.system.free)
-    names = pd.Index(chosen(wanted, baseline.system.parameters, "a parameter"), name="parameter")
+    sets = baseline.system.index_sets
+    names = pd.Index(
+        chosen(wanted, baseline.system.parameters, "a parameter", sets), name="parameter"
+    )
     centre, cloud = _points(subject, priors, draws, seed)
     # Estimated parameters that are not under test still take the values of a run.
     fixed = {name: value for name, value in centre.items() if name not in names}
@@ -126,7 +129,9 @@ def identify(
         "ranks": tables["ranks"].to_dict("index"),
     }
     notes += _reading(found, length)
-    return Result(f"Identification: {model.name}", tables, notes=notes, draw=draw, record=record)
+    return Result(
+        f"Identification: {model.name}", tables, notes=notes, draw=draw, record=record, sets=sets
+    )
 
 
 def _length(
@@ -346,8 +351,9 @@ def checked_fit(past: Past, samples: int) -> Result:
         "small ljung_box_p says that they are predictable."
     )
     units, keys = dict.fromkeys(names, "data"), {"moments": moments, "level": draws.level}
-    return Result(
-        f"Fit: {draws.system.name}",
+    return result_of(
+        draws,
+        "Fit",
         tables,
         notes=past.notes(note, *remarks),
         draw=by_variable(draws, "histories.draw_fit", units, data.index, values, **keys),

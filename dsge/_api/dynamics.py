@@ -18,6 +18,7 @@ from dsge._plots import figure
 from dsge.errors import DsgeError, ModelError, count, listing
 from dsge.estimation.model_draws import ModelDraws
 from dsge.models.dynamics.rules import DecisionRule, Outputs
+from dsge.models.language.indices import IndexSets
 from dsge.solvers.arrays import Floats
 from dsge.solvers.moments import BandPass
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 HORIZONS = (1, 4, 8, 20, 40, math.inf)
 _FARTHEST = 10_000
+_MOST_LISTED = 100
 _RESPONSES_AT_ONCE = 5_000_000  # numbers, over all draws
 
 
@@ -57,15 +59,16 @@ def policy(draws: ModelDraws, variables: Names, units: str) -> Result:
     names, terms = pd.Index(outputs.names, name="variable"), [*solved.states, *solved.shocks]
     table = pd.DataFrame(coefficients, names, terms)
     record = {"policy": table.to_dict("index"), "units": outputs.units}
-    title = f"Policy functions: {draws.system.name}"
-    return Result(title, {"policy": table}, notes=[units_note(outputs.units)], record=record)
+    notes = [units_note(outputs.units)]
+    return result_of(draws, "Policy functions", {"policy": table}, notes=notes, record=record)
 
 
 def responses(
     draws: ModelDraws, periods: int, shocks: Names, variables: Names, units: str
 ) -> Result:
     outputs, known = outputs_of(draws, variables, units), draws.system.shocks
-    names, periods = chosen(shocks, known, "a shock"), count(periods, "periods", most=_FARTHEST)
+    names = chosen(shocks, known, "a shock", draws.system.index_sets)
+    periods = count(periods, "periods", most=_FARTHEST)
     columns = [known.index(name) for name in names]
     notes = ["Shocks are of one standard deviation."]
     record: dict[str, Any]
@@ -87,8 +90,9 @@ def responses(
             notes[0] = "The model has no shocks. Add one under 'shocks' to see responses."
         record = {"units": outputs.units, "steady_state": draws.baseline.steady_state}
     keys, band = ("irf", "lower", "upper")[: len(paths)], draws.band_name * draws.over_draws
-    return Result(
-        f"Impulse responses: {draws.system.name}",
+    return result_of(
+        draws,
+        "Impulse responses",
         {"irf": table},
         notes=[*draws.notes, *notes, units_note(outputs.units)],
         draw=by_variable(draws, "responses.draw_responses", outputs.units, names, paths, band=band),
@@ -114,8 +118,9 @@ def simulation(draws: ModelDraws, periods: int, seed: int, variables: Names, uni
     if observed:
         notes.append(f"As data, with means and measurement errors: {listing(observed, 30)}.")
     unit_of = outputs.units | dict.fromkeys(observed, "data")
-    return Result(
-        f"Simulated history: {draws.system.name}",
+    return result_of(
+        draws,
+        "Simulated history",
         {"simulation": table},
         notes=notes,
         draw=by_variable(draws, "responses.draw_paths", unit_of, table),
@@ -172,7 +177,7 @@ def moments(
         )
     if (wandering := main["std"].isna()).any():
         notes.append(f"With a unit root, and so no moments: {listing(names[wandering], 30)}.")
-    return Result(f"{kind}: {draws.system.name}", tables, notes=notes, record=record, shown=shown)
+    return result_of(draws, kind, tables, notes=notes, record=record, shown=shown)
 
 
 def variance_decomposition(
@@ -202,8 +207,9 @@ def variance_decomposition(
     index = pd.MultiIndex.from_product(
         [outputs.names, pd.Index(ahead, dtype=object)], names=["variable", "horizon"]
     )
-    return Result(
-        f"Variance decomposition: {draws.system.name}",
+    return result_of(
+        draws,
+        "Variance decomposition",
         {
             key: pd.DataFrame(part.reshape(len(index), -1), index, shocks)
             for key, part in parts.items()
@@ -223,16 +229,24 @@ def outputs_of(
     draws: ModelDraws, variables: Names, units: str = "log", *, as_data: bool = False
 ) -> Outputs:
     """The variables asked for, or all. `as_data` takes observables as they are measured."""
-    names = chosen(variables, dict.fromkeys(draws.first.names), "a variable")
+    names = chosen(
+        variables, dict.fromkeys(draws.first.names), "a variable", draws.system.index_sets
+    )
     logs = one_of(units, "units", ("log", "level")) == "log"
     return draws.outputs(names, logs=logs, as_data=as_data)
+
+
+def result_of(draws: ModelDraws, kind: str, tables: dict[str, pd.DataFrame], **keys: Any) -> Result:
+    """A result that is titled after its model, and knows the model's indices."""
+    return Result(f"{kind}: {draws.system.name}", tables, sets=draws.system.index_sets, **keys)
 
 
 def by_variable(
     draws: ModelDraws, name: str, units: Mapping[str, str], *values: Any, **keys: Any
 ) -> Callable[..., Figure]:
     """As `figure`, for one with a panel for each variable in `units`, or for some of them."""
-    return partial(_draw_by_variable, name, units, draws.system.labels, values, **keys)
+    system = draws.system
+    return partial(_draw_by_variable, name, units, system.labels, system.index_sets, values, **keys)
 
 
 def units_note(units: dict[str, str]) -> str:
@@ -242,7 +256,7 @@ def units_note(units: dict[str, str]) -> str:
         return "Units: deviations from the steady state, in each variable's own units."
     note = "Units: log deviations from the steady state (0.01 is 1%)"
     return note + (
-        f", but deviations in levels for {listing(levels, len(levels))}." if levels else "."
+        f", but deviations in levels for {listing(levels, _MOST_LISTED)}." if levels else "."
     )
 
 
@@ -257,6 +271,7 @@ def _draw_by_variable(
     name: str,
     units: Mapping[str, str],
     labels: Mapping[str, str],
+    sets: IndexSets,
     values: tuple[Any, ...],
     *,
     variables: Names = None,
@@ -264,8 +279,8 @@ def _draw_by_variable(
 ) -> Figure:
     from dsge._plots.variables import Variables
 
-    picked = chosen(variables, units, "a variable in this result") if variables else None
-    return figure(name, Variables(units, labels, picked), *values)(**options)
+    picked = chosen(variables, units, "a variable in this result", sets) if variables else None
+    return figure(name, Variables(labels, sets, units, picked), *values)(**options)
 
 
 def _response_bands(draws: ModelDraws, outputs: Outputs, periods: int, shocks: list[int]) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dsge._api.arguments import Names, chosen
-from dsge._api.dynamics import by_variable, nested
+from dsge._api.dynamics import by_variable, nested, result_of
 from dsge._api.simulated import keeps_label
 from dsge._api.subjects import Past, Subject, dated_record, dated_table
 from dsge._output.result import Result
@@ -19,6 +19,7 @@ from dsge.data.sources import DataSource
 from dsge.errors import DataError, ModelError, count, listing, warn
 from dsge.estimation.histories import ERROR, INITIAL, MEAN, TOTAL, Measure, conditioner
 from dsge.estimation.workers import Scheduler
+from dsge.models.system import System
 from dsge.solvers.arrays import Floats
 from dsge.solvers.smoother import History
 
@@ -68,7 +69,11 @@ def smooth(
 
 def smoothed(past: Past, variables: Names, shocks: Names, units: str, paths: int = 0) -> Result:
     draws, index, known = past.draws, past.data.index, past.draws.system.shocks
-    picked = [] if variables and not shocks else chosen(shocks, known, "a shock")
+    picked = (
+        []
+        if variables and not shocks
+        else chosen(shocks, known, "a shock", past.draws.system.index_sets)
+    )
     measures = [past.histories.shocks(picked)]
     unit_of, notes = dict.fromkeys(picked, "shock"), list[str]()
     if variables or not shocks:
@@ -91,8 +96,9 @@ def smoothed(past: Past, variables: Names, shocks: Names, units: str, paths: int
     if set(draws.system.noisy) & set(names):
         notes.append("Observables are smoothed without their measurement errors.")
     draw = by_variable(draws, "histories.draw_smoothed", unit_of, index, values, draws.band_name)
-    return Result(
-        f"Smoothed history: {draws.system.name}",
+    return result_of(
+        past.draws,
+        "Smoothed history",
         tables,
         notes=past.notes(past.band_note("the states"), *notes),
         draw=partial(draw, variables=names) if variables or shocks else draw,
@@ -133,7 +139,8 @@ def counterfactual(
         raise ModelError("Name the shocks to turn off, as in --off e_a.")
     past = Past.of(model, data, first, last, draws, level, seed, jobs, scheduler)
     system, index = past.draws.system, past.data.index
-    removed, window = chosen(off, system.shocks, "a shock"), _window(index, since, until)
+    removed = chosen(off, system.shocks, "a shock", system.index_sets)
+    window = _window(index, since, until)
     outputs, notes = past.outputs(variables or past.observables, units)
     actual = past.histories.paths(outputs, noisy=True)
     lost = past.histories.effect(outputs, removed, window)
@@ -145,8 +152,9 @@ def counterfactual(
     keys += ["difference", "difference_lower", "difference_upper"]
     without = f"without {listing(removed)}"
     lead = f"History {without} from {index[window][0]} to {index[window][-1]}."
-    return Result(
-        f"Counterfactual history: {system.name}",
+    return result_of(
+        past.draws,
+        "Counterfactual history",
         {"counterfactual": dated_table(outputs.names, index, keys, values)},
         notes=past.notes(lead, past.band_note("the past shocks"), *notes),
         draw=by_variable(
@@ -218,7 +226,7 @@ def decomposed(
     past: Past, groups: Mapping[str, Names] | None, variables: Names, units: str
 ) -> Result:
     draws, histories, index = past.draws, past.histories, past.data.index
-    members = _members(groups or {}, draws.system.shocks)
+    members = _members(groups or {}, draws.system)
     outputs, notes = past.outputs(variables or past.observables, units)
     measures = histories.decomposition(outputs, members)
     if draws.over_draws:
@@ -231,8 +239,9 @@ def decomposed(
     others = [source for source in (INITIAL, ERROR) if source in sources]
     bars = values[0, : len(members) + len(others)].T
     record = nested(values.transpose(0, 3, 1, 2), kinds, outputs.names, sources)
-    return Result(
-        f"Historical decomposition: {draws.system.name}",
+    return result_of(
+        past.draws,
+        "Historical decomposition",
         {
             kind: dated_table(outputs.names, index, sources, part)
             for kind, part in zip(kinds, values, strict=True)
@@ -251,7 +260,7 @@ def decomposed(
     )
 
 
-def _members(groups: Mapping[str, Names], shocks: list[str]) -> dict[str, list[str]]:
+def _members(groups: Mapping[str, Names], system: System) -> dict[str, list[str]]:
     if not isinstance(groups, Mapping):
         raise ModelError('Give groups by name, as in groups={"supply": ["e_a", "e_z"]}.')
     members: dict[str, list[str]] = {}
@@ -259,14 +268,14 @@ def _members(groups: Mapping[str, Names], shocks: list[str]) -> dict[str, list[s
     for group, names in groups.items():
         if not names:
             raise ModelError(f"The group '{group}' has no shocks. Name some, or leave it out.")
-        members[str(group)] = chosen(names, shocks, "a shock")
+        members[str(group)] = chosen(names, system.shocks, "a shock", system.index_sets)
         for shock in members[str(group)]:
             if owners.setdefault(shock, group) != group:
                 raise ModelError(
                     f"{shock} is in both '{owners[shock]}' and '{group}', so the parts would not "
                     "add up. Keep it in one."
                 )
-    alone = {shock: [shock] for shock in shocks if shock not in owners}
+    alone = {shock: [shock] for shock in system.shocks if shock not in owners}
     for group in members.keys() & {*alone, INITIAL, ERROR, MEAN, TOTAL}:
         raise ModelError(f"'{group}' already names another part. Give the group another name.")
     return members | alone
@@ -331,8 +340,9 @@ def forecasted(
     values = histories.bands(lambda history: paths(adjust(history)), masses.tolist(), periods)
     keys, ahead = ("mean", "lower", "upper"), values[:3, now:]
     index = past.data.index.append(future)
-    return Result(
-        f"{'Conditional forecast' if conditions else 'Forecast'}: {draws.system.name}",
+    return result_of(
+        draws,
+        "Conditional forecast" if conditions else "Forecast",
         {"forecast": dated_table(outputs.names, future, keys, ahead), **tables},
         notes=past.notes(past.band_note("the present state and future shocks"), *notes),
         draw=by_variable(draws, "histories.draw_fan", outputs.units, index, now, values, masses),
@@ -353,7 +363,7 @@ def _conditioned(
     if len(outputs.names) != len(conditions):
         raise ModelError("Give each condition one variable, and each variable one condition.")
     targets = np.column_stack([_path(name, path, future) for name, path in conditions.items()])
-    movable = chosen(shocks, known, "a shock")
+    movable = chosen(shocks, known, "a shock", past.draws.system.index_sets)
     past.draws.check_size(int(np.isfinite(targets).sum()), periods, len(known))
     adjust = conditioner(past.histories, outputs, targets, np.isin(known, movable), list(future))
     needed = adjust(past.histories.expected(periods)).shocks[:, -periods:, :, 0].mean(axis=0)

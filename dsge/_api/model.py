@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 import pandas as pd
 
 from dsge._api import dynamics
-from dsge._api.arguments import Names, by_member, merged
+from dsge._api.arguments import Names, by_member, chosen, listed, merged
 from dsge._api.linear_equations import LinearEquations
 from dsge._files import write_atomically
 from dsge._output.result import Result
+from dsge._plots import figure
 from dsge.errors import ModelError, listing
 from dsge.estimation.model_draws import ModelDraws
 from dsge.models.baseline import Baseline
@@ -106,17 +107,33 @@ class Model:
             self._baseline.with_parameters(by_member(merged(values, parameters), sets))
         )
 
-    def steady_state(self) -> Result:
-        """The steady state of every variable and definition, and the parameters' values."""
-        levels, parameters = self._baseline.steady_state, self._baseline.parameters
+    def steady_state(self, *, variables: Names = None) -> Result:
+        """The steady state of every variable and definition, and the parameters' values.
+
+        `variables` may name some of either. The plot ranks the members of an indexed name.
+        """
+        system, parameters = self._baseline.system, self._baseline.parameters
+        levels, sets = self._baseline.steady_state, system.index_sets
+        values = {**levels, **parameters}
+        names = chosen(variables, values, "a variable", sets) if variables else list(levels)
+        levels = {name: values[name] for name in names}
         tables = {
             "steady_state": _column(levels, "variable", "steady state"),
             "parameters": _column(parameters, "parameter", "value"),
         }
-        calibrated = self._baseline.system.calibrated
+        calibrated = system.calibrated
         notes = [f"Calibrated to their targets: {listing(calibrated, 30)}."] if calibrated else []
-        record = {"steady_state": levels, "parameters": parameters}
-        return Result(f"Steady state: {self.name}", tables, notes=notes, record=record)
+        return Result(
+            f"Steady state: {self.name}",
+            tables,
+            notes=notes,
+            draw=figure(
+                "sectors.draw_steady_state", levels, listed(variables), system.labels, sets
+            ),
+            record={"steady_state": levels, "parameters": parameters},
+            shown=["steady_state"] if variables else None,
+            sets=sets,
+        )
 
     def linearize(self) -> Result:
         """The log-linear equations. `to_text("latex")` typesets them."""

@@ -29,6 +29,12 @@ class Units(StrEnum):
     level = "level"
 
 
+class FigureKind(StrEnum):
+    lines = "lines"
+    heatmap = "heatmap"
+    bars = "bars"
+
+
 Keywords = dict[str, Any]  # for a public function
 
 
@@ -38,6 +44,13 @@ ListingOption = Annotated[
 ]
 PlotOption = Annotated[
     Path | None, Option("--plot", metavar="FILE", help="Save the figure as .png, .pdf or .svg.")
+]
+KindOption = Annotated[
+    FigureKind | None,
+    Option("--kind", help="The kind of figure for --plot. [default: what suits the model]"),
+]
+AtOption = Annotated[
+    int | None, Option("--at", min=0, metavar="N", help="The period or horizon of such a figure.")
 ]
 OutOption = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write to.")]
 OverwriteOption = Annotated[
@@ -91,12 +104,15 @@ def numbers(items: list[str] | None, flag: str) -> dict[str, float]:
     return {name: number(text, f"{flag} {name}={text}") for name, text in pairs}
 
 
-def show(result: "Result", format: Format, plot: Path | None = None) -> None:
-    """Print a result, and save its figure where --plot asks for it."""
+def show(result: "Result", format: Format, plot: Path | None = None, **options: Any) -> None:
+    """Print a result, and save its figure where --plot asks for it, with the `options` given."""
+    options = {name: value for name, value in options.items() if value is not None}
     if plot is not None:
         if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
             raise DsgeError(f"--plot {plot}: end the file's name in .png, .pdf or .svg.")
-        print(f"Wrote {result.save(plot)}", file=sys.stderr)
+        print(f"Wrote {result.save(plot, **options)}", file=sys.stderr)
+    elif options:
+        raise DsgeError(f"--{next(iter(options))} is for a figure. Add --plot FILE.")
     sys.stdout.write(result.to_text(format))
     if format == Format.csv:
         for note in result.notes:
@@ -132,9 +148,7 @@ def _printer(format: FormatOption = Format.table) -> Callable[["Result"], None]:
     return partial(show, format=format)
 
 
-def _plotter(
-    plot: PlotOption = None, format: FormatOption = Format.table
-) -> Callable[["Result"], None]:
+def _plotter(plot: PlotOption = None, format: FormatOption = Format.table) -> Callable[..., None]:
     return partial(show, format=format, plot=plot)
 
 
@@ -143,7 +157,7 @@ def _workers(jobs: JobsOption = None, scheduler: SchedulerOption = None) -> Keyw
 
 
 Print = Annotated[Callable[["Result"], None], _printer]
-PrintAndPlot = Annotated[Callable[["Result"], None], _plotter]
+PrintAndPlot = Annotated[Callable[..., None], _plotter]
 Workers = Annotated[Keywords, _workers]
 
 

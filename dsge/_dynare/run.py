@@ -269,9 +269,8 @@ def _path(model: Model, state: State, setup: tuple[State, Baseline], options: Op
         from dsge._plots.responses import draw_paths
         from dsge._plots.variables import Variables
 
-        figure = draw_paths(
-            Variables(dict.fromkeys(table, "data"), source.labels, list(table)[:_PANELS]), table
-        )
+        units, shown = dict.fromkeys(table, "data"), list(table)[:_PANELS]
+        figure = draw_paths(Variables(source.labels, source.index_sets, units, shown), table)
         figure.supxlabel("Period")
         for axes in figure.axes:
             axes.set_ylabel("Level")

@@ -29,11 +29,12 @@ def stoch_simul(
     declared = state.declared.of_kind("variable")
     solution = model.solve()
     try:
-        variables = chosen(command.variables.names(), declared, "a variable")
+        variables = chosen(command.variables.names(), declared, "a variable", source.index_sets)
         shocks = chosen(
             options.text("irf_shocks").strip("()").replace(",", " ").split(),
             source.shocks,
             "a shock",
+            source.index_sets,
         )
     except ModelError as fault:
         raise ModelError(f"{command.place}: {fault}") from None

@@ -14,8 +14,10 @@ import pandas as pd
 
 from dsge._files import write_atomically
 from dsge._output import tables as formats
+from dsge._output.members import by_index
 from dsge.data import origin
 from dsge.errors import DsgeError, in_python, listing, suggestion
+from dsge.models.language.indices import IndexSets
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,11 +45,13 @@ class Result:
 
     `result[name]` looks a name up among the main table's columns, then among its row labels.
     `name in result` tells whether it is there, and a list of names gives a table.
+    An indexed name such as `y_j` gives its members, labelled by the index, from any table.
 
     A result from simulated data says so in every format, and CSV in a last column, `data_note`.
     """
 
     _simulated = ""  # the label of a result from simulated data
+    _sets = IndexSets()
 
     def __init__(
         self,
@@ -58,13 +62,18 @@ class Result:
         draw: Callable[..., Figure] | None = None,
         record: Mapping[str, Any] | None = None,
         shown: Sequence[str] | None = None,
+        sets: IndexSets | None = None,
     ) -> None:
-        """`draw` makes the figure, `record` is the JSON form, `shown` names the printed tables."""
+        """`draw` makes the figure, `record` is the JSON form, `shown` names the printed tables.
+
+        `sets` are the indices of the model whose names label the tables.
+        """
         self.title = title
         self.tables = dict(tables)
         self.notes = tuple(notes)
         self._draw = draw
         self._record = record
+        self._sets = sets or self._sets
         self._shown = tuple(self.tables if shown is None else shown)
         if origin.read_simulated() or origin.NOTE in self.notes:
             self._mark_simulated()
@@ -79,6 +88,8 @@ class Result:
             names = [_label(item) for item in name]
             if missing := [item for item in names if item not in self]:
                 raise KeyError(self._absence(missing[0]))
+            if not all(_holds(table, item) for item in names):
+                return self._side_by_side(names)
             return table[names] if set(names) <= set(table.columns) else table.loc[names]
         name = _label(name)
         if name in table.columns:
@@ -86,10 +97,12 @@ class Result:
         if name in table.index:
             row = table.loc[name]
             return row.iloc[0] if isinstance(row, pd.Series) and len(row) == 1 else row
+        if (members := self._members(name)) is not None:
+            return members
         raise KeyError(self._absence(name))
 
     def __contains__(self, name: Any) -> bool:
-        return _holds(self.table, _label(name))
+        return _holds(self.table, _label(name)) or self._members(_label(name)) is not None
 
     def __iter__(self) -> NoReturn:
         # Without this, Python would try result[0], result[1] and so on.
@@ -148,14 +161,19 @@ class Result:
             "plot() returns, as with figure.set_size_inches(8, 4) or figure.axes[0].plot(...)."
         )
 
-    def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write tables (.csv, .tex, .md, .json, .txt) or the figure (.png, .pdf, .svg)."""
+    def save(self, path: str | os.PathLike[str], **options: Any) -> Path:
+        """Write tables (.csv, .tex, .md, .json, .txt) or the figure (.png, .pdf, .svg).
+
+        The figure takes the `options` of `plot`.
+        """
         path = Path(path)
         suffix = path.suffix.lower()
         if suffix in _FIGURE_SUFFIXES:
             from dsge._output.style import figure_bytes
 
-            write_atomically(path, figure_bytes(self.plot(), suffix[1:]))
+            write_atomically(path, figure_bytes(self.plot(**options), suffix[1:]))
+        elif options:
+            raise DsgeError(f"{listing(options)} would change a figure, and {path} is none.")
         elif suffix in _TEXT_SUFFIXES:
             write_atomically(path, self.to_text(_TEXT_SUFFIXES[suffix]))
         else:
@@ -199,6 +217,15 @@ class Result:
         if not self._simulated or self._simulated in title.lower():
             return title
         return f"{title} ({self._simulated})" if title else self._simulated.capitalize()
+
+    def _members(self, name: Any) -> pd.DataFrame | pd.Series | None:
+        parts = (by_index(table, str(name), self._sets) for table in self.tables.values())
+        return next((part for part in parts if part is not None), None)
+
+    def _side_by_side(self, names: list[str]) -> pd.DataFrame:
+        if len({self._sets.free(name) for name in names}) > 1:
+            raise KeyError(f"{listing(names)} do not share their indices. Take them one at a time.")
+        return pd.concat({name: self[name] for name in names}, axis=1)
 
     def _absence(self, name: Any) -> str:
         for key, table in self.tables.items():

@@ -11,12 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from dsge._output.style import BAND_OPACITY, COLOURS, panels, shared_legend
+from dsge._plots.sectors import checked_kind, heat_map, ranked_bars
 from dsge._plots.variables import Panel, Variables, time_label, times, without_rounding, wrapped
-from dsge.errors import DsgeError, suggestion, warn
+from dsge.errors import DsgeError, count, listing, suggestion, warn
 from dsge.solvers.arrays import Floats
 
 _MOST_OVERLAID = {"lines": 4, "bands": 2}
-_MOST_ROWS, _MOST_COLUMNS = 8, 6
+_MOST_ROWS, _MOST_COLUMNS, _MOST_NAMES = 8, 6, 40
 # Black is kept for the line of the total, and greys for what no shock explains.
 _FILLS = (*(colour for colour in COLOURS if colour != "#000000"), "#332288", "#882255", "#999933")
 _GREYS = ("#BBBBBB", "#777777")
@@ -29,22 +30,35 @@ def draw_responses(
     *,
     band: str = "",
     shocks: str | list[str] | None = None,
+    kind: str | None = None,
+    at: int | None = None,
 ) -> Figure:
     """`paths` (1 or 3, periods, variables, shocks) are responses, and then the ends of `band`.
 
-    A few shocks share each variable's panel. More get a row each, and the variables a column.
+    As "lines", a few shocks share each variable's panel. More get a row each, and the variables a
+    column. A "heatmap" and "bars" show the one period `at`.
     """
     if not names:
         raise DsgeError("There are no responses to draw: the model has no shocks.")
-    picked = [shocks] if isinstance(shocks, str) else list(shocks or names)
+    checked_kind(kind, "lines", "heatmap", "bars")
+    asked = [shocks] if isinstance(shocks, str) else list(shocks or names)
+    picked = [member for shock in asked for member in variables.sets.expand(shock)]
     for shock in picked:
         if shock not in names:
             raise DsgeError(f"'{shock}' is not a shock in this result. {suggestion(shock, names)}")
+    paths = without_rounding(paths[..., [names.index(shock) for shock in picked]])
+    if kind is None and (at is not None or variables.leading(picked)):
+        rows = variables.picked or list(variables.units)
+        kind = "heatmap" if min(len(rows), len(picked)) > _MOST_OVERLAID["bands"] else "bars"
+    if kind in ("heatmap", "bars"):
+        at = count(at or 0, "at", 0, paths.shape[1] - 1)
+        return _in_one_period(variables, picked, paths[:, at], band, kind, at)
+    if at is not None:
+        raise DsgeError("Lines show every period. Leave out --at, or choose another --kind.")
     if shocks is None and len(picked) > _MOST_ROWS:
         warn(f"The figure shows the first {_MOST_ROWS} shocks. Choose others with --shock.")
         picked = picked[:_MOST_ROWS]
-    paths = without_rounding(paths)
-    by_shock = {shock: paths[..., names.index(shock)] for shock in picked}
+    by_shock = {shock: paths[..., column] for column, shock in enumerate(picked)}
     few = len(picked) <= _MOST_OVERLAID["bands" if band else "lines"]
     figure = (_overlaid if few else _matrix)(variables, by_shock)
     which = "a shock" if len(picked) > 1 else f"a shock to {_name(variables, picked[0])}"
@@ -56,6 +70,32 @@ def draw_responses(
         shared_legend(figure)
     else:
         figure.supxlabel(label)
+    return figure
+
+
+def _in_one_period(
+    variables: Variables, shocks: list[str], values: Floats, band: str, kind: str, at: int
+) -> Figure:
+    """Who moves whom. `values` (1 or 3, variables, shocks) are the responses in period `at`."""
+    names = variables.first(_MOST_NAMES, by_member=True)
+    factors, units = [variables.factor(name) for name in names], map(variables.unit, names)
+    tables = [variables.frame(part, names, shocks).mul(factors, axis=0) for part in values]
+    unit = " or ".join(dict.fromkeys(units))
+    if kind == "heatmap":
+        figure = heat_map(tables[0], variables, unit, ("Response", "Shock"))
+    else:
+        # The longer side is ranked.
+        parts = tables if len(names) >= len(shocks) else [table.T for table in tables]
+        whole = pd.concat(dict(zip(("value", "lower", "upper"), parts, strict=False)), axis=1)
+        lead = "Shock: " if len(names) >= len(shocks) else "Response: "
+        groups = [
+            (wrapped(lead + _name(variables, name), 40), unit, whole.xs(name, level=1, axis=1))
+            for name in parts[0]
+        ]
+        figure = ranked_bars(groups, variables, band)
+    when = "on impact" if at == 0 else f"in period {at}"
+    responses = "Posterior median responses" if band else "Responses"
+    figure.suptitle(f"{responses} {when} to a shock of one standard deviation", size=9.5)
     return figure
 
 
@@ -110,9 +150,26 @@ def _name(variables: Variables, shock: str) -> str:
 
 
 def draw_variances(
-    variables: Variables, horizons: Sequence[float], shocks: list[str], shares: Floats
+    variables: Variables,
+    horizons: Sequence[float],
+    shocks: list[str],
+    shares: Floats,
+    *,
+    kind: str | None = None,
+    at: float | None = None,
 ) -> Figure:
-    """`shares` is (variables, horizons, shocks)."""
+    """`shares` is (variables, horizons, shocks). A "heatmap" shows the horizon `at`."""
+    checked_kind(kind, "bars", "heatmap")
+    if kind == "heatmap" or (kind is None and (at is not None or variables.leading(shocks))):
+        at = horizons[-1] if at is None else at
+        if at not in horizons:
+            raise DsgeError(f"--at {at}: the horizons here are {listing(map(str, horizons))}.")
+        names = variables.first(_MOST_NAMES, by_member=True)
+        table = variables.frame(100 * shares[:, horizons.index(at)], names, shocks)
+        unit = "% of variance" + (f" at horizon {at:g}" if at < math.inf else "")
+        return heat_map(table, variables, unit, ("Variable", "Shock"))
+    if at is not None:
+        raise DsgeError("Bars show every horizon. Leave out --at, or choose --kind heatmap.")
     figure, grid = variables.grid()
     shown = 100 * np.nan_to_num(shares[[panel.position for panel in grid]])
     labels, shown = _largest([variables.labels.get(s, s) for s in shocks], shown)

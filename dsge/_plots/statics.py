@@ -12,6 +12,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from dsge._output.style import BAND_OPACITY, COLOURS, GREY, panels, shared_legend
+from dsge._plots.sectors import checked_kind, draw_bars, heat_map, ranked_bars
+from dsge._plots.variables import MANY, Naming
 from dsge.errors import DsgeError, warn
 from dsge.models.causes import Cause
 from dsge.models.statics.curves import DETACHED, DYNAMICS, FOUND, STATUS
@@ -63,7 +65,7 @@ class _Sweep:
     table: pd.DataFrame
     bands: pd.DataFrame | None
     own: Mapping[str, float]
-    labels: Mapping[str, str]
+    naming: Naming
     level: float
 
     def along(self, parameter: str) -> tuple[pd.DataFrame, pd.DataFrame | None]:
@@ -87,18 +89,21 @@ def draw_sweep(
     own: Mapping[str, float],
     grid: bool,
     asked: Sequence[str] | None,
-    labels: Mapping[str, str],
+    naming: Naming,
     level: float,
 ) -> Figure:
     """`own` holds the model's values of the parameters that move, together if `grid`."""
-    return (_draw_grid if grid else _draw_curves)(_Sweep(table, bands, own, labels, level), asked)
+    return (_draw_grid if grid else _draw_curves)(_Sweep(table, bands, own, naming, level), asked)
 
 
 def _draw_curves(sweep: _Sweep, asked: Sequence[str] | None) -> Figure:
     """A panel for each variable; with several parameters, a column for each of those."""
     several = len(sweep.own) > 1
-    names = _to_show(asked, sweep.moving(), 4 if several else 12)
-    figure, grid = panels(len(names) * len(sweep.own), columns=len(sweep.own) if several else None)
+    names = _to_show(
+        asked, sweep.moving(), 12 if not several else 4 if len(sweep.own) < MANY else 1
+    )
+    columns = None if not several else len(sweep.own) if len(sweep.own) < MANY else 5
+    figure, grid = panels(len(names) * len(sweep.own), columns=columns)
     for column, (parameter, own) in enumerate(sweep.own.items()):
         table, bands = sweep.along(parameter)
         for name, axes in zip(names, grid[column :: len(sweep.own)], strict=True):
@@ -106,7 +111,7 @@ def _draw_curves(sweep: _Sweep, asked: Sequence[str] | None) -> Figure:
                 draw_band(axes, bands[name], COLOURS[0], _band_label(sweep.level))
             _draw_curve(axes, table, name, beside_band=bands is not None)
             _mark(axes, table, own)
-            axes.set(title=sweep.labels.get(name, name), xlabel=parameter, ylabel="steady state")
+            axes.set(title=sweep.naming.title(name), xlabel=parameter, ylabel="steady state")
             axes.xaxis.set_major_locator(MaxNLocator(5))
     shared_legend(figure, columns=3)
     return figure
@@ -159,7 +164,7 @@ def _draw_grid(sweep: _Sweep, asked: Sequence[str] | None) -> Figure:
     unstable = _not_unique(table).unstack(0).astype(float)
     for name, axes in zip(names, grid, strict=True):
         surface = surfaces[name].unstack(0)
-        axes.set(title=sweep.labels.get(name, name) + suffix, xlabel=across, ylabel=up)
+        axes.set(title=sweep.naming.title(name) + suffix, xlabel=across, ylabel=up)
         axes.set_facecolor(_GAP["facecolor"])
         axes.grid(False)
         if surface.notna().any(axis=None):
@@ -181,7 +186,7 @@ def draw_transition(
     tables: Mapping[str, pd.DataFrame],
     bands: pd.DataFrame | None,
     asked: Sequence[str] | None,
-    labels: Mapping[str, str],
+    naming: Naming,
     level: float,
 ) -> Figure:
     """Each variable's change from the old steady state, with the new one as a dotted line."""
@@ -197,7 +202,7 @@ def draw_transition(
             axes.plot(changes[name], color=COLOURS[1], linestyle="--", label=_OWN)
         if end := ends.loc[name, "change"]:
             axes.axhline(end, color="black", linestyle=":", linewidth=1, label="New steady state")
-        axes.set(title=labels.get(name, name), ylabel=AXIS[ends.loc[name, "unit"]], xlabel="Period")
+        axes.set(title=naming.title(name), ylabel=AXIS[ends.loc[name, "unit"]], xlabel="Period")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 4, 5, 10]))
     shared_legend(figure, columns=3)
     return figure
@@ -207,12 +212,29 @@ def draw_elasticities(
     table: pd.DataFrame,
     bands: pd.DataFrame | None,
     asked: Sequence[str] | None,
-    labels: Mapping[str, str],
+    naming: Naming,
     level: float,
+    *,
+    kind: str | None = None,
 ) -> Figure:
-    """A panel for each variable, with the parameters that move it most at the top."""
-    sizes = table.abs().fillna(0)
+    """A panel for each variable, with the parameters that move it most at the top.
+
+    The members of one indexed parameter are all shown: as "bars", or as a "heatmap" of variables.
+    """
+    checked_kind(kind, "bars", "heatmap")
+    sizes, unit = table.abs().fillna(0), "Elasticity (% per 1%)"
+    by_member = len(naming.leading(list(table.index))) == len(table)
+    rows = list(asked or naming.leading(list(table)) or table)
+    if kind == "heatmap" or (kind is None and by_member and len(rows) >= MANY):
+        return heat_map(table[rows].T, naming, unit, ("Steady state", "Parameter"))
     names = _to_show(asked, sizes.any(), 6)
+    if by_member:
+        parts = [table[name].to_frame("value") for name in names]
+        if bands is not None:
+            parts = [p.join(bands.xs(n, level=1)) for p, n in zip(parts, names, strict=True)]
+        groups = [(naming.title(n), unit, p) for p, n in zip(parts, names, strict=True)]
+        band = "" if bands is None else f"{100 * level:g}% band. Bars: {_OWN.lower()}"
+        return ranked_bars(groups, naming, band)
     figure, grid = _bar_panels(len(names), min(max(sizes[names].gt(0).sum()), _MOST_BARS))
     for name, axes in zip(names, grid, strict=True):
         ranked = sizes[name][sizes[name] > 0].nlargest(_MOST_BARS).index
@@ -220,7 +242,7 @@ def draw_elasticities(
         draw_bars(axes, values, np.where(values > 0, *COLOURS[:2]).tolist())
         if bands is not None:
             _intervals(axes, bands.xs(name, level=1).loc[ranked], level)
-        axes.set(title=labels.get(name, name), xlabel="Elasticity (% per 1%)")
+        axes.set(title=naming.title(name), xlabel=unit)
     shared_legend(figure)
     return figure
 
@@ -229,7 +251,7 @@ def draw_scenario(
     tables: Mapping[str, pd.DataFrame],
     bands: pd.DataFrame | None,
     asked: Sequence[str] | None,
-    labels: Mapping[str, str],
+    naming: Naming,
     level: float,
 ) -> Figure:
     """A panel for each variable: its whole change, and each parameter's Shapley part of it."""
@@ -243,7 +265,7 @@ def draw_scenario(
         draw_bars(axes, values, [COLOURS[5]] * len(causes) + [COLOURS[0]])
         if bands is not None:
             _intervals(axes, bands.xs(name, level=1).loc[values.index], level)
-        axes.set(title=labels.get(name, name), xlabel=AXIS[overall.loc[name, "unit"]])
+        axes.set(title=naming.title(name), xlabel=AXIS[overall.loc[name, "unit"]])
     shared_legend(figure)
     return figure
 
@@ -251,11 +273,13 @@ def draw_scenario(
 def draw_inversion(
     tables: Mapping[str, pd.DataFrame],
     bands: pd.DataFrame | None,
-    labels: Mapping[str, str],
+    asked: Sequence[str] | None,
+    naming: Naming,
     level: float,
 ) -> Figure:
     """The parameters' changes, and each outcome's change beside its goal."""
     moves, outcomes = tables["parameters"]["change"], tables["outcomes"]
+    outcomes = outcomes.loc[list(asked or outcomes.index)]
     figure, (first, *rest) = _bar_panels(1 + len(outcomes), max(len(moves), 2))
     draw_bars(first, moves, [COLOURS[2]])
     first.set(title="Parameters", xlabel=AXIS["difference"])
@@ -266,19 +290,9 @@ def draw_inversion(
         draw_bars(axes, values, [COLOURS[0], "#BBBBBB"])
         if bands is not None:
             _intervals(axes, bands.loc["change"].loc[[name]], level)
-        axes.set(title=labels.get(str(name), name), xlabel=AXIS[row["unit"]])
+        axes.set(title=naming.title(str(name)), xlabel=AXIS[row["unit"]])
     shared_legend(figure)
     return figure
-
-
-def draw_bars(axes: Axes, values: pd.Series, colours: Sequence[str]) -> None:
-    axes.barh(range(len(values)), values, height=0.62, color=colours or None)
-    axes.set_yticks(range(len(values)), values.index)
-    axes.set_ylim(len(values) - 0.4, -0.6)
-    axes.axvline(0, color=GREY, linewidth=0.8)
-    axes.grid(False, axis="y")
-    axes.use_sticky_edges = False
-    axes.xaxis.set_major_locator(MaxNLocator(4))
 
 
 def _bar_panels(count: int, bars: int) -> tuple[Figure, list[Axes]]:

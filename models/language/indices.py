@@ -40,15 +40,15 @@ class IndexSets:
     def family(self, names: Sequence[str]) -> tuple[str, dict[str, str]]:
         """The name with one index that stands for the first of `names` and for most others.
 
-        With it come the members of those names. Without such a name, both are empty.
+        With it come the titles of those names' members. Without such a name, both are empty.
         """
         best: tuple[str, dict[str, str]] = "", {}
-        for index, members in self.members.items():
+        for index, members in reversed([*self.members.items()]):  # of i and j, j is the usual
             for member in members if names else ():
                 for found in re.finditer(rf"(?<=_){re.escape(member)}(?=_|$)", names[0]):
                     pattern = names[0][: found.start()] + index + names[0][found.end() :]
                     plain = {self.bound(pattern, {index: one}): one for one in members}
-                    covered = {name: plain[name] for name in names if name in plain}
+                    covered = {name: members[plain[name]] for name in names if name in plain}
                     best = max(best, (pattern, covered), key=lambda choice: len(choice[1]))
         return best
 

@@ -170,8 +170,7 @@ def _with_verb(names: Sequence[str], one: str, several: str) -> str:
 
 def _undefined(experiment: Experiment, point: Floats, values: Floats) -> str | None:
     """The first equation that has no value once the parameters of `point` take these `values`."""
-    system, trial = experiment.family.system, point.copy()
-    trial[experiment.columns] = values
+    system, trial = experiment.family.system, experiment.at(point, values)
     residuals = experiment.family.statics.full.residuals(*_parts(experiment.family, trial))[0][0]
     rows = np.flatnonzero(~np.isfinite(residuals))
     return system.places[rows[0]].subject if len(rows) else None
@@ -221,15 +220,13 @@ def _candidates(
 
 
 def _by_closed_forms(experiment: Experiment, point: Floats, value: float) -> Floats:
-    reduced, trial = experiment.family.statics.reduced, point.copy()
-    trial[experiment.columns] = value
+    reduced, trial = experiment.family.statics.reduced, experiment.at(point, value)
     u, free = _parts(experiment.family, trial)
     return np.concatenate([reduced.complete(u[:, reduced.columns], free)[0], free[0]])
 
 
 def _root(experiment: Experiment, guess: Floats, value: float) -> Floats | None:
-    equations, trial = experiment.family.statics.full, guess.copy()
-    trial[experiment.columns] = value
+    equations, trial = experiment.family.statics.full, experiment.at(guess, value)
     u, free = _parts(experiment.family, trial)
     logs = equations.positive & (u[0] > 0)
     root, _ = root_near(equations, u[0], free[0], logs)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -18,30 +19,33 @@ _ECONOMIES_PER_TASK = 64
 @np.errstate(all="ignore")
 def sensitivities(
     moving: Callable[[Sequence[str]], Experiment],
-    names: list[str],
+    groups: Sequence[Sequence[str]],
     outcomes: list[str],
     spread: Spread,
 ) -> dict[str, Floats]:
-    """(dx/dp)(p/x), dx/dp and (dx/dp)/x by name, each (economies, parameters, outcomes).
+    """(dx/dp)(p/x), dx/dp and (dx/dp)/x by name, each (economies, groups, outcomes).
 
-    `moving` makes the experiment in which some parameters move.
+    `moving` makes the experiment in which some parameters move. The parameters of a group move at
+    once, so their figures add up.
     """
-    still = moving([])
-    free = [name for name in names if name in still.family.system.free]
+    still, names = moving([]), [name for group in groups for name in group]
+    derived = [group for group in groups if not still.family.system.free.keys() >= set(group)]
+    free = [name for group in groups if group not in derived for name in group]
     # A derived parameter moves only once its formula is dropped, and the others must keep theirs.
-    groups = [(still, free), *((moving([name]), [name]) for name in names if name not in free)]
     slopes = np.empty((len(still.starts), len(names), len(outcomes)))
-    for experiment, group in groups:
+    for experiment, group in chain([(still, free)], ((moving(group), group) for group in derived)):
         work = partial(_slopes_at_starts, outcomes=outcomes, parameters=group)
         rows = [names.index(name) for name in group]
         slopes[:, rows] = experiment.each(work, spread, _ECONOMIES_PER_TASK).swapaxes(1, 2)
     levels = still.outcomes(still.starts, outcomes)[:, None]
     relative = slopes / np.where(levels == 0, np.nan, levels)
-    return {
-        "elasticities": relative * still.outcomes(still.starts, names)[:, :, None] + 0.0,
+    figures = {
+        "elasticities": relative * still.outcomes(still.starts, names)[:, :, None],
         "derivatives": slopes,
-        "semi_elasticities": relative + 0.0,
+        "semi_elasticities": relative,
     }
+    firsts = np.cumsum([0, *map(len, groups)])[:-1]
+    return {key: np.add.reduceat(values, firsts, axis=1) + 0.0 for key, values in figures.items()}
 
 
 def _slopes_at_starts(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -31,11 +31,13 @@ class Experiment:
     """The parameters `names` move away from `starts` (E, unknowns + free), points of `family`.
 
     Each of the E starts is an economy: the model at its own values, or at one draw.
+    With `ties`, each name stands for that many of the family's parameters, which share its value.
     """
 
     family: Family
     names: tuple[str, ...]
     starts: Floats
+    ties: tuple[int, ...] = ()
 
     @classmethod
     def on(cls, baseline: Baseline, names: Sequence[str], hold_calibrated: bool) -> Experiment:
@@ -46,7 +48,30 @@ class Experiment:
     @property
     def columns(self) -> list[int]:
         """Where the moving parameters stand in a point."""
-        return self.family.columns[: len(self.names)]
+        return self._tied_columns[np.cumsum((0, *self._widths))[:-1]].tolist()
+
+    @property
+    def _widths(self) -> tuple[int, ...]:
+        return self.ties or (1,) * len(self.names)
+
+    @property
+    def _tied_columns(self) -> Indices:
+        return np.array(self.family.columns[: sum(self._widths)], dtype=np.int64)
+
+    def tied(self, widths: Mapping[str, int]) -> Experiment:
+        """Runs of the parameters move as one, under new names, from their mean at each start."""
+        if self.names == tuple(widths):
+            return self
+        joined = replace(self, names=tuple(widths), ties=tuple(widths.values()))
+        runs = np.split(self.starts[:, self.columns], np.cumsum(joined.ties)[:-1], axis=1)
+        means = np.column_stack([run[:, 0] + (run - run[:, :1]).mean(axis=1) for run in runs])
+        return replace(joined, starts=joined.move(self.starts, means).points)
+
+    def at(self, points: Floats, values: Floats | float) -> Floats:
+        """`points` (..., size) with the parameters at `values` (..., names), and nothing solved."""
+        changed = points.copy()
+        changed[..., self._tied_columns] = np.repeat(np.atleast_1d(values), self._widths, axis=-1)
+        return changed
 
     @cached_property
     def outcome_names(self) -> list[str]:
@@ -62,18 +87,17 @@ class Experiment:
 
     def followers(self) -> list[str]:
         """The derived and calibrated parameters that move along."""
-        system = self.family.system
-        moving = {*system.unknowns.values(), *(system.free[name] for name in self.names)}
+        system, moved = self.family.system, self.family.names[: sum(self._widths)]
+        moving = {*system.unknowns.values(), *(system.free[name] for name in moved)}
         return [
             name
             for name, node in system.parameters.items()
-            if name not in self.names and not moving.isdisjoint(system.graph.inputs_of([node]))
+            if name not in moved and not moving.isdisjoint(system.graph.inputs_of([node]))
         ]
 
     def move(self, starts: Floats, values: Floats) -> SteadyStates:
         """The steady states at `values` (B, names), each followed from its row of `starts`."""
-        ends = starts[:, self.family.columns]
-        ends[:, : len(self.names)] = values
+        ends = self.at(starts, values)[:, self.family.columns]
         moved = _in_legs(self.family, starts, ends)
         plain = self.family.without_closed_forms()
         # A closed form may hold only near the baseline, and then leads the rest astray.
@@ -93,7 +117,9 @@ class Experiment:
     def each(self, work: _Work, spread: Spread, per_task: int) -> NDArray[Any]:
         """`work`'s results (E, ...) for all economies, shared out in tasks of a fixed size."""
         tasks = np.split(self.starts, range(per_task, len(self.starts), per_task))
-        return np.concatenate(spread(partial(_task, work, self.family, self.names), tasks))
+        return np.concatenate(
+            spread(partial(_task, work, replace(self, starts=self.starts[:0])), tasks)
+        )
 
 
 def steady_states_at(baseline: Baseline, draws: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -107,8 +133,8 @@ def steady_states_at(baseline: Baseline, draws: Mapping[str, Floats]) -> dict[st
     return dict(zip(names, experiment.outcomes(points, names).T, strict=True))
 
 
-def _task(work: _Work, family: Family, names: tuple[str, ...], starts: Floats) -> NDArray[Any]:
-    return work(Experiment(family, names, starts))
+def _task(work: _Work, experiment: Experiment, starts: Floats) -> NDArray[Any]:
+    return work(replace(experiment, starts=starts))
 
 
 def in_turn(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:

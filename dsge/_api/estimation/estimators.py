@@ -201,6 +201,7 @@ def find_mode(
         notes=[*cautions, *_notes(mode, bayesian), sample_note(observed, presample, diffuse)],
         record={"estimates": table["estimate"], "std_errors": table["std_error"], **figures},
         shown=["estimates", "fit"],
+        sets=model._baseline.system.index_sets,
     )
 
 

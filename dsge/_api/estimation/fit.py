@@ -272,7 +272,8 @@ def _summary(fit: Fit, level: float) -> Result:
     }
     state = "converged" if fit.converged else "NOT CONVERGED"
     title = f"Posterior of {fit.model.name}: {state}"
-    return Result(title, tables, notes=notes, draw=draw, record=record)
+    sets = fit.model._baseline.system.index_sets
+    return Result(title, tables, notes=notes, draw=draw, record=record, sets=sets)
 
 
 def _marginal_densities(evidence: Evidence) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dsge._api.arguments import Names, chosen, merged
+from dsge._api.arguments import Names, by_member, chosen, merged
 from dsge._api.model import ModelLike
 from dsge._api.simulated import keeps_label
 from dsge._api.statics.setting import (
@@ -24,11 +24,11 @@ from dsge._api.statics.setting import (
     takes_parameters,
 )
 from dsge._output.result import Result
-from dsge._plots import figure
 from dsge.errors import DsgeError, SteadyStateError, listing, warn
 from dsge.estimation.model_draws import check_size
 from dsge.estimation.workers import Scheduler
 from dsge.models.causes import Cause
+from dsge.models.language.indices import IndexSets
 from dsge.models.statics.curves import ending
 from dsge.models.statics.experiment import Experiment
 from dsge.models.statics.inverse import Answers, Question, answers_of_one, best_points
@@ -88,8 +88,7 @@ def scenario(
         scheduler: A Dask scheduler's address, or a `distributed.Client`, to do the work on.
     """
     setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
-    new = {name: Change(0.0, finite(x, name)) for name, x in merged(to, parameters).items()}
-    changes = merged(new, steps(by, setting.model.parameters))
+    changes = _changes(merged(to, parameters), by, setting.model.parameters, setting.sets)
     if not changes:
         raise DsgeError(
             "Name a change: --to NAME=VALUE or --by NAME=CHANGE, or keywords in Python."
@@ -134,6 +133,13 @@ def scenario(
         record={key: table.to_dict("index") for key, table in tables.items()},
         hidden=("muted", "shapley") if len(names) == 1 else (),
     )
+
+
+def _changes(
+    to: Mapping[str, Any], by: Steps, old: Mapping[str, float], sets: IndexSets
+) -> dict[str, Change]:
+    new = {name: Change(0.0, finite(x, name)) for name, x in by_member(to, sets).items()}
+    return merged(new, steps(by, old, sets))
 
 
 def _warn_if_unstable(experiment: Experiment, values: Floats) -> None:
@@ -201,7 +207,7 @@ def invert(
     setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
     if not parameters or not (to or by):
         raise DsgeError("Name the parameters to move, and a goal: --to NAME=VALUE or --by NAME=5%.")
-    names = chosen(parameters, setting.model.parameters, "a parameter")
+    names = chosen(parameters, setting.model.parameters, "a parameter", setting.sets)
     question, units = _question(setting, names, to, by, weights, bounds)
     exactly = not by and len(question.outcomes) <= len(names)
     experiment = setting.experiment(names)
@@ -231,7 +237,7 @@ def invert(
         bands,
         moved=names,
         notes=[*_verdict(experiment, question, answers), units.note()],
-        draw=figure("statics.draw_inversion", tables, bands, setting.draws.system.labels, level),
+        draw=setting.figure("statics.draw_inversion", list(question.outcomes), None, tables, bands),
         record={**record, "exact": answers.exact[0], "sum_of_squares": answers.costs[0]},
     )
 
@@ -245,11 +251,12 @@ def _question(
     bounds: Bounds,
 ) -> tuple[Question, ChangeUnits]:
     old = {**setting.model.parameters, **setting.model._baseline.steady_state}
-    levels = {name: Change(0.0, finite(value, name)) for name, value in merged(to).items()}
-    goals = merged(levels, steps(by, old))
-    outcomes = chosen(list(goals), old, "a variable")
-    units = {name: step(by[name], name)[1] if by and name in by else DIFFERENCE for name in goals}
-    weights, bounds = merged(weights), merged(bounds)
+    sets = setting.sets
+    goals, by = _changes(merged(to), by, old, sets), by_member(merged(by), sets)
+    outcomes = chosen(list(goals), old, "a variable", sets)
+    units = {name: step(by[name], name)[1] if name in by else DIFFERENCE for name in goals}
+    weights = by_member(merged(weights), sets)
+    bounds = {one: pair for name, pair in merged(bounds).items() for one in sets.expand(name)}
     for given, known, kind in ((weights, goals, "a goal"), (bounds, names, "a moving parameter")):
         for name in set(given) - set(known):
             raise DsgeError(f"'{name}' is not {kind} here. Choose from {listing(known)}.")

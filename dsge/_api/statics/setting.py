@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 import os
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
@@ -14,13 +15,23 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from dsge._api.arguments import MOST_DRAWS, Names, checked_level, chosen, merged, one_of
+from dsge._api.arguments import (
+    MOST_DRAWS,
+    Names,
+    by_member,
+    checked_level,
+    chosen,
+    listed,
+    merged,
+    one_of,
+)
 from dsge._api.model import Model, ModelLike, as_model
 from dsge._output.result import Result
 from dsge._plots import figure
 from dsge.errors import DsgeError, count, listing, warn
 from dsge.estimation.model_draws import ModelDraws
 from dsge.estimation.workers import Scheduler
+from dsge.models.language.indices import IndexSets
 from dsge.models.language.lowering import number_from_text
 from dsge.models.statics.experiment import Experiment
 from dsge.models.statics.matching import Match, match
@@ -78,6 +89,25 @@ class Setting:
         carried.notes, carried.levels = tuple(notes), matched.levels
         return cls(model, hold, carried, matched)
 
+    @property
+    def sets(self) -> IndexSets:
+        return self.draws.system.index_sets
+
+    def groups(self, names: Names, together: bool) -> dict[str, list[str]]:
+        """What moves as one: each parameter, or `together` all members of an indexed name."""
+        known, groups = self.model.parameters, dict[str, list[str]]()
+        for name in listed(names):
+            members = chosen(name, known, "a parameter", self.sets)
+            groups |= {name: members} if together else {member: [member] for member in members}
+        if together and not any(self.sets.free(name) for name in groups):
+            raise DsgeError(
+                "together moves the members of an indexed parameter such as alpha_j. Name one."
+            )
+        moved = Counter(member for members in groups.values() for member in members)
+        for member in moved - Counter(moved.keys()):
+            raise DsgeError(f"'{member}' is named both alone and by its index. Keep one.")
+        return groups or {name: [name] for name in known}
+
     def experiment(self, names: Sequence[str]) -> Experiment:
         """Moving these parameters from the model's own values."""
         return Experiment.on(self.model._baseline, names, self.hold == "parameters")
@@ -90,7 +120,8 @@ class Setting:
         """Those asked for, or else every variable and definition and the `extra` parameters."""
         if not variables:
             return list(dict.fromkeys([*self.model.variables, *extra]))
-        return chosen(variables, [*self.model.variables, *self.model.parameters], "a variable")
+        known = [*self.model.variables, *self.model.parameters]
+        return chosen(variables, known, "a variable", self.sets)
 
     def units(self, outcomes: Sequence[str], in_points: Names) -> ChangeUnits:
         """Percent for what is log-linearized, and differences for the rest and for parameters."""
@@ -115,11 +146,13 @@ class Setting:
         self, name: str, outcomes: list[str], asked: Names, *values: Any
     ) -> Callable[..., Figure]:
         """A figure of `_plots.statics`: of all the `outcomes` if they were `asked` for."""
-        labels, level = self.draws.system.labels, self.draws.level
+        labels, sets, level = self.draws.system.labels, self.sets, self.draws.level
 
-        def draw(variables: Names = None) -> Figure:
-            shown = chosen(variables, outcomes, "a variable") if variables or asked else None
-            return figure(name, *values, shown, labels, level)()
+        def draw(variables: Names = None, **options: Any) -> Figure:
+            from dsge._plots.variables import Naming
+
+            shown = chosen(variables, outcomes, "a variable", sets) if variables or asked else None
+            return figure(name, *values, shown, Naming(labels, sets), level)(**options)
 
         return draw
 
@@ -149,6 +182,7 @@ class Setting:
             draw=draw,
             record=record,
             shown=[key for key in tables if key not in hidden],
+            sets=self.sets,
         )
 
     def _notes(self, moved: Sequence[str], bands: pd.DataFrame | None) -> list[str]:
@@ -250,8 +284,8 @@ def step(value: float | str, name: str) -> tuple[Change, str]:
     return Change(1.0, size / 100 if unit == POINTS else size), unit
 
 
-def steps(by: Steps, old: Mapping[str, float]) -> dict[str, Change]:
-    changes = {name: step(value, name) for name, value in merged(by).items()}
+def steps(by: Steps, old: Mapping[str, float], sets: IndexSets) -> dict[str, Change]:
+    changes = {name: step(value, name) for name, value in by_member(merged(by), sets).items()}
     for name, (_, unit) in changes.items():
         if unit == PERCENT and old.get(name) == 0:
             raise DsgeError(f"'{name}' is 0, so it cannot change by a percentage. Drop the % sign.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dsge._api.arguments import Names, chosen, merged
+from dsge._api.arguments import Names, merged
 from dsge._api.model import ModelLike
 from dsge._api.simulated import keeps_label
 from dsge._api.statics.setting import (
@@ -22,7 +22,7 @@ from dsge._api.statics.setting import (
     takes_parameters,
 )
 from dsge._output.result import Result
-from dsge.errors import DsgeError, listing, warn
+from dsge.errors import DsgeError, SteadyStateError, listing, warn
 from dsge.estimation.model_draws import check_size
 from dsge.estimation.workers import Scheduler
 from dsge.models.causes import Cause
@@ -34,6 +34,7 @@ from dsge.solvers.arrays import Floats, Indices, all_finite
 
 _MOST_POINTS = 250_000
 _POINTS_PER_TASK = 100
+_Groups = Mapping[str, list[str]]
 
 
 @keeps_label
@@ -44,6 +45,7 @@ def sweep(
     /,
     *,
     grid: bool = False,
+    together: bool = False,
     hold: str = "parameters",
     variables: Names = None,
     dynamics: bool = True,
@@ -64,6 +66,8 @@ def sweep(
         model: A model, its file, or the name of a shipped one.
         values: Each parameter's values, as an alternative to keywords.
         grid: Move two parameters together, through every pair of their values.
+        together: Give all members of an indexed parameter each value at once, rather than move
+            them one at a time.
         hold: "parameters" keeps calibrated parameters at their baseline values; "targets"
             calibrates them again at each point. Derived parameters always follow.
         variables: What to report; by default all variables and the parameters that follow.
@@ -75,17 +79,27 @@ def sweep(
         jobs: The number of cores; by default all.
         scheduler: A Dask scheduler's address, or a `distributed.Client`, to do the work on.
     """
-    axes = {name: _axis(given, name) for name, given in merged(values, parameters).items()}
-    if not axes:
+    given = {name: _axis(numbers, name) for name, numbers in merged(values, parameters).items()}
+    if not given:
         raise DsgeError("Name a parameter and its values: sweep(model, beta=[0.97, 0.98, 0.99]).")
-    if grid and len(axes) != 2:
-        raise DsgeError(f"A grid takes two parameters, not {len(axes)}.")
     setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
+    axes, groups = dict[str, Floats](), setting.groups(list(given), together)
+    for name, axis in given.items():
+        axes |= dict.fromkeys([name] if together else setting.sets.expand(name), axis)
+    if grid and len(axes) != 2:
+        advice = " To move an indexed one as a whole, add --together." * (len(given) == 2)
+        raise DsgeError(f"A grid takes two parameters, not {len(axes)}.{advice}")
     parts = [axes] if grid else [{name: axis} for name, axis in axes.items()]
-    experiments = [setting.experiment(list(part)) for part in parts]
+    experiments = [_tied(setting.experiment, part, groups) for part in parts]
+    if not all(all_finite(experiment.starts).all() for experiment in experiments):
+        raise SteadyStateError(
+            f"No steady state was found with all members of {listing(axes)} at their mean, where "
+            "the sweep starts. Give them a common value that has one, with --set."
+        )
+    moved = [member for members in groups.values() for member in members]
     followers = [name for experiment in experiments for name in experiment.followers()]
-    outcomes = setting.outcomes(variables, [*axes, *followers])
-    if len(parts) == 1 and not (outcomes := [name for name in outcomes if name not in axes]):
+    outcomes = setting.outcomes(variables, [*moved, *followers])
+    if len(parts) == 1 and not (outcomes := [name for name in outcomes if name not in moved]):
         raise DsgeError("Choose a variable other than the parameter that moves.")
     _check_size(setting, parts, len(outcomes))
     tables = [
@@ -95,22 +109,35 @@ def sweep(
     table = _side_by_side(tables, axes)
     bands = None
     if setting.matched:
-        bands = _side_by_side([_bands(setting, part, outcomes) for part in parts], axes)
+        bands = _side_by_side([_bands(setting, part, groups, outcomes) for part in parts], axes)
     points = [
         {**point, "swept parameters": list(part)}
         for part, one in zip(parts, tables, strict=True)
         for point in one.drop(columns=[*part], errors="ignore").reset_index().to_dict("records")
     ]
-    own = {name: setting.model.parameters[name] for name in axes}
+    own = {name: _common(setting.model.parameters, groups[name]) for name in axes}
+    notes = [f"All members of {name} take each value." for name in axes if len(groups[name]) > 1]
     return setting.result(
         f"Steady state over {listing(axes)}",
         {"sweep": table},
         bands,
-        moved=list(axes),
-        notes=[note for one in tables for note in _marks(one)],
+        moved=moved,
+        notes=[*notes, *(note for one in tables for note in _marks(one))],
         draw=setting.figure("statics.draw_sweep", outcomes, variables, table, bands, own, grid),
         record={"points": points},
     )
+
+
+def _tied(
+    moving: Callable[[Sequence[str]], Experiment], names: Collection[str], groups: _Groups
+) -> Experiment:
+    members = [member for name in names for member in groups[name]]
+    return moving(members).tied({name: len(groups[name]) for name in names})
+
+
+def _common(values: Mapping[str, float], members: list[str]) -> float:
+    """The members' one value, or NaN if they differ, which puts the baseline off the curve."""
+    return values[members[0]] if len({values[member] for member in members}) == 1 else math.nan
 
 
 def _axis(given: ArrayLike, name: str) -> Floats:
@@ -170,10 +197,12 @@ def _table(
     return table
 
 
-def _bands(setting: Setting, axes: Mapping[str, Floats], outcomes: list[str]) -> pd.DataFrame:
+def _bands(
+    setting: Setting, axes: Mapping[str, Floats], groups: _Groups, outcomes: list[str]
+) -> pd.DataFrame:
     ordered, places = _ascending(axes)
     samples = curves.over_economies(
-        setting.over_draws(list(axes)), ordered, outcomes, setting.draws.spread
+        _tied(setting.over_draws, axes, groups), ordered, outcomes, setting.draws.spread
     )
     flat = samples.reshape(len(samples), -1, len(outcomes))
     return setting.bands(flat[:, places], _index(axes), outcomes)
@@ -207,6 +236,7 @@ def elasticities(
     model: ModelLike,
     parameters: Names = None,
     *,
+    together: bool = False,
     variables: Names = None,
     hold: str = "parameters",
     run: RunLike = None,
@@ -224,6 +254,8 @@ def elasticities(
     Args:
         model: A model, its file, or the name of a shipped one.
         parameters: The parameters to move; by default all but those that meet held targets.
+        together: Move all members of an indexed parameter at once, rather than one at a time:
+            by the same percentage for the elasticity, and by the same amount for the others.
         variables: What to report; by default all variables and definitions.
         hold: "parameters" or "targets", as in `sweep`.
         run: A `Fit` or the folder of a run, for credible bands, as in `sweep`.
@@ -235,14 +267,15 @@ def elasticities(
     setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
     source = setting.model._baseline.source
     following = setting.draws.system.calibrated if hold == "targets" else []
-    names = chosen(parameters, setting.model.parameters, "a parameter")
-    names = names if parameters else [name for name in names if name not in following]
+    groups = setting.groups(parameters, together)
+    groups = {name: group for name, group in groups.items() if parameters or name not in following}
+    names, members = list(groups), list(groups.values())
     outcomes, index = setting.outcomes(variables, following), pd.Index(names, name="parameter")
-    own = sensitivities(setting.experiment, names, outcomes, in_turn)
+    own = sensitivities(setting.experiment, members, outcomes, in_turn)
     tables = {key: pd.DataFrame(values[0], index, outcomes) for key, values in own.items()}
     bands = None
     if setting.matched:
-        drawn = sensitivities(setting.over_draws, names, outcomes, setting.draws.spread)
+        drawn = sensitivities(setting.over_draws, members, outcomes, setting.draws.spread)
         bands = setting.bands(drawn["elasticities"], index, outcomes)
     if stale := [name for name in names if source.evaluated_once.get(name)]:
         warn(
@@ -256,20 +289,21 @@ def elasticities(
         tables,
         bands,
         moved=[],
-        notes=_notes(setting, tables),
+        notes=_notes(setting, tables, groups),
         draw=setting.figure("statics.draw_elasticities", outcomes, variables, main, bands),
         record={key: table.to_dict() for key, table in tables.items()},
         hidden=list(tables)[1:],
     )
 
 
-def _notes(setting: Setting, tables: dict[str, pd.DataFrame]) -> list[str]:
+def _notes(setting: Setting, tables: dict[str, pd.DataFrame], groups: _Groups) -> list[str]:
     slopes, values = tables["derivatives"], {**setting.model.parameters}
+    values |= {name: _common(values, members) for name, members in groups.items()}
     values.update(setting.model._baseline.steady_state)
     idle = slopes.index[(slopes == 0).all(axis=1)]
     zeros = [name for name in (*slopes.index.difference(idle), *slopes) if values[name] == 0]
     free = setting.experiment([]).family.system.free
-    derived = [name for name in slopes.index if name not in free]
+    derived = [name for members in groups.values() for name in members if name not in free]
     remarks = {
         "Without effect": idle,
         "Zero at the baseline, so see the derivatives instead": zeros,

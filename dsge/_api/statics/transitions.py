@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dsge._api.arguments import Names, chosen, merged
+from dsge._api.arguments import Names, by_member, chosen, merged
 from dsge._api.model import Model, ModelLike
 from dsge._api.simulated import keeps_label
 from dsge._api.statics.setting import (
@@ -25,6 +26,7 @@ from dsge._output.result import Result
 from dsge.errors import DsgeError, count, listing, warn
 from dsge.estimation.model_draws import check_size
 from dsge.estimation.workers import Scheduler
+from dsge.models.language.indices import IndexSets
 from dsge.models.statics.transitions import Plan, Transition, path_of_draw, transition_path
 from dsge.solvers.arrays import Floats
 
@@ -81,8 +83,8 @@ def transition(
         scheduler: A Dask scheduler's address, or a `distributed.Client`, to do the work on.
     """
     setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
-    paths = {name: (0.0, series(x, name)) for name, x in merged(to, parameters).items()}
-    stepped = steps(by, setting.model.parameters).items()
+    paths = {name: (0.0, x) for name, x in _paths(merged(to, parameters), setting.sets).items()}
+    stepped = steps(by, setting.model.parameters, setting.sets).items()
     paths = merged(paths, {name: (c.factor, np.array([c.shift])) for name, c in stepped})
     if not (paths or shocks or initial):
         raise DsgeError("Name a change: --to NAME=VALUE, --by, --shock or --initial.")
@@ -124,6 +126,23 @@ def transition(
     )
 
 
+def _paths(given: Mapping[str, Any], sets: IndexSets) -> dict[str, Floats]:
+    """A list runs over periods, for all members alike. A mapping runs over members."""
+    paths = dict[str, Floats]()
+    for name, values in given.items():
+        if (indices := sets.free(name)) and hasattr(values, "items"):
+            paths |= {one: series(x, one) for one, x in by_member({name: values}, sets).items()}
+            continue
+        path, members = series(values, name), sets.expand(name)
+        if indices and len(path) == len(members) > 1:
+            raise DsgeError(
+                f"The {len(path)} values of {name} could be one a period or one a member. For "
+                f"members, name each, as in {members[0]}; for periods, give one more value."
+            )
+        paths |= dict.fromkeys(members, path)
+    return paths
+
+
 def _plan(
     model: Model,
     paths: Mapping[str, tuple[float, Floats]],
@@ -135,9 +154,10 @@ def _plan(
 ) -> Plan:
     """`paths` holds each parameter's factor, and its shifts from period `first`."""
     start = count(first, "first", most=_MOST_PERIODS) - 1
-    chosen(list(shocks), model.shocks, "a shock")
-    chosen(list(initial), model._baseline.system.variables, "a variable")
-    pulses = {name: series(values, name) for name, values in shocks.items()}
+    system = model._baseline.system
+    pulses, initial = _paths(shocks, system.index_sets), by_member(initial, system.index_sets)
+    chosen(list(pulses), system.shocks, "a shock", system.index_sets)
+    chosen(list(initial), system.variables, "a variable", system.index_sets)
     steps_given = max((len(shifts) for _, shifts in paths.values()), default=0)
     if last is not None and not paths:
         raise DsgeError(

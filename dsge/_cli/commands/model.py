@@ -15,10 +15,12 @@ from dsge._cli.inputs import (
     ModelOrRun,
 )
 from dsge._cli.options import (
+    AtOption,
     Bands,
     Format,
     FormatOption,
     Keywords,
+    KindOption,
     OverwriteOption,
     PeriodsOption,
     Print,
@@ -78,9 +80,9 @@ def check(model: GivenModel, show: Print) -> None:
 
 
 @app.command()
-def steady(model: GivenModel, show: Print) -> None:
+def steady(model: GivenModel, variables: VariablesOption = None, *, show: PrintAndPlot) -> None:
     """Print the steady state and the parameters."""
-    show(model.steady_state())
+    show(model.steady_state(variables=variables))
 
 
 @app.command()
@@ -96,13 +98,15 @@ def irf(
     shocks: ShocksOption = None,
     variables: VariablesOption = None,
     units: UnitsOption = Units.log,
+    kind: KindOption = None,
+    at: AtOption = None,
     *,
     bands: Bands,
     show: PrintAndPlot,
 ) -> None:
     """Print the responses to shocks of one standard deviation."""
     ask = _method("irf", model, bands)
-    show(ask(periods, shocks=shocks, variables=variables, units=units))
+    show(ask(periods, shocks=shocks, variables=variables, units=units), kind=kind, at=at)
 
 
 @app.command()
@@ -132,6 +136,8 @@ def variance_decomposition(
         Option("--horizon", metavar="N", help="Repeatable. [default: 1,4,8,20,40,inf]"),
     ] = None,
     variables: VariablesOption = None,
+    kind: KindOption = None,
+    at: AtOption = None,
     *,
     bands: Bands,
     show: PrintAndPlot,
@@ -141,7 +147,7 @@ def variance_decomposition(
     words = [word.strip() for text in horizons or () for word in text.split(",")]
     # What is no number stays text, for the function to refuse in its own words.
     ahead = [float(word) if word.isdecimal() or word == "inf" else word for word in words]
-    show(ask(*([ahead] if ahead else []), variables=variables))
+    show(ask(*([ahead] if ahead else []), variables=variables), kind=kind, at=at)
 
 
 @app.command()

@@ -15,6 +15,7 @@ from dsge._cli.inputs import (
 from dsge._cli.options import (
     DrawsOption,
     Keywords,
+    KindOption,
     LevelOption,
     PeriodsOption,
     PrintAndPlot,
@@ -42,6 +43,9 @@ ByOption = Annotated[
 ]
 InPointsOption = Annotated[
     Texts, _repeated("--in-points", "NAME", "Give this change in percentage points.")
+]
+TogetherOption = Annotated[
+    bool, Option("--together", help="Move an indexed parameter's members at once, not one by one.")
 ]
 
 
@@ -77,6 +81,7 @@ def sweep(
         Option(min=1, max=250_000, metavar="N", help="The number of values. [default: 41]"),
     ] = None,
     grid: Annotated[bool, Option("--grid", help="Move two parameters together.")] = False,
+    together: TogetherOption = False,
     variables: VariablesOption = None,
     dynamics: Annotated[bool, Option(help="Say where the stable solution is unique.")] = True,
     *,
@@ -93,6 +98,7 @@ def sweep(
         model,
         {name: _evenly(*limits) for name, *limits in zip(parameters, *columns, strict=True)},
         grid=grid,
+        together=together,
         variables=variables,
         dynamics=dynamics,
         **setting,
@@ -104,14 +110,16 @@ def sweep(
 def elasticities(
     model: GivenModel,
     parameters: Annotated[Texts, Argument(metavar="[PARAM]...", help="By default, all.")] = None,
+    together: TogetherOption = False,
     variables: VariablesOption = None,
+    kind: KindOption = None,
     *,
     setting: HoldAndBands,
     show: PrintAndPlot,
 ) -> None:
     """Print exact elasticities of the steady state."""
-    result = dsge.elasticities(model, parameters, variables=variables, **setting)
-    show(result)
+    result = dsge.elasticities(model, parameters, together=together, variables=variables, **setting)
+    show(result, kind=kind)
 
 
 @app.command()

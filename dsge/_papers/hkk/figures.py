@@ -12,7 +12,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from dsge._output.style import BAND_OPACITY, COLOURS, GREY, panels, shared_legend
-from dsge._plots.statics import AXIS, draw_band, draw_bars, draw_transition
+from dsge._plots.sectors import draw_bars
+from dsge._plots.statics import AXIS, draw_band, draw_transition
+from dsge._plots.variables import Naming
+from dsge.models.language.indices import IndexSets
 
 _PARAMETERS = {
     "sigma_m": "σₘ: capital for unskilled labour, manufacturing",
@@ -113,7 +116,9 @@ def wage_split(table: pd.DataFrame) -> Figure:
 
 
 def transition(tables: Mapping[str, pd.DataFrame]) -> Figure:
-    figure = draw_transition(tables, None, list(tables["changes"]), _TITLES, 0.9)
+    figure = draw_transition(
+        tables, None, list(tables["changes"]), Naming(_TITLES, IndexSets()), 0.9
+    )
     for axes in figure.axes:
         axes.set_xlabel("Quarter")
     return figure

@@ -279,10 +279,10 @@ class KorvFit(TechnologyFit):
 
         return inference_data(self._groups())
 
-    def save(self, path: str | os.PathLike[str]) -> Path:
+    def save(self, path: str | os.PathLike[str], **options: Any) -> Path:
         """As for any result; a "gibbs" fit also writes its draws for ArviZ to a ".nc" file."""
         if Path(path).suffix.lower() != ".nc":
-            return super().save(path)
+            return super().save(path, **options)
         from dsge.estimation.inference_data import write
 
         write(Path(path), self._groups())
