@@ -13,6 +13,18 @@ import pandas as pd
 
 from dsge.data.origin import COLUMN
 
+GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
+        re.findall(
+            r"\w+",
+            "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho "
+            "sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi "
+            "Omega",
+        ),
+        strict=True,
+    )
+)
 _LATEX_SPECIALS = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -30,19 +42,7 @@ _LATEX_SPECIALS = {
     "×": r"$\times$",
     "≤": r"$\le$",
     "≥": r"$\ge$",
-    **{
-        letter: f"$\\{name}$"
-        for letter, name in zip(
-            "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-            re.findall(
-                r"\w+",
-                "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi "
-                "rho sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma "
-                "Phi Psi Omega",
-            ),
-            strict=True,
-        )
-    },
+    **{letter: f"$\\{name}$" for letter, name in GREEK.items()},
 }
 
 

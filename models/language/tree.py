@@ -5,7 +5,7 @@ Here too are the edits from tree to tree, and the way back to text.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Container, Iterator, Mapping
+from collections.abc import Callable, Collection, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 
@@ -72,6 +72,8 @@ class Chain:
 Expression = Number | Name | Text | Call | Negate | Chain
 Rule = Callable[[Expression], Expression]
 
+TUPLE = "()"  # the name of the call that `(n, 0, 3)` is. No text parses to this name.
+
 PRECEDENCE = {
     **dict.fromkeys(("==", "!="), 0),
     **dict.fromkeys(("<", "<=", ">", ">="), 1),
@@ -84,6 +86,12 @@ _SIGN, _ATOM = 4, 6  # the precedence of a leading minus, and of what needs no b
 
 def binary(left: Expression, operator: str, right: Expression) -> Chain:
     return Chain((left, right), (operator,))
+
+
+def joined(operator: str, operands: Sequence[Expression]) -> Expression:
+    """The sum or the product of one operand or more."""
+    first, *rest = operands
+    return Chain((first, *rest), (operator,) * len(rest)) if rest else first
 
 
 def children(expression: Expression) -> tuple[Expression, ...]:
@@ -187,7 +195,7 @@ def as_text(expression: Expression, timed: Collection[str] = ()) -> str:
 
     def bracketed(part: Expression, weakest: int) -> str:
         text = as_text(part, timed)
-        return text if _binding(part) >= weakest else f"({text})"
+        return text if binding(part) >= weakest else f"({text})"
 
     match expression:
         case Number(value):
@@ -201,7 +209,7 @@ def as_text(expression: Expression, timed: Collection[str] = ()) -> str:
         case Call(name, arguments, options):
             parts = [as_text(argument, timed) for argument in arguments]
             parts += [f"{key}={as_text(value, timed)}" for key, value in options]
-            return f"{name}({', '.join(parts)})"
+            return f"{name.removeprefix(TUPLE)}({', '.join(parts)})"
         case Negate(operand):
             return "-" + bracketed(operand, _SIGN + 1)
         case Chain(operands, operators):
@@ -209,12 +217,12 @@ def as_text(expression: Expression, timed: Collection[str] = ()) -> str:
             gap = " " if level <= PRECEDENCE["+"] else ""
             text = bracketed(operands[0], level + (operators[0] not in "+-*/"))
             for operator, operand in zip(operators, operands[1:], strict=True):
-                weakest = _SIGN + 1 if _binding(operand) == _SIGN else 0
+                weakest = _SIGN + 1 if binding(operand) == _SIGN else 0
                 text += f"{gap}{operator}{gap}{bracketed(operand, max(level + 1, weakest))}"
             return text
 
 
-def _binding(expression: Expression) -> int:
+def binding(expression: Expression) -> int:
     match expression:
         case Chain(_, operators):
             return PRECEDENCE[operators[0]]

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import dsge
 from dsge import ModelError
 from dsge.models.dynamics.linearization import linearization_of
+from dsge.models.language.formulas import Notation
 from dsge.models.language.graph import ZERO, Graph, gradient
 from dsge.models.language.lowering import Scope, number_from_text
-from dsge.models.language.sympy_objects import _built
 from dsge.models.language.syntax import parse
 from dsge.models.language.tree import Name, Negate, Number, Place, as_text, binary
 from dsge.solvers.program_kernel import run
@@ -94,7 +94,7 @@ def test_mistakes_are_explained(text, message):
 )
 def test_derivatives_equal_sympys(text):
     real = {sympy.Symbol(name): sympy.Symbol(name, real=True) for name in "xy"}
-    formula = _built(parse(text, HERE), set()).subs(real)
+    formula = Notation(set()).of(parse(text, HERE)).subs(real)
     point = dict(zip(real.values(), (0.4, 1.7), strict=True))
     expected = [float(f.subs(point)) for f in (formula, *map(formula.diff, real.values()))]
     np.testing.assert_allclose(value_and_slopes(text, x=0.4, y=1.7), expected, rtol=1e-13)
