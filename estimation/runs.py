@@ -17,7 +17,7 @@ import math
 import platform
 import zipfile
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from importlib import metadata
@@ -188,9 +188,18 @@ class RunWriter:
 
 @contextmanager
 def writing(
-    folder: Path, inputs: RunInputs, *, resume: bool, overwrite: bool, derived: Sequence[str] = ()
+    folder: Path,
+    inputs: RunInputs,
+    *,
+    resume: bool,
+    overwrite: bool,
+    derived: Sequence[str] = (),
+    same_posterior: Callable[[Path], bool] = lambda file: False,
 ) -> Iterator[RunWriter]:
-    """Claim `folder`. The system releases the lock however the process ends."""
+    """Claim `folder`. The system releases the lock however the process ends.
+
+    Another release may write the same model in other words: `same_posterior` judges such a file.
+    """
     if resume and overwrite:
         raise EstimationError("--resume keeps a run and --overwrite discards it. Choose one.")
     if folder.is_file():
@@ -212,7 +221,7 @@ def writing(
         if not is_run:
             _check_foreign_files(folder, derived, overwrite)
         elif resume:
-            _check_same_run(folder, inputs)
+            _check_same_run(folder, inputs, same_posterior)
         elif not overwrite:
             raise EstimationError(
                 f"{folder} already holds a run. Continue it with --resume, replace it with "
@@ -238,8 +247,17 @@ def _check_foreign_files(folder: Path, derived: Sequence[str], overwrite: bool) 
         )
 
 
-def _check_same_run(folder: Path, inputs: RunInputs) -> None:
+def _check_same_run(
+    folder: Path, inputs: RunInputs, same_posterior: Callable[[Path], bool]
+) -> None:
     saved, given = _read_manifest(folder), inputs.provenance()
+    if (
+        saved["versions"].get("dsge") != __version__
+        and saved["model_sha256"] != given["model_sha256"]
+    ):
+        _unchanged(folder / MODEL, saved["model_sha256"])
+        if saved["parameters"] == inputs.names and same_posterior(folder / MODEL):
+            saved["model_sha256"] = given["model_sha256"]
     changes = [
         f"the {what} (compare {folder / name})"
         for what, name in (("model", MODEL), ("data", DATA))

@@ -138,7 +138,6 @@ priors:
 labels:
   gdp: GDP
   tfp: Aggregate productivity
-  z_j: Long-run productivity
   e_j: Productivity
   e_all: Productivity, all sectors
   dy_j: Output growth

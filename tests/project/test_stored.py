@@ -37,3 +37,18 @@ def test_a_run_of_format_1_can_be_extended(tmp_path):
     settings = {"chains": 2, "walkers": 16, "r_hat": 1.05, "jobs": 1}
     new = dsge.estimate(old.model, old.data, out=tmp_path / "run", resume=True, ess=600, **settings)
     assert new.converged and len(new.draws()) > len(old.draws())
+
+
+def test_an_old_run_goes_on_with_its_model_in_other_words_but_not_with_another(tmp_path):
+    """A shipped model's text may change between releases, as when it gains indices."""
+    folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
+    old = dsge.load_run(folder)
+    settings = {"chains": 2, "walkers": 16, "r_hat": 1.05, "jobs": 1, "ess": 600, "resume": True}
+    saved = str(FORMAT_1 / "run" / "model.yaml")
+    other = dsge.Model(extends=saved, priors={"rho": "beta(mean=0.5, sd=0.11)"})
+    with pytest.raises(dsge.EstimationError, match=r"the model .* changed"):
+        dsge.estimate(other, old.data, out=folder, **settings)
+    reworded = dsge.Model(extends=saved, indices={"j": ["m", "n"]}, parameters={"idle_j": 1})
+    with pytest.warns(dsge.DsgeWarning, match="another version of dsge"):
+        dsge.estimate(reworded, old.data, out=folder, **settings)
+    assert len(dsge.load_run(folder).draws()) > len(old.draws())

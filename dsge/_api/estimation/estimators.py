@@ -1,6 +1,7 @@
 """Sampling the posterior, and finding its mode or the maximum of the likelihood."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from dsge._api.estimation.density import posterior_of, priors_of
 from dsge._api.estimation.fit import Fit, modes_note, sample_note
-from dsge._api.model import Model, as_model
+from dsge._api.model import Model, as_model, load
 from dsge._api.simulated import keeps_label
 from dsge._files import write_atomically
 from dsge._output.progress import progress_bar
@@ -119,8 +120,14 @@ def estimate(
         fit = Fit(model, _run(posterior, inputs, None, progress, jobs, scheduler))
     else:
         folder = Path(out).expanduser()
+        same = partial(_same_posterior, posterior, inputs)
         with writing(
-            folder, inputs, resume=resume, overwrite=overwrite, derived=_DERIVED
+            folder,
+            inputs,
+            resume=resume,
+            overwrite=overwrite,
+            derived=_DERIVED,
+            same_posterior=same,
         ) as writer:
             fit = Fit(model, _run(posterior, inputs, writer, progress, jobs, scheduler))
             _write_tables_and_plots(folder, fit)
@@ -203,6 +210,18 @@ def find_mode(
         shown=["estimates", "fit"],
         sets=model._baseline.system.index_sets,
     )
+
+
+def _same_posterior(posterior: Posterior, inputs: RunInputs, file: Path) -> bool:
+    """Whether the model in `file` has this density too, at the start and at draws near it."""
+    model, settings = load(file), inputs.settings
+    if model.observables != list(inputs.data):
+        return False
+    other = posterior_of(model, priors_of(model), inputs.data, settings.presample, settings.diffuse)
+    far = posterior.priors.sample(np.random.default_rng(0), 32)
+    points = posterior.start + np.linspace(0, 0.5, len(far))[:, None] * (far - posterior.start)
+    heights = posterior(points)
+    return bool(np.isfinite(heights).any() and np.allclose(other(points), heights, 1e-8, 1e-6))
 
 
 def _run(
