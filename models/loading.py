@@ -9,6 +9,7 @@ from pathlib import Path
 from dsge._files import read_text
 from dsge.errors import ModelError, listing, suggestion
 from dsge.models.language import limits
+from dsge.models.language.agents import with_conditions
 from dsge.models.language.expansion import expanded
 from dsge.models.language.indices import IndexSets
 from dsge.models.language.source import ModelSource, with_known_labels
@@ -41,7 +42,7 @@ def source_from(root: YamlNode) -> ModelSource:
 
 def plain(source: ModelSource) -> ModelSource:
     """The model in plain names and equations, once all its files are read."""
-    return with_known_labels(expanded(source))
+    return with_known_labels(with_conditions(expanded(source)))
 
 
 def _load(

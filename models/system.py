@@ -208,6 +208,8 @@ def _check_counts(source: ModelSource, graph: Graph, equations: list[Node]) -> N
     used = {s.name for s in symbols_of(graph, equations).values() if s.kind == "variable"}
     unused = [name for name in source.variables if name not in used]
     counts = f"{len(source.variables)} variables and {len(equations)} equations"
+    if source.derivation:
+        counts += source.derivation.tally()
     if unused:
         raise ModelError(
             f"{source.variables[unused[0]]}: no equation uses {listing(unused)} (the model has "

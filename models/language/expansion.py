@@ -13,7 +13,7 @@ from typing import Any
 from dsge.errors import ModelError, listing, warn
 from dsge.models.language import limits
 from dsge.models.language.indices import Binding, IndexSets, as_member, in_words
-from dsge.models.language.source import BY_LABEL, IN_ORDER, Entry, Equation, ModelSource
+from dsge.models.language.source import BY_LABEL, IN_ORDER, Agent, Entry, Equation, ModelSource
 from dsge.models.language.syntax import NAME
 from dsge.models.language.tables import Tables
 from dsge.models.language.tree import (
@@ -35,6 +35,7 @@ _MAPPINGS = (
     *("parameters", "shocks", "correlations", "definitions", "steady_state", "guess", "priors"),
     *("observables", "observable_trends", "measurement_errors", "data"),
     *("equations", "static_equations", "calibration", "variables", "predetermined", "levels"),
+    "trends",
 )
 _LISTED = re.compile(r"(\w+(?:, *\w+)+) for (\w+)")
 _OVER = {"sum": "+", "Sum": "+", "prod": "*", "Product": "*"}
@@ -51,6 +52,7 @@ def expanded(source: ModelSource) -> ModelSource:
     _check_members(source, sets)
     writer = Expander(source, sets, tables)
     written: dict[str, Any] = {key: writer.entries(getattr(source, key), key) for key in _MAPPINGS}
+    written["agents"] = writer.agents()
     writer.check_symmetry()
     labels, places = writer.labels()
     plain = replace(source, **written, labels=labels, label_places=places)
@@ -95,6 +97,25 @@ class Expander:
         places = {name: getattr(item, "place", item) for name, item in entries.items()}
         claims = self.claims(places, key, within)
         return {claim.name: self._item(entries[claim.pattern], claim) for claim in claims}
+
+    def agents(self) -> dict[str, Agent]:
+        """A member's own entry that is not a whole problem amends its family's."""
+        agents, plain = self._source.agents, dict[str, Agent]()
+        wholes = {name: agent.place for name, agent in agents.items() if agent.is_whole}
+        families = {claim.name: claim for claim in self.claims(wholes, "families")}
+        for claim in self.claims({name: agent.place for name, agent in agents.items()}, "agents"):
+            own = self._agent(claim)
+            family = None if own.is_whole else families.get(claim.name)
+            plain[str(claim.name)] = own.over(self._agent(family) if family else None)
+        return plain
+
+    def _agent(self, claim: Claim) -> Agent:
+        agent, binding = self._source.agents[str(claim.pattern)], claim.binding
+        given = {"objective": agent.objective, "discount": agent.discount}
+        parts = self.entries({key: entry for key, entry in given.items() if entry}, "", binding)
+        for key in ("choices", "constraints", "dropped"):
+            parts[key] = self.entries(getattr(agent, key), key, binding)
+        return replace(agent, place=member_place(agent.place, binding), **parts)
 
     def check_symmetry(self) -> None:
         """A matrix of correlations gives each pair twice."""

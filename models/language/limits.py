@@ -8,6 +8,7 @@ YAML_ITEMS = 100_000  # names and values, each 50 characters of a long one count
 EXTENDS_DEPTH = 20
 MEMBERS = 100_000  # plain names that one indexed name stands for
 EXPANDED_PARTS = 3_000_000  # names, numbers and operations, with indices written out
+DERIVED_PARTS = 200_000  # and in one side of a derived or detrended equation
 LEAD_OR_LAG = 200
 VARIABLES = 2_000
 LINEAR_SYSTEM = 3_000  # variables, with those that carry long leads and lags

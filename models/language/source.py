@@ -21,6 +21,12 @@ SETTINGS: dict[str, tuple[Callable[[float], bool], str]] = {
     "prior_truncation": (lambda x: 0 <= x < 0.5, "must be at least 0 and below 0.5"),
 }
 
+# The fields of a source that change with the values of its parameters, beside its targets.
+_FOLLOW_VALUES = (
+    *("parameters", "shocks", "correlations", "measurement_errors", "steady_state", "guess"),
+    "priors",
+)
+
 # A list, as the arguments of a call, and a mapping, as its options. No text parses to these names.
 IN_ORDER, BY_LABEL = "[]", "{}"
 
@@ -52,6 +58,65 @@ class TableFile:
 
 
 @dataclass(frozen=True)
+class Agent:
+    """A problem. `choices` holds each name as it was written, and `constraints` go by multiplier.
+
+    One that is not whole amends another, from which it takes the constraints `dropped`.
+    """
+
+    place: Place
+    objective: Entry | None = None
+    minimizes: bool = False
+    discount: Entry | None = None
+    choices: Mapping[str, Entry] = field(default_factory=dict)
+    constraints: Mapping[str, Equation] = field(default_factory=dict)
+    dropped: Mapping[str, Place] = field(default_factory=dict)
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.objective and self.choices)
+
+    def over(self, base: Agent | None) -> Agent:
+        """This problem, with what it lacks taken from `base`."""
+        if base is None or self.is_whole:
+            return self
+        kept = {key: e for key, e in base.constraints.items() if key not in self.dropped}
+        gone = {key: place for key, place in self.dropped.items() if key not in base.constraints}
+        return Agent(
+            self.place,
+            self.objective or base.objective,
+            self.minimizes if self.objective else base.minimizes,
+            self.discount or base.discount,
+            self.choices or base.choices,
+            {**kept, **self.constraints},
+            {**base.dropped, **gone},
+        )
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """What the passes for agents and trends did, for results to show.
+
+    `stated` is the model before them, and `conditions` are each agent's equations, trends and all.
+    """
+
+    stated: ModelSource
+    conditions: Mapping[str, Mapping[str, Equation]] = field(default_factory=dict)
+
+    def tally(self) -> str:
+        """To follow a count of all variables and equations."""
+        if not (agents := self.stated.agents.values()):
+            return ""
+        total = sum(map(len, self.conditions.values()))
+        choices = sum(len(agent.choices) for agent in agents)
+        constraints = sum(len(agent.constraints) for agent in agents)
+        return (
+            f", of which {total} come from agents ({choices} first-order conditions and "
+            f"{constraints} constraints, whose multipliers count among the variables)"
+        )
+
+
+@dataclass(frozen=True)
 class ModelSource:
     """What a model file says: its keys, as expression trees that know their file and line.
 
@@ -65,6 +130,8 @@ class ModelSource:
     parameter to those whose values a Dynare file computed from it, and that do not follow it.
     `stable_radius` is the modulus below which a root is stable, if the file sets one, and
     `prior_truncation` the probability that is cut from each tail of every prior.
+
+    `derivation` is there if agents or trends were worked out.
 
     The fields from `indices` on are for `loading.plain`, whose passes use them up. `removed` holds
     each `name: ~` by its key and name, and whether an entry had just that name. `folders` are those
@@ -97,7 +164,10 @@ class ModelSource:
     stable_radius: float | None = None
     prior_truncation: float = 0.0
     index_sets: IndexSets = IndexSets()
+    derivation: Derivation | None = None
     indices: Mapping[str, Entry] = field(default_factory=dict)
+    agents: Mapping[str, Agent] = field(default_factory=dict)
+    trends: Mapping[str, Entry] = field(default_factory=dict)
     tables: Mapping[str, TableFile] = field(default_factory=dict)
     removed: Mapping[tuple[str, str | tuple[str, str]], tuple[Place, bool]] = field(
         default_factory=dict
@@ -108,7 +178,19 @@ class ModelSource:
     @property
     def timed(self) -> set[str]:
         """The names that take leads and lags."""
-        return {*self.variables, *self.shocks, *self.definitions}
+        multipliers = (name for agent in self.agents.values() for name in agent.constraints)
+        return {*self.variables, *self.shocks, *self.definitions, *self.trends, *multipliers}
+
+    def as_stated(self) -> ModelSource:
+        """The model at its present values, with its agents and trends as they were written."""
+        if self.derivation is None:
+            return self
+        stated = self.derivation.stated
+        return replace(
+            stated,
+            **{key: getattr(self, key) for key in _FOLLOW_VALUES},
+            calibration={name: stated.calibration[name] for name in self.calibration},
+        )
 
     def sizes(self) -> dict[str, Entry]:
         """The standard deviations and correlations, under the names of their parameters."""

@@ -13,16 +13,27 @@ from dsge.models.language.source import (
     BY_LABEL,
     IN_ORDER,
     SETTINGS,
+    Agent,
     Entry,
     Equation,
     ModelSource,
     TableFile,
 )
 from dsge.models.language.syntax import parse, parse_equation
-from dsge.models.language.tree import Call, Expression, Name, Place, Text, as_text
+from dsge.models.language.tree import (
+    Call,
+    Chain,
+    Expression,
+    Name,
+    Place,
+    Text,
+    as_text,
+    whole_number,
+)
 from dsge.models.language.yaml_nodes import YamlNode
 
 FORMAT = 2  # which added keys to format 1, and changed nothing in it
+_AGENT_KEYS = ("maximize", "minimize", "discount", "choose", "subject_to")
 _TABLE_KEYS = ("file", "sheet", "decimal", "encoding")
 
 # What messages call one entry of each key.
@@ -46,7 +57,7 @@ EQUATION_KEYS = {
 NAME_KEYS = ("variables", "predetermined", "levels")
 KEYS = (
     *("format", "name", "description", "extends", "linear", "correlations", "evaluated_once"),
-    *("labels", "indices", "tables"),
+    *("labels", "indices", "tables", "agents"),
     *EXPRESSION_KEYS,
     *EQUATION_KEYS,
     *NAME_KEYS,
@@ -54,7 +65,8 @@ KEYS = (
 )
 _WRITING_ORDER = (
     *("parameters", "variables", "predetermined", "levels", "shocks", "correlations"),
-    *("definitions", "equations", "static_equations", "steady_state", "guess", "calibration"),
+    *("trends", "definitions", "agents", "equations", "static_equations"),
+    *("steady_state", "guess", "calibration"),
     *("observables", "observable_trends", "measurement_errors", "priors", "data"),
     "evaluated_once",
 )
@@ -129,6 +141,8 @@ class _KeyReader:
             return {key: self._correlations(node, base)}
         if key == "indices":
             return {key: {**base.indices, **self._indices(node)}}
+        if key == "agents":
+            return {key: self._agents(node, base)}
         if key == "tables":
             files = self.mapping(node, key).items()
             return {key: {**base.tables, **{name: self._table(name, item) for name, item in files}}}
@@ -210,6 +224,61 @@ class _KeyReader:
             given = ((label, item) for label, item in node.value.items() if item.value is not None)
             return Call(BY_LABEL, (), tuple((k, self._value(v, name, place)) for k, v in given))
         return parse(self.text(node, name), place)
+
+    def _agents(self, node: YamlNode, base: ModelSource) -> dict[str, Agent]:
+        agents = dict(base.agents)
+        for name, item in self.mapping(node, "agents").items():
+            place = self.place(item, f"agent '{name}'")
+            if item.value is None and (name in agents or self.indexed):
+                self.removed["agents", name] = place, agents.pop(name, None) is not None
+            elif not isinstance(item.value, dict) or name in _AGENT_KEYS:
+                raise ModelError(
+                    f"{self.place(item)}: under 'agents' goes each agent's name, and indented "
+                    "below that 'maximize', 'discount', 'choose' and 'subject_to'."
+                )
+            else:
+                agents[name] = self._agent(item.value, place).over(agents.get(name))
+        return agents
+
+    def _agent(self, keys: dict[str, YamlNode], place: Place) -> Agent:
+        def at(node: YamlNode, part: str) -> Place:
+            return self.place(node, f"{place.subject}, {part}")
+
+        def formula(key: str, part: str) -> Entry | None:
+            if (node := given.get(key)) is None:
+                return None
+            return Entry(parse(self.text(node, key), at(node, part)), at(node, part))
+
+        for key, node in keys.items():
+            if key not in _AGENT_KEYS:
+                raise ModelError(
+                    f"{self.place(node, place.subject)}: '{key}' is not a key of an agent, which "
+                    f"has {listing(_AGENT_KEYS)}. A constraint is indented below 'subject_to'."
+                )
+        given = {key: node for key, node in keys.items() if node.value is not None}
+        if {"maximize", "minimize"} <= given.keys():
+            raise ModelError(f"{place}: an agent has one objective. Remove 'minimize'.")
+        choices: dict[str, Entry] = {}
+        for item in given["choose"].as_list() if "choose" in given else ():
+            for text in re.findall(r"[^\s,(]+(?:\([^)]*\))?", self.text(item, "choose")):
+                choice = Entry(parse(text, at(item, "choices")), at(item, "choices"))
+                self._add(choices, _chosen_name(choice), choice, item)
+        constraints, dropped = dict[str, Equation](), dict[str, Place]()
+        listed = given["subject_to"].as_list() if "subject_to" in given else []
+        if unnamed := [item for item in listed if not isinstance(item.value, dict)]:
+            raise ModelError(
+                f"{at(unnamed[0], 'constraints')}: name each one's multiplier before a colon, as "
+                "in 'lam: c = w*h'."
+            )
+        for key, item in self.mapping(given.get("subject_to"), "subject_to").items():
+            where = at(item, f"constraint '{key}'")
+            if item.value is None:
+                dropped[key] = where
+            else:
+                constraints[key] = _constraint(self.text(item, key), where)
+        objective = formula("maximize", "objective") or formula("minimize", "objective")
+        discount = formula("discount", "discount")
+        return Agent(place, objective, "minimize" in given, discount, choices, constraints, dropped)
 
     def _indices(self, node: YamlNode) -> dict[str, Entry]:
         """Each index's `rows(...)`, or its members with their titles."""
@@ -309,9 +378,32 @@ def equation(text: str, place: Place) -> Equation:
     return Equation(left, right, place)
 
 
+def _constraint(text: str, place: Place) -> Equation:
+    if not re.search("[≤≥]", text):
+        left, right = parse_equation(text, place)
+        if right or not (isinstance(left, Chain) and left.operators[0][0] in "<>"):
+            return equation(text, place)
+    raise ModelError(
+        f"{place}: a constraint cannot be an inequality. If it always binds, as a budget does, "
+        "write it with '=': spending = income."
+    )
+
+
+def _chosen_name(choice: Entry) -> str:
+    match choice.expression:
+        case Name(name):
+            return name
+        case Call(name, (shift,), ()) if whole_number(shift) is not None:
+            return name
+    raise ModelError(f"{choice.place}: list variables, and not {as_text(choice.expression)}.")
+
+
 def to_yaml(source: ModelSource) -> str:
-    """A plain model as one file, which needs no other, in the earliest format that can hold it."""
-    lines = [f"format: {FORMAT if source.index_sets.members else 1}"]
+    """A model as one file, which needs no other, in the earliest format that can hold it."""
+    source = source.as_stated()
+    lines = [
+        f"format: {FORMAT if source.index_sets.members or source.agents or source.trends else 1}"
+    ]
     lines += [
         f"{key}: {_quoted(getattr(source, key))}"
         for key in ("name", "description")
@@ -339,6 +431,9 @@ def _section(source: ModelSource, key: str) -> list[str]:
         }
     elif key in NAME_KEYS:
         return [f"{key}: [{', '.join(map(_quoted, entries))}]"]
+    elif key == "agents":
+        timed = source.timed
+        return ["agents:", *(line for pair in entries.items() for line in _problem(*pair, timed))]
     elif key == "evaluated_once":
         rows = {name: f"[{', '.join(map(_quoted, names))}]" for name, names in entries.items()}
     else:
@@ -349,6 +444,22 @@ def _section(source: ModelSource, key: str) -> list[str]:
     names = (name if isinstance(name, str) else ", ".join(name) for name in rows)
     pairs = zip(map(_quoted, names), rows.values(), strict=True)
     return [f"{key}:", *(f"  {name}: {text}".rstrip() for name, text in pairs)]
+
+
+def _problem(name: str, agent: Agent, timed: set[str]) -> list[str]:
+    sense = "minimize" if agent.minimizes else "maximize"
+    formulas = {sense: agent.objective, "discount": agent.discount}
+    choices = (_quoted(_written(choice, timed)) for choice in agent.choices.values())
+    return [
+        f"  {_quoted(name)}:",
+        *(f"    {key}: {_quoted(_written(e, timed))}" for key, e in formulas.items() if e),
+        f"    choose: [{', '.join(choices)}]",
+        *["    subject_to:"] * bool(agent.constraints),
+        *(
+            f"      {_quoted(k)}: {_quoted(_written(e, timed))}"
+            for k, e in agent.constraints.items()
+        ),
+    ]
 
 
 def _written(entry: Entry | Equation, timed: set[str]) -> str:
