@@ -17,6 +17,7 @@ nav:
   - Tutorial: tutorial.md
   - How to:
       - Comparative statics: how-to/comparative-statics.md
+      - Work with many sectors: how-to/sectors.md
       - Before estimating: how-to/before-estimating.md
       - Estimate: how-to/estimate.md
       - After estimating: how-to/after-estimating.md

@@ -43,6 +43,7 @@ class LabelledTable:
         if not len(self._rows):
             raise DataError(f"{self.source} has no rows below its headings.")
         check_widths(grid, self._rows, np.array([self._header]), self._columns)
+        self._columns = self._labels_first()
 
     def labels(self) -> dict[str, int]:
         """The first column's labels with their rows, without a total."""
@@ -86,6 +87,27 @@ class LabelledTable:
                 raise DataError(f"{self.source} has {problem} '{label}'. {advice}")
         places = self._find_rows([(label,) for label in rows])
         return self._numbers(places, [headed[label_key(c)][0] for c in columns]).ravel().tolist()
+
+    def _labels_first(self) -> np.ndarray:
+        """The columns, led by one of text if the first holds values or pandas' row numbers."""
+        grid, columns = self._grid, self._columns
+        kinds = grid.kinds[np.ix_(self._rows, columns)]
+        (worded,) = (kinds == TEXT).all(axis=0).nonzero()
+        if not (len(worded) and (kinds[:, 0] == NUMBER).all()):
+            return columns
+        cells = [self._label(row, int(columns[0])) for row in self._rows.tolist()]
+        heading = grid.text(self._header, int(columns[0]))
+        if not heading and cells == [str(number) for number in range(len(cells))]:
+            return columns[1:]
+        # Codes such as 11 or 10.1 are labels, unless the headings name another column's.
+        headings = {label_key(self._label(self._header, column)) for column in columns.tolist()}
+        texts = [
+            label_key(self._label(row, int(columns[worded[0]]))) for row in self._rows.tolist()
+        ]
+        valued = any(re.match(r"-|0[.,]", cell) for cell in cells)
+        if valued or (headings >= set(texts) and headings.isdisjoint(map(label_key, cells))):
+            return np.concatenate([columns[worded[:1]], np.delete(columns, worded[0])])
+        return columns
 
     def _label(self, row: int, column: int) -> str:
         """A workbook holds the code 11 as the number 11.0."""

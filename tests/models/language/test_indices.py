@@ -171,6 +171,7 @@ def test_an_old_file_that_extends_a_shipped_model_keeps_its_names():
     ("sectors", "inputs"),
     [
         (SECTORS, INPUTS),
+        (",name,demand\n0,farm,10.5\n1,mill,20.25\n", "mill,farm,by\n0.4,0.1,farm\n0.3,0.2,mill\n"),
         (SECTORS, "from,Mill,Farm\nMill,0.3,0.2\nFarm,0.4,0.1\nTotal,0.7,0.3\n"),
         ("\ufeffname;demand\r\nfarm;10,5\r\nmill;20,25\r\n", INPUTS.replace(",", "\t")),
         (f"Final demand\n\n{SECTORS}\nSource: ours\n", INPUTS.replace(",", " , ")),
