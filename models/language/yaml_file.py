@@ -300,6 +300,13 @@ class _KeyReader:
         if isinstance(node.value, dict):
             return {k: "" if v.value is None else self.text(v, k) for k, v in node.value.items()}
         if not isinstance(node.value, list):
+            if ends := re.fullmatch(r"(\d{1,4}) *(?:\.\.|:) *(\d{1,4})", node.value or ""):
+                return {str(number): "" for number in range(int(ends[1]), int(ends[2]) + 1)}
+            if (node.value or " ")[0].isdigit() and "," not in str(node.value):
+                raise ModelError(
+                    f"{self.place(node, f'index {key!r}')}: list the members, or give whole "
+                    "numbers as a range, such as 1..30."
+                )
             return dict.fromkeys(self._names(node, key) if node.value else (), "")
         titles: dict[str, str] = {}
         for item in node.value:

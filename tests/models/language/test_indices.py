@@ -66,6 +66,11 @@ def test_an_indexed_model_is_the_one_written_out(processes):
     pd.testing.assert_frame_equal(processes().solve().irf().table, by_hand.solve().irf().table)
 
 
+def test_members_may_be_a_range_of_numbers(model_from):
+    model = model_from(PROCESSES.replace("[m, n, x]", "9..11"))
+    assert model.variables == ["y_9", "y_10", "y_11", "total"]
+
+
 @pytest.mark.parametrize(
     ("formula", "value"),
     [
@@ -143,6 +148,7 @@ def test_values_from_python_are_matched_by_label():
         ("sum(y_j, j)", "y_j", r"line 10.*index j is left free in y_j"),
         ("sum(y_j, j)", "sum(y_m, j)", r"line 10.*nothing in it uses"),
         ("+ e_j", "+ u_j", r"line 9.*j = m.*'u_m'"),
+        ("[m, n, x]", "3", r"line 1.*1\.\.30"),
         ("[m, n, x]", "[m, n, m]", r"line 1.*'m'"),
         ("sum(y_j, j)", 'sum((j == "z")*y_j, j)', r"line 10.*m, n and x"),
     ],
