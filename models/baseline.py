@@ -17,6 +17,7 @@ from dsge.models.language.lowering import number, symbols_of
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.tree import Number
 from dsge.models.language.yaml_file import to_yaml
+from dsge.models.loading import plain
 from dsge.models.steady.equations import statics_of
 from dsge.models.steady.family import Family
 from dsge.models.steady.finding import check_parameters, find_steady_state, undetermined
@@ -45,17 +46,24 @@ class Baseline:
         """Derived parameters follow and targets are met again, unless they are among `values`."""
         if not values:
             return self
-        self.check_settable(values)
+        self.check_settable(name for name in values if name not in self.source.counts)
         for name, value in values.items():
             if not isinstance(value, Real) or not math.isfinite(value):
                 raise ModelError(f"The value of '{name}' must be a finite number, not {value!r}.")
         source = self.source.with_values(values)
+        if source.before_counting and source.counts.keys() & values.keys():
+            return Baseline.of(plain(source.before_counting))
         system = self.system if set(values) <= set(self.system.free) else build_system(source)
         return Baseline(source, system, self.origin or self)
 
     def check_settable(self, names: Iterable[str]) -> None:
         """Refuse what is not a parameter, and warn of those that others will not follow."""
         for name in names:
+            if name in self.source.counts:
+                raise ModelError(
+                    f"'{name}' sets the limit of a sum or a product in {self.system.file}, so it "
+                    f"cannot move by degrees. Give it one value at a time, with --set {name}=..."
+                )
             if name not in self.system.parameters:
                 what = "a variable, " if name in self.system.variables else ""
                 raise ModelError(

@@ -13,6 +13,7 @@ from dsge.models.language.agents import with_conditions
 from dsge.models.language.expansion import expanded
 from dsge.models.language.indices import IndexSets
 from dsge.models.language.source import ModelSource, with_known_labels
+from dsge.models.language.spellings import spelled, uses_spellings
 from dsge.models.language.tree import Place
 from dsge.models.language.yaml_file import read_model
 from dsge.models.language.yaml_nodes import YamlNode, read_nodes
@@ -42,7 +43,8 @@ def source_from(root: YamlNode) -> ModelSource:
 
 def plain(source: ModelSource) -> ModelSource:
     """The model in plain names and equations, once all its files are read."""
-    return with_known_labels(with_conditions(expanded(source)))
+    has_spellings, source = uses_spellings(source), expanded(source)
+    return with_known_labels(with_conditions(spelled(source) if has_spellings else source))
 
 
 def _load(

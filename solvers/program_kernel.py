@@ -5,12 +5,12 @@ from numba.extending import register_jitable
 
 from dsge.solvers.arrays import Floats, Indices
 from dsge.solvers.compiling import kernel
-from dsge.solvers.operations import Op, function, slope
+from dsge.solvers.operations import Op, function, gamma, polygamma, slope, stirling
 
 _POINTS_AT_ONCE = 32
 
-register_jitable(error_model="numpy")(function)
-register_jitable(error_model="numpy")(slope)
+for _helper in (function, slope, stirling, gamma, polygamma):
+    register_jitable(error_model="numpy")(_helper)
 
 
 @kernel

@@ -83,7 +83,7 @@ class Model:
     @property
     def parameters(self) -> dict[str, float]:
         """Every parameter's value, derived and calibrated ones included. Read-only."""
-        return _Values(self._baseline.parameters)
+        return _Values({**self._baseline.parameters, **self._baseline.source.counts})
 
     @property
     def equations(self) -> dict[str, sympy.Eq]:
@@ -112,7 +112,7 @@ class Model:
 
         `variables` may name some of either. The plot ranks the members of an indexed name.
         """
-        system, parameters = self._baseline.system, self._baseline.parameters
+        system, parameters = self._baseline.system, dict(self.parameters)
         levels, sets = self._baseline.steady_state, system.index_sets
         values = {**levels, **parameters}
         names = chosen(variables, values, "a variable", sets) if variables else list(levels)

@@ -93,7 +93,7 @@ def assignments(items: list[str] | None, flag: str) -> dict[str, str]:
 
 def number(text: str, origin: str) -> float:
     """A number, or arithmetic such as 1/3. `origin` names the option in an error."""
-    from dsge.models.language.lowering import number_from_text
+    from dsge.models.language.spellings import number_from_text
 
     return number_from_text(text, origin)
 

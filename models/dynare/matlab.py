@@ -20,7 +20,8 @@ from dsge.models.dynare.keywords import words
 from dsge.models.dynare.options import OptionSetting, is_harmless
 from dsge.models.dynare.statements import NAME, QUOTED, Fragment, respelt
 from dsge.models.language import limits
-from dsge.models.language.lowering import FUNCTIONS, number
+from dsge.models.language.functions import FUNCTIONS
+from dsge.models.language.lowering import number
 from dsge.models.language.syntax import parse
 from dsge.models.language.tree import Call, Expression, Name, Number, Place, rewrite, walk
 

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from dsge.errors import ModelError
+from dsge.models.dynare.special import without_special_functions
+from dsge.models.language.functions import SYMPY_SPELLINGS
 from dsge.models.language.graph import ZERO, Node
-from dsge.models.language.lowering import SYMPY_SPELLINGS, Symbol, number
+from dsge.models.language.lowering import DERIVATIVES, Symbol, number
 from dsge.models.language.source import Entry, ModelSource, entries_in_order
 from dsge.models.language.syntax import parse
 from dsge.models.language.tree import (
@@ -69,7 +71,8 @@ def plain_source(source: ModelSource, parameters: Mapping[str, float]) -> ModelS
             nested = Call(name, (nested, argument))
         return nested
 
-    source = _without_diff(source.mapped(lambda whole: rewrite(whole, without_ces)))
+    source = source.mapped(lambda whole: rewrite(whole, without_ces))
+    source = _without_diff(without_special_functions(source, parameters))
     source = source.mapped(lambda whole: rewrite(whole, with_dynare_functions))
     return _without_lagged_expectations(source, timed)
 
@@ -108,7 +111,7 @@ def _without_diff(source: ModelSource) -> ModelSource:
     calls: dict[Expression, None] = {}
 
     def collect(whole: Expression) -> Expression:
-        parts = (p for p in walk(whole) if isinstance(p, Call) and p.name == "diff")
+        parts = (p for p in walk(whole) if isinstance(p, Call) and p.name in DERIVATIVES)
         calls.update(dict.fromkeys(part for part in parts if len(part.arguments) > 1))
         return whole
 

@@ -15,7 +15,7 @@ from itertools import accumulate, islice
 
 from dsge.errors import ModelError, suggestion
 from dsge.models.dynare.keywords import BLOCKS, COMMANDS, KEYWORDS, UNSUPPORTED
-from dsge.models.language.lowering import FUNCTIONS
+from dsge.models.language.functions import FUNCTIONS
 from dsge.models.language.syntax import parse, parse_equation
 from dsge.models.language.tree import (
     Call,

@@ -8,8 +8,9 @@ from functools import cache
 
 from dsge.errors import ModelError
 from dsge.models.language import limits
+from dsge.models.language.functions import SYMPY_SPELLINGS
 from dsge.models.language.graph import Graph
-from dsge.models.language.lowering import SYMPY_SPELLINGS, Scope, Symbol
+from dsge.models.language.lowering import DERIVATIVES, Scope, Symbol
 from dsge.models.language.source import Equation, ModelSource, entries_in_order
 from dsge.models.language.syntax import parse
 from dsge.models.language.terms import (
@@ -35,6 +36,7 @@ from dsge.models.language.terms import (
 )
 from dsge.models.language.tree import (
     PRECEDENCE,
+    TUPLE,
     Call,
     Chain,
     Expression,
@@ -120,7 +122,7 @@ class Terms:
         return found
 
     def _is_diff(self, part: Expression) -> bool:
-        return isinstance(part, Call) and part.name == "diff" and len(part.arguments) > 1
+        return isinstance(part, Call) and part.name in DERIVATIVES and len(part.arguments) > 1
 
     def _without_diff(self, part: Expression) -> Expression:
         if not (isinstance(part, Call) and self._is_diff(part)):
@@ -137,8 +139,8 @@ class Terms:
                 return scaled(self._term(operand, place), -1)
             case Call(name, (by,)) if name in self.timed and whole_number(by) is not None:
                 return Leaf(name, whole_number(by))
-            case Call(_, (of, *by)) if self._is_diff(part):
-                return self._derivative(of, by, place)
+            case Call(name, (of, *by)) if self._is_diff(part):
+                return self._derivative(of, by, place, may_vanish=name == "Derivative")
             case Call(name, arguments):
                 terms = (self._term(argument, place) for argument in arguments)
                 return applied(_SPELLINGS.get(name, name), *terms)
@@ -154,7 +156,9 @@ class Terms:
                 return power(first, *rest)
         return Applied(part.operators[0], first, *rest)
 
-    def _derivative(self, of: Expression, by: list[Expression], place: Place) -> Term:
+    def _derivative(
+        self, of: Expression, by: list[Expression], place: Place, may_vanish: bool
+    ) -> Term:
         """As lowering has it: a variable stands for its own equation."""
         slopes = [whole := self._term(of, place)]
         if isinstance(whole, Leaf) and (own := self._formulas.pop(whole.name, None)):
@@ -166,6 +170,8 @@ class Terms:
             gradient = Gradient(self.defined if target.shift is not None else self._any, [target])
             slopes = [slope for term in slopes for slope in gradient.of(term).values()]
         top, bottom = as_text(of), ", ".join(map(as_text, by))
+        if not slopes and may_vanish and (by[1:] or not isinstance(whole, Leaf)):
+            return ZERO
         if not slopes:
             raise ModelError(
                 f"{place}: the derivative of {top} by {bottom} is zero everywhere. Check the "
@@ -216,11 +222,19 @@ class Gradient:
             elif formula := self._opened(term):
                 yield from self.of(formula).items()
             return
+        if isinstance(term, Applied) and term.function == "Piecewise":
+            pairs = [(self.of(pair.parts[0]), pair.parts[1]) for pair in term.parts]
+            for leaf in {leaf: None for slopes, _ in pairs for leaf in slopes}:
+                branches = (Applied(TUPLE, slopes.get(leaf, ZERO), when) for slopes, when in pairs)
+                yield leaf, Applied("Piecewise", *branches)
+            return
         for position, part in enumerate(term.parts if term.leaves else ()):
             if not (inner := self.of(part)):
                 continue
             if (outer := self._partial(term, position)) is None:
-                yield from ((leaf, Applied("diff", term, leaf)) for leaf in self.of_parts(term))
+                yield from (
+                    (leaf, Applied("Derivative", term, leaf)) for leaf in self.of_parts(term)
+                )
                 return
             yield from ((leaf, multiply(outer, slope)) for leaf, slope in inner.items())
 
@@ -253,7 +267,7 @@ class Gradient:
                 sign = ">" if term.function == "max" else "<"
                 rivals = ((n, other) for n, other in enumerate(term.parts) if n != position)
                 return multiply(*(Applied(sign + "=" * (n < position), part, o) for n, o in rivals))
-            case function if function in PRECEDENCE:
+            case function if function in (*PRECEDENCE, "And", "Or", "Not", "floor"):
                 return ZERO
             case function if function in _SLOPES and len(term.parts) == 1:
                 return replaced(_slope(function), lambda p: part if p == Leaf("x") else None)

@@ -17,6 +17,7 @@ from dsge.models.language.source import BY_LABEL, IN_ORDER, Agent, Entry, Equati
 from dsge.models.language.syntax import NAME
 from dsge.models.language.tables import Tables
 from dsge.models.language.tree import (
+    TUPLE,
     Call,
     Chain,
     Expression,
@@ -26,9 +27,12 @@ from dsge.models.language.tree import (
     Place,
     Text,
     as_text,
+    children,
+    joined,
     names_in,
     rewrite,
     walk,
+    whole_number,
 )
 
 _MAPPINGS = (
@@ -39,6 +43,7 @@ _MAPPINGS = (
 )
 _LISTED = re.compile(r"(\w+(?:, *\w+)+) for (\w+)")
 _OVER = {"sum": "+", "Sum": "+", "prod": "*", "Product": "*"}
+_SAME = {"Eq": "==", "KroneckerDelta": "==", "Ne": "!="}
 
 Key = str | tuple[str, str]  # a name, or the pair of a correlation
 Item = Entry | Equation | Place
@@ -182,6 +187,10 @@ class Expander:
                     right, left, binding, place
                 )
                 return Number(float(same == (sign == "==")))
+            case Call(name, (left, right)) if name in _SAME and self._is_index(left, binding):
+                return inner(Chain((left, right), (_SAME[name],)))
+            case Call(name, (_, *over)) if name in _OVER and any(map(self._is_range, over)):
+                return self._over_range(part, binding, place)
             case Chain(operands, operators):
                 return Chain(tuple(map(inner, operands)), operators)
             case Call(name, (_, Name(index), *_)) if name in _OVER and index in self.sets.members:
@@ -291,8 +300,38 @@ class Expander:
         terms = (
             self.expression(term, {**binding, **b}, place) for b in self.sets.bindings(indices)
         )
-        first, *rest = terms
-        return Chain((first, *rest), (_OVER[call.name],) * len(rest)) if rest else first
+        return joined(_OVER[call.name], list(terms))
+
+    def _is_range(self, part: Expression) -> bool:
+        """Whether this is SymPy's (j, first, last), for an index j."""
+        if not isinstance(part, Call) or part.name != TUPLE:
+            return False
+        return as_text(part.arguments[0]) in self.sets.members
+
+    def _over_range(self, call: Call, binding: Binding, place: Place) -> Expression:
+        """Sum(x_j, (j, 1, 3)) takes the members 1, 2 and 3. Without an x_j, j is just a number."""
+        term, *inner, outer = call.arguments
+        term = Call(call.name, (term, *inner)) if inner else term
+        index, *ends = children(outer) or (outer,)
+        if not self._is_range(outer) or as_text(index) not in self._free(*names_in(term)):
+            within = {key: member for key, member in binding.items() if Name(key) != index}
+            parts = (self.expression(term, within, place), self.expression(outer, binding, place))
+            return Call(call.name, parts)
+        members, numbers = self.sets.members[as_text(index)], range(0)
+        match [whole_number(end) for end in ends]:
+            case int(first), int(last):
+                numbers = range(first, last + 1)
+        if not numbers or not all(str(number) in members for number in numbers):
+            raise ModelError(
+                f"{place}: {as_text(outer)} must count through members of the index "
+                f"({listing(members)}). For all of them, write {call.name}(term, {as_text(index)})."
+            )
+        terms = []
+        for number in numbers:  # each as a sum of one term, in which j is that number too
+            one = Call(TUPLE, (index, Number(number), Number(number)))
+            at = {**binding, as_text(index): str(number)}
+            terms.append(Call(call.name, (self.expression(term, at, place), one)))
+        return joined(_OVER[call.name], terms)
 
     def _pairs(
         self, pairs: list[Expression], index: str, binding: Binding, place: Place

@@ -11,7 +11,8 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from dsge.errors import ModelError
-from dsge.models.language.lowering import FUNCTIONS, Symbol
+from dsge.models.language.functions import FUNCTIONS
+from dsge.models.language.lowering import Symbol
 from dsge.models.language.tree import (
     TUPLE,
     Call,

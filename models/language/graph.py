@@ -20,7 +20,7 @@ from dsge.solvers.program import Program
 Node = int
 ZERO, ONE = 0, 1
 _LEAVES = (Op.CONSTANT, Op.INPUT)
-_EXACT_EXPONENT = (Op.POWER, Op.EXPM1_OVER, Op.LOG1P_OVER)
+_EXACT_EXPONENT = (Op.POWER, Op.EXPM1_OVER, Op.LOG1P_OVER, Op.POLYGAMMA)
 
 
 class Graph:
@@ -68,6 +68,8 @@ class Graph:
             return ONE
         if op is Op.RATIO_UNLESS_ZERO and a == ZERO:
             return ZERO
+        if op is Op.WHEN and (a in self.constants or b == ZERO):
+            return b if a != ZERO else ZERO
         return self._node((op, a, b), (op, a, b))
 
     def add(self, *terms: Node) -> Node:
@@ -212,15 +214,36 @@ def gradient(graph: Graph, output: Node, wanted: Collection[Node]) -> dict[Node,
     The adjoint of a node v is d output / dv. It is 1 at the output, and going down, each step
     v = g(a, b) adds adjoint(v) dg/da to the adjoint of a, and likewise for b. Only the steps that
     move with a wanted node are visited, so one pass gives all the derivatives.
+
+    A branch has a pass of its own: an adjoint of 0 would not undo a NaN in one that is not taken.
     """
     moving: dict[Node, None] = {}
+    branches: dict[Node, dict[Node, Node]] = {}
     for node in graph.below([output]):
         op, a, b = graph.steps[node]
         if node in wanted or (op is not Op.HOLD and (a in moving or b in moving)):
             moving[node] = None
+            if op is Op.WHEN:
+                slopes = _reverse_pass(graph, b, moving, wanted, branches)
+                branches[node] = {n: graph.apply(Op.WHEN, a, slope) for n, slope in slopes.items()}
+    return _reverse_pass(graph, output, moving, wanted, branches)
+
+
+def _reverse_pass(
+    graph: Graph,
+    output: Node,
+    moving: dict[Node, None],
+    wanted: Collection[Node],
+    branches: Mapping[Node, Mapping[Node, Node]],
+) -> dict[Node, Node]:
     adjoint = {output: ONE}
     for node in reversed(moving):
         if node in wanted or node not in adjoint:
+            continue
+        if node in branches:
+            for end, slope in branches[node].items():
+                term = graph.multiply(adjoint[node], slope)
+                adjoint[end] = graph.add(adjoint.get(end, ZERO), term)
             continue
         for side, argument in enumerate(graph.steps[node][1:]):
             if argument in moving:
@@ -240,6 +263,9 @@ def magnitudes(graph: Graph, outputs: Sequence[Node]) -> list[Node]:
         op, a, b = graph.steps[node]
         if op in (Op.ADD, Op.SUBTRACT):
             size[node] = graph.add(size[a], size[b])
+            continue
+        if op is Op.WHEN:
+            size[node] = graph.apply(op, a, size[b])
             continue
         # A product's own rounding is no larger than that which it inherits.
         size[node] = ZERO if op in (Op.MULTIPLY, Op.DIVIDE) else graph.apply(Op.ABS, node)
@@ -302,7 +328,13 @@ def _partial(graph: Graph, node: Node, side: int) -> Node:
         case Op.MAX, _:
             first_wins = apply(Op.LESS, b, a)
             return graph.subtract(ONE, first_wins) if side else first_wins
-        case Op.LESS | Op.EQUAL | Op.HOLD, _:
+        case Op.GAMMA, _:
+            return times(node, apply(Op.POLYGAMMA, a))
+        case Op.LOG_GAMMA, _:
+            return apply(Op.POLYGAMMA, a)
+        case Op.POLYGAMMA, 0:
+            return apply(Op.POLYGAMMA, a, graph.add(b, ONE))
+        case Op.LESS | Op.EQUAL | Op.HOLD | Op.FLOOR, _:
             return ZERO
         case Op.EXPM1_OVER, 0:
             return apply(Op.EXP, times(a, b))

@@ -1,4 +1,4 @@
-"""What the names, functions and operators of the language mean.
+"""What the names in an expression mean.
 
 To *lower* an expression is to turn its tree into a node of the graph. A `Scope` does it, knowing
 which names may be used there.
@@ -8,16 +8,16 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import reduce
 from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
 from dsge.errors import ModelError, suggestion
 from dsge.models.language import limits
-from dsge.models.language.graph import ONE, ZERO, Graph, Node, gradient
-from dsge.models.language.syntax import parse
+from dsge.models.language.functions import FUNCTIONS, OPERATORS, SYMPY_FUNCTIONS, SYMPY_SPELLINGS
+from dsge.models.language.graph import ZERO, Graph, Node, gradient
 from dsge.models.language.tree import (
+    TUPLE,
     Call,
     Chain,
     Expression,
@@ -31,8 +31,8 @@ from dsge.models.language.tree import (
     walk,
     whole_number,
 )
-from dsge.solvers.operations import Op
 
+DERIVATIVES = ("diff", "Derivative")  # the second may be zero everywhere, as in SymPy
 _INFINITY = dict.fromkeys(("inf", "Inf", "oo"), math.inf)
 
 # For calls that are notation from papers, or from other programs.
@@ -44,7 +44,9 @@ _ADVICE_ON_CALLS = {
     **dict.fromkeys(("lag", "lead"), "Write leads and lags as x(+1) and x(-1)."),
     **dict.fromkeys(("ss", "STEADY_STATE"), "Write steady_state(x) for a steady state."),
     **dict.fromkeys(
-        ("sum", "prod"), "It runs over an index: declare j under 'indices', and write sum(x_j, j)."
+        ("sum", "prod", "Sum", "Product"),
+        "It runs over an index or a range: declare j under 'indices' and write sum(x_j, j), or "
+        "write Sum(x(-n), (n, 0, 3)).",
     ),
     "table": "It gives values to an indexed name, under a key such as 'parameters'.",
 }
@@ -107,15 +109,24 @@ class Scope:
         shift = whole_number(arguments[0]) if len(arguments) == 1 else None
         if name in self.timed and shift is not None:
             return self._shifted(self.timed[name], shift, place)
-        if function := FUNCTIONS.get(SYMPY_SPELLINGS.get(name, name)):
+        if name == TUPLE:
+            raise ModelError(
+                f"{place}: {as_text(call)} has a comma, which only a range of Sum or a case of "
+                "Piecewise can have. Write decimals with a point."
+            )
+        if function := FUNCTIONS.get(SYMPY_SPELLINGS.get(name, name)) or SYMPY_FUNCTIONS.get(name):
+            if name == "Piecewise":
+                arguments = tuple(part for pair in cases(call, place) for part in pair)
+            if name == "polygamma" and arguments and whole_number(arguments[0]) not in range(21):
+                raise ModelError(f"{place}: the n of polygamma(n, x) is a whole number, 0 to 20.")
             if not function.accepts(len(arguments)):
                 raise ModelError(f"{place}: wrong number of arguments. Write {function.usage}.")
             return function.build(self.graph, *(self.lower(part, place) for part in arguments))
         if name == "steady_state" and len(arguments) == 1:
             return at_rest(self.graph, [self.lower(arguments[0], place)], "steady")[0]
-        if name == "diff" and len(arguments) >= 2:
-            return self._derivative(arguments[0], arguments[1:], place)
-        if name in ("steady_state", "diff"):
+        if name in DERIVATIVES and len(arguments) >= 2:
+            return self._derivative(call, place)
+        if name in ("steady_state", *DERIVATIVES):
             raise ModelError(
                 f"{place}: write steady_state(x) for a steady state, diff(Y, x) for a derivative "
                 "and x - x(-1) for a difference."
@@ -130,7 +141,10 @@ class Scope:
                 f"{place}: '{name}' takes no lead or lag here. For a product, write {name}*(...)."
             )
         raise self._unknown(
-            name, place, _ADVICE_ON_CALLS.get(name), (*FUNCTIONS, "steady_state", "diff")
+            name,
+            place,
+            _ADVICE_ON_CALLS.get(name),
+            (*FUNCTIONS, *SYMPY_FUNCTIONS, *DERIVATIVES, "steady_state", "Sum", "Product"),
         )
 
     def _shifted(self, node: Node, shift: int, place: Place) -> Node:
@@ -146,7 +160,8 @@ class Scope:
 
         return replace_symbols(self.graph, [node], move)[0]
 
-    def _derivative(self, of: Expression, by: tuple[Expression, ...], place: Place) -> Node:
+    def _derivative(self, call: Call, place: Place) -> Node:
+        of, *by = call.arguments
         shift = whole_number(of.arguments[0]) if isinstance(of, Call) and of.arguments else 0
         if isinstance(of, Name | Call) and of.name in self.formulas and shift is not None:
             # A variable stands for its own equation, inside which it is a plain variable again.
@@ -156,11 +171,18 @@ class Scope:
             nodes = [self._shifted(side, shift, place) for side in sides]
         else:
             nodes = [self.lower(of, place)]
+        # SymPy's zero is a mistake only where a name was meant to stand for its formula.
+        may_vanish = call.name == "Derivative" and not (
+            isinstance(of, Name | Call) and of.name in self.timed
+        )
         for argument in by:
             target = self.lower(argument, place)
             if not isinstance(argument, Name | Call) or target in self.graph.constants:
-                raise ModelError(f"{place}: diff() is taken by a name, as in diff(Y, k(-1)).")
+                raise ModelError(f"{place}: a derivative is taken by a name, as in diff(Y, k(-1)).")
             nodes = [slope for n in nodes for slope in gradient(self.graph, n, {target}).values()]
+            may_vanish |= call.name == "Derivative" and bool(nodes)
+        if may_vanish and not nodes:
+            return ZERO
         top, bottom = as_text(of), ", ".join(map(as_text, by))
         if not nodes:
             raise ModelError(
@@ -184,6 +206,14 @@ class Scope:
         if name == "e" and not more:
             advice += " For the exponential, write exp(x)."
         return ModelError(f"{place}: '{name}' is not declared. {advice}")
+
+
+def cases(call: Call, place: Place) -> list[tuple[Expression, ...]]:
+    """The (value, condition) pairs of a Piecewise."""
+    pairs = [p.arguments if isinstance(p, Call) and p.name == TUPLE else () for p in call.arguments]
+    if any(len(pair) != 2 for pair in pairs):
+        raise ModelError(f"{place}: write {SYMPY_FUNCTIONS['Piecewise'].usage}.")
+    return pairs
 
 
 def advice_on_name(name: str, timed: Collection[str]) -> str | None:
@@ -241,124 +271,3 @@ def number(expression: Expression, place: Place, known: Mapping[str, float] | No
     if math.isnan(value):
         raise ModelError(f"{place}: {as_text(expression)} is not a real number.")
     return value
-
-
-def number_from_text(text: str, origin: str) -> float:
-    """A finite number typed by the user, such as "1e-3" or "1/3". `origin` says where."""
-    value = number(parse(text, Place(origin)), Place(origin))
-    if math.isinf(value):
-        raise ModelError(f"{origin}: the value is infinite, or beyond the limit of 1.8e308.")
-    return value
-
-
-# The functions and operators
-
-
-@dataclass(frozen=True)
-class Function:
-    build: Callable[..., Node]
-    usage: str
-    accepts: Callable[[int], bool] = lambda count: count == 1
-
-
-def ces(graph: Graph, exponent: Node, *pairs: Node) -> Node:
-    """(sum of w x^r)^(1/r), exact at r = 0 and without overflow far from it.
-
-    With W the sum of the weights, l = log x and any m, its logarithm is
-    m + log(W)/r + log(1 + r Q)/r, where Q is the sum of (w/W) (exp(r (l - m)) - 1)/r.
-    Taking for m the l that makes r l largest keeps every exponential at or below 1.
-    """
-    weights, logs = pairs[::2], [graph.apply(Op.LOG, amount) for amount in pairs[1::2]]
-    total = graph.cancelled(graph.add(*weights))
-    sign = graph.subtract(ONE, _times(graph, 2, graph.apply(Op.LESS, exponent, ZERO)))
-    peak = _maximum(graph, *(graph.multiply(sign, log) for log in logs))
-    centre = graph.apply(Op.HOLD, graph.multiply(sign, peak))
-    terms = (
-        graph.multiply(weight, graph.apply(Op.EXPM1_OVER, graph.subtract(log, centre), exponent))
-        for weight, log in zip(weights, logs, strict=True)
-    )
-    spread = graph.apply(Op.LOG1P_OVER, graph.divide(graph.add(*terms), total), exponent)
-    scale = graph.apply(Op.RATIO_UNLESS_ZERO, graph.apply(Op.LOG, total), exponent)
-    return graph.apply(Op.EXP, graph.add(centre, spread, scale))
-
-
-def _times(graph: Graph, factor: float, node: Node) -> Node:
-    return graph.multiply(graph.constant(factor), node)
-
-
-def _maximum(graph: Graph, *nodes: Node) -> Node:
-    return reduce(lambda a, b: graph.apply(Op.MAX, a, b), nodes)
-
-
-def _minimum(graph: Graph, *nodes: Node) -> Node:
-    return graph.negate(_maximum(graph, *map(graph.negate, nodes)))
-
-
-def _normcdf(graph: Graph, x: Node, mean: Node = ZERO, sd: Node = ONE) -> Node:
-    score = graph.divide(graph.subtract(x, mean), sd)
-    return _times(graph, 0.5, graph.apply(Op.ERFC, _times(graph, -math.sqrt(0.5), score)))
-
-
-def _normpdf(graph: Graph, x: Node, mean: Node = ZERO, sd: Node = ONE) -> Node:
-    score = graph.divide(graph.subtract(x, mean), sd)
-    bell = graph.apply(Op.EXP, _times(graph, -0.5, graph.multiply(score, score)))
-    return graph.divide(bell, _times(graph, math.sqrt(2 * math.pi), sd))
-
-
-def _hyperbolic(combine: Op) -> Callable[[Graph, Node], Node]:
-    def build(graph: Graph, x: Node) -> Node:
-        rising, falling = graph.apply(Op.EXP, x), graph.apply(Op.EXP, graph.negate(x))
-        return _times(graph, 0.5, graph.apply(combine, rising, falling))
-
-    return build
-
-
-def _step(op: Op) -> Callable[..., Node]:
-    return lambda graph, *arguments: graph.apply(op, *arguments)
-
-
-_OF_ONE: dict[str, Callable[..., Node]] = {
-    "exp": _step(Op.EXP),
-    "log": _step(Op.LOG),
-    "ln": _step(Op.LOG),
-    "log10": lambda g, x: g.divide(g.apply(Op.LOG, x), g.constant(math.log(10))),
-    "sqrt": _step(Op.SQRT),
-    "cbrt": _step(Op.CBRT),
-    "abs": _step(Op.ABS),
-    "sign": lambda g, x: g.subtract(g.apply(Op.LESS, ZERO, x), g.apply(Op.LESS, x, ZERO)),
-    "sin": _step(Op.SIN),
-    "cos": _step(Op.COS),
-    "tan": lambda g, x: g.divide(g.apply(Op.SIN, x), g.apply(Op.COS, x)),
-    "asin": _step(Op.ASIN),
-    "acos": lambda g, x: g.subtract(g.constant(math.pi / 2), g.apply(Op.ASIN, x)),
-    "atan": _step(Op.ATAN),
-    "sinh": _hyperbolic(Op.SUBTRACT),
-    "cosh": _hyperbolic(Op.ADD),
-    "tanh": _step(Op.TANH),
-    "erf": lambda g, x: g.subtract(ONE, g.apply(Op.ERFC, x)),
-    "erfc": _step(Op.ERFC),
-}
-
-FUNCTIONS = {
-    **{name: Function(build, f"{name}(x)") for name, build in _OF_ONE.items()},
-    "max": Function(_maximum, "max(a, b, ...)", lambda count: count >= 2),
-    "min": Function(_minimum, "min(a, b, ...)", lambda count: count >= 2),
-    "normcdf": Function(_normcdf, "normcdf(x) or normcdf(x, mean, sd)", lambda n: n in (1, 3)),
-    "normpdf": Function(_normpdf, "normpdf(x) or normpdf(x, mean, sd)", lambda n: n in (1, 3)),
-    "ces": Function(ces, "ces(exponent, w1, x1, w2, x2, ...)", lambda n: n >= 3 and n % 2 == 1),
-}
-SYMPY_SPELLINGS = {"Abs": "abs", "Max": "max", "Min": "min"}
-
-OPERATORS: dict[str, Callable[[Graph, Node, Node], Node]] = {
-    "+": _step(Op.ADD),
-    "-": _step(Op.SUBTRACT),
-    "*": _step(Op.MULTIPLY),
-    "/": _step(Op.DIVIDE),
-    "^": _step(Op.POWER),
-    "<": _step(Op.LESS),
-    ">": lambda g, a, b: g.apply(Op.LESS, b, a),
-    "<=": lambda g, a, b: g.subtract(ONE, g.apply(Op.LESS, b, a)),
-    ">=": lambda g, a, b: g.subtract(ONE, g.apply(Op.LESS, a, b)),
-    "==": _step(Op.EQUAL),
-    "!=": lambda g, a, b: g.subtract(ONE, g.apply(Op.EQUAL, a, b)),
-}

@@ -8,12 +8,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
+from typing import Any
 
 from dsge.errors import ModelError, listing, suggestion
 from dsge.models.language import limits
 from dsge.models.language.indices import IndexSets
 from dsge.models.language.syntax import NAME
-from dsge.models.language.tree import Expression, Name, Number, Place, Rule, names_in
+from dsge.models.language.tree import Call, Expression, Name, Number, Place, Rule, names_in
 
 # The fields of a source that are one number each: the test of a value, and that test in words.
 SETTINGS: dict[str, tuple[Callable[[float], bool], str]] = {
@@ -25,6 +26,11 @@ SETTINGS: dict[str, tuple[Callable[[float], bool], str]] = {
 _FOLLOW_VALUES = (
     *("parameters", "shocks", "correlations", "measurement_errors", "steady_state", "guess"),
     "priors",
+)
+_FORMULA_KEYS = (
+    *("parameters", "shocks", "correlations", "definitions", "equations", "static_equations"),
+    *("steady_state", "guess", "calibration", "observables", "observable_trends"),
+    *("measurement_errors", "trends"),
 )
 
 # A list, as the arguments of a call, and a mapping, as its options. No text parses to these names.
@@ -132,6 +138,8 @@ class ModelSource:
     `prior_truncation` the probability that is cut from each tail of every prior.
 
     `derivation` is there if agents or trends were worked out.
+    `counts` holds the parameters that set the limits of a Sum, which are numbers in the formulas
+    here. To change one is to run the passes again on `before_counting`.
 
     The fields from `indices` on are for `loading.plain`, whose passes use them up. `removed` holds
     each `name: ~` by its key and name, and whether an entry had just that name. `folders` are those
@@ -163,6 +171,8 @@ class ModelSource:
     evaluated_once: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     stable_radius: float | None = None
     prior_truncation: float = 0.0
+    counts: Mapping[str, float] = field(default_factory=dict)
+    before_counting: ModelSource | None = None
     index_sets: IndexSets = IndexSets()
     derivation: Derivation | None = None
     indices: Mapping[str, Entry] = field(default_factory=dict)
@@ -221,6 +231,7 @@ class ModelSource:
             self.released(values, updated),
             parameters={name: updated(name, entry) for name, entry in parameters.items()},
             guess={n: entry for n, entry in self.guess.items() if n not in values},
+            before_counting=self.before_counting and self.before_counting.with_values(values),
         )
 
     def released(self, names: Collection[str], size: Callable[[str, Entry], Entry]) -> ModelSource:
@@ -258,6 +269,35 @@ class ModelSource:
             static_equations=mapped_equations(self.static_equations, rule),
             calibration=mapped_equations(self.calibration, rule),
         )
+
+    def everywhere(self, rule: Callable[[Expression, Place], Expression]) -> ModelSource:
+        """The model with `rule` applied to every expression but those of its data."""
+
+        def changed(item: Any) -> Any:
+            if isinstance(item, Entry):
+                return Entry(rule(item.expression, item.place), item.place)
+            return Equation(rule(item.left, item.place), rule(item.right, item.place), item.place)
+
+        def problem(agent: Agent) -> Agent:
+            return replace(
+                agent,
+                objective=agent.objective and changed(agent.objective),
+                discount=agent.discount and changed(agent.discount),
+                constraints={key: changed(e) for key, e in agent.constraints.items()},
+            )
+
+        def prior(entry: Entry) -> Entry:
+            if not isinstance(call := entry.expression, Call):
+                return entry
+            options = tuple((key, rule(value, entry.place)) for key, value in call.options)
+            return Entry(replace(call, options=options), entry.place)
+
+        sections: dict[str, Any] = {
+            key: {name: changed(item) for name, item in getattr(self, key).items()}
+            for key in _FORMULA_KEYS
+        }
+        sections["agents"] = {name: problem(agent) for name, agent in self.agents.items()}
+        return replace(self, **sections, priors={n: prior(e) for n, e in self.priors.items()})
 
 
 def sd_name(shock_or_observable: str) -> str:

@@ -11,6 +11,7 @@ from dsge.errors import ModelError
 from dsge.models.language import limits
 from dsge.models.language.tree import (
     PRECEDENCE,
+    TUPLE,
     Call,
     Chain,
     Expression,
@@ -27,7 +28,9 @@ NAME = r"[^\W\d]\w*"
 Powers = Literal["right", "left", "refuse"]
 
 _GRAMMAR = rf"""
-statement: equality ("=" equality)?
+statement: either ("=" either)?
+?either: both ("|" both)*
+?both: equality ("&" equality)*
 ?equality: order (EQUALS order)* -> chain
 ?order: sum (ORDER sum)* -> chain
 ?sum: product (SIGN product)* -> chain
@@ -38,8 +41,10 @@ signs: SIGN*
      | NAME -> name
      | STRING -> text
      | NAME "(" (argument ("," argument)*)? ")" -> call
-     | "(" equality ")"
-?argument: equality | OPTION "=" equality -> option
+     | "(" either ")"
+     | "(" either ("," either)+ ")" -> several
+     | "~" atom -> denied
+?argument: either | OPTION "=" either -> option
 OPTION.2: /{NAME}(?=\s*=(?!=))/
 _POWER.2: "^" | "**"
 EQUALS.2: "==" | "!="
@@ -82,7 +87,12 @@ def parse_equation(
         raise ModelError(f"{place}: {_explain(text, fault)}") from None
     except _Refused as fault:
         raise ModelError(f"{place}: {fault}: {_cut(text)}") from None
-    level, depth = list(sides), 0
+    check_nesting(sides, place)
+    return sides[0], sides[1] if len(sides) > 1 else None
+
+
+def check_nesting(level: list[Expression], place: Place) -> None:
+    depth = 0
     while level:
         level, depth = [child for part in level for child in children(part)], depth + 1
         if depth > limits.NESTING:
@@ -90,7 +100,6 @@ def parse_equation(
                 f"{place}: the expression is nested deeper than the limit of {limits.NESTING} "
                 "levels. Name its parts under 'definitions'."
             )
-    return sides[0], sides[1] if len(sides) > 1 else None
 
 
 class _Refused(Exception):
@@ -124,6 +133,18 @@ class _TreeBuilder(lark.Transformer[Any, Any]):
             raise _Refused(f"{parts[0]}() is given the same option twice")
         return Call(str(parts[0]), tuple(p for p in parts[1:] if not isinstance(p, tuple)), options)
 
+    def several(self, parts: list[Expression]) -> Call:
+        return Call(TUPLE, tuple(parts))
+
+    def either(self, parts: list[Expression]) -> Call:
+        return Call("Or", tuple(parts))
+
+    def both(self, parts: list[Expression]) -> Call:
+        return Call("And", tuple(parts))
+
+    def denied(self, parts: list[Expression]) -> Chain:
+        return binary(parts[0], "==", Number(0))
+
     def signs(self, tokens: list[str]) -> bool:
         return tokens.count("-") % 2 == 1
 
@@ -134,7 +155,7 @@ class _TreeBuilder(lark.Transformer[Any, Any]):
         operands, operators = tuple(parts[::2]), tuple(map(str, parts[1::2]))
         if PRECEDENCE[operators[0]] < PRECEDENCE["+"]:
             if len(operators) > 1:
-                raise _Refused("comparisons in a row need brackets")
+                raise _Refused("comparisons in a row need brackets, as in (0 < x) & (x < 1)")
         elif isinstance(first, Chain) and PRECEDENCE[first.operators[0]] == PRECEDENCE[parts[1]]:
             # Generated files write a long sum as ((a + b) + c) + ..., which need not be deep.
             return Chain(first.operands + operands[1:], first.operators + operators)
@@ -183,6 +204,8 @@ def _explain(text: str, fault: lark.UnexpectedInput) -> str:
         advice = "write a percentage as a fraction, such as 0.025 for 2.5%. Comments start with '#'"
     elif found == "%" or text[max(position - 1, 0) : position + 1] in ("//", "/*"):
         advice = "a comment starts with ' #'"
+    elif found in ("and", "or", "&", "|"):
+        advice = "join conditions with one '&' or '|', as in (x > 0) & (y < 1)"
     elif found == ";":
         advice = "put each equation on a line of its own, with no ';'"
     elif found == "," and re.match(r"\d,\d", text[max(position - 1, 0) :]):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,11 @@ def walk(expression: Expression) -> Iterator[Expression]:
         part = waiting.pop()
         yield part
         waiting.extend(reversed(children(part)))
+
+
+def size(expression: Expression, most: int) -> int:
+    """The number of parts, counted no further than `most`."""
+    return sum(1 for _ in islice(walk(expression), most))
 
 
 def names_in(expression: Expression) -> list[str]:

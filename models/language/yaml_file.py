@@ -205,7 +205,7 @@ class _KeyReader:
                     f"{place}: no value is given. Write 'name: value', with a space after the "
                     "colon and a point for decimals."
                 )
-            elif key == "calibration" and "=" not in self.text(item, name):
+            elif key == "calibration" and not re.search(r"=|^Eq\b", self.text(item, name)):
                 raise ModelError(
                     f"{place}: a target is a parameter and the steady-state equation that it is "
                     "to meet, as in 'chi: h = 1/3'."
@@ -377,6 +377,9 @@ def _is_plain(node: YamlNode) -> bool:
 
 def equation(text: str, place: Place) -> Equation:
     left, right = parse_equation(text, place)
+    match left, right:
+        case Call("Eq" | "Equality", (first, second)), None:
+            return Equation(first, second, place)
     if right is None:
         raise ModelError(
             f"{place}: there is no single '='. Write 'left = right', and indent any line that "

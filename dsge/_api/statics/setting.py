@@ -32,7 +32,7 @@ from dsge.errors import DsgeError, count, listing, warn
 from dsge.estimation.model_draws import ModelDraws
 from dsge.estimation.workers import Scheduler
 from dsge.models.language.indices import IndexSets
-from dsge.models.language.lowering import number_from_text
+from dsge.models.language.spellings import number_from_text
 from dsge.models.statics.experiment import Experiment
 from dsge.models.statics.matching import Match, match
 from dsge.models.statics.scenarios import DIFFERENCE, PERCENT, POINTS, Change, ChangeUnits
@@ -106,7 +106,7 @@ class Setting:
         moved = Counter(member for members in groups.values() for member in members)
         for member in moved - Counter(moved.keys()):
             raise DsgeError(f"'{member}' is named both alone and by its index. Keep one.")
-        return groups or {name: [name] for name in known}
+        return groups or {name: [name] for name in self.draws.system.parameters}
 
     def experiment(self, names: Sequence[str]) -> Experiment:
         """Moving these parameters from the model's own values."""

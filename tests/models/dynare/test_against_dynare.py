@@ -17,6 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
 FILES = Path(__file__).parent / "files"
 CONVERTED = {f"shipped_{name}".replace("-", "_"): name for name in shipped_models()}
 CONVERTED["awkward"] = FILES / "awkward.yaml"
+CONVERTED["spellings"] = FILES / "spellings.yaml"
 SCRIPT = """
 evalc('dynare {0} nolog nograph');
 variables = M_.endo_names(1:M_.orig_endo_nbr); lags = M_.maximum_lag;

@@ -12,7 +12,8 @@ from dsge import ModelError
 from dsge.models.dynamics.linearization import linearization_of
 from dsge.models.language.formulas import Notation
 from dsge.models.language.graph import ZERO, Graph, gradient
-from dsge.models.language.lowering import Scope, number_from_text
+from dsge.models.language.lowering import Scope
+from dsge.models.language.spellings import number_from_text
 from dsge.models.language.syntax import parse
 from dsge.models.language.tree import Name, Negate, Number, Place, as_text, binary
 from dsge.solvers.program_kernel import run

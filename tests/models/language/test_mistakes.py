@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import dsge
-from dsge.models.language.lowering import number_from_text
+from dsge.models.language.spellings import number_from_text
 
 SECTORS = """\
 parameters:

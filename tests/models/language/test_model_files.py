@@ -58,7 +58,7 @@ def test_a_file_as_people_save_it_gives_the_same_model(resave, growth_text, mode
         ("  resources: k = y - c\n", "", r"4 variables and 3 equations.*one of: y, c and k\.$"),
         ("  resources", "  again: c = y - k\n  resources", r"(?s)5 equations.*'again' \(line 10\)"),
         ("k = y - c", "k - y + c", r"no single '='"),
-        ("k(-1)", "k(t-1)", r"whole number"),
+        ("k(-1)", "k(-0.5)", r"whole number"),
         ("k(-1)", "k(-1000)", r"limit of 200"),
         ("beta*alpha", "beta(alpha)", r"beta\*\(\.\.\.\)"),
         ("y - c", "y - c + diff(y, k)", r"derivative of y by k is zero"),
