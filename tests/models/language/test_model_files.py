@@ -64,7 +64,7 @@ def test_a_file_as_people_save_it_gives_the_same_model(resave, growth_text, mode
         ("y - c", "y - c + diff(y, k)", r"derivative of y by k is zero"),
         ("shocks", "linear: true\nshocks", r"no steady state|not linear"),
         ("shocks", "linear: maybe\nshocks", r"true or false"),
-        ("shocks", "format: 2\nshocks", r"Upgrade"),
+        ("shocks", "format: 3\nshocks", r"Upgrade"),
         ("shocks", "guess: {kk: 1}\nshocks", r"'kk' is not a variable"),
         ("shocks", "steady_state: {beta: 1}\nshocks", r"'beta' is not a variable"),
         ("shocks", "labels: {C: Food}\nshocks", r"line 6.*no label. Did you mean 'c'"),
