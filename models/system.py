@@ -159,7 +159,7 @@ def _parameters(
         for name, entry in entries.items()
         if name not in source.calibration and declared.intersection(names_in(entry.expression))
     }
-    nodes = {name: graph.input(Symbol("parameter", name)) for name in entries}
+    nodes = {n: graph.input(Symbol("parameter", n), fixed=n not in source.calibration) for n in entries}
     advice = "is not a parameter. To set a parameter from the steady state, use 'calibration'."
     scope = Scope(graph, nodes, elsewhere=dict.fromkeys(timed_names, advice))
     for name in entries_in_order(derived):
@@ -228,7 +228,7 @@ def _closed_forms(
     barred = _barred([*source.shocks, *source.definitions], "only parameters and variables")
     scope = Scope(graph, {**known, **helpers}, elsewhere=barred)
     written = _lowered(scope, source.steady_state)
-    needs = {n: [s.name for s in symbols_of(graph, [node]).values()] for n, node in written.items()}
+    needs = {n: [s.name for s in symbols_of(graph, [node], fixed=False).values()] for n, node in written.items()}
     resolved: dict[str, Node] = {}
 
     def resolve(node: Node) -> Node:
@@ -246,7 +246,7 @@ def _explain_mismatch(source: ModelSource, graph: Graph, equations: list[Node]) 
     column = {name: position for position, name in enumerate(names)}
     uses = np.zeros((len(equations), len(names)), dtype=bool)
     for row, equation in enumerate(equations):
-        symbols = symbols_of(graph, [equation]).values()
+        symbols = symbols_of(graph, [equation], fixed=False).values()
         uses[row, [column[s.name] for s in symbols if s.kind == "variable"]] = True
     if len(names) > len(equations):
         return _missing_equation(names, uses)

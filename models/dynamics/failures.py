@@ -51,12 +51,12 @@ def _kinks(system: System) -> tuple[list[Place], Program]:
     for equation, node in zip(system.source.equations.values(), system.equations, strict=True):
         steps, waiting = set(), [node]
         while waiting:
-            step = graph.steps[waiting.pop()]
-            if step not in steps and step[0] is not Op.HOLD:
+            step = graph.steps[part := waiting.pop()]
+            if part not in graph.fixed and step not in steps and step[0] is not Op.HOLD:
                 steps.add(step)
                 waiting += step[1:]
         for op, a, b in sorted(steps):
-            symbols = symbols_of(graph, [a, b]).values() if op in (Op.MAX, Op.ABS, Op.LESS) else []
+            symbols = symbols_of(graph, [a, b], fixed=False).values() if op in (Op.MAX, Op.ABS, Op.LESS) else []
             if any(symbol.kind in ("variable", "shock") for symbol in symbols):
                 places.append(equation.place)
                 sides += [a, b]

@@ -67,7 +67,7 @@ class Linearization:
         written = []
         formulas = [*system.equations, *definitions.values(), *system.observables.values()]
         for row, formula in enumerate(formulas):
-            moving = {n: s for n, s in symbols_of(graph, [formula]).items() if _moves(s)}
+            moving = {n: s for n, s in symbols_of(graph, [formula], fixed=False).items() if _moves(s)}
             slopes = gradient(graph, formula, moving)
             if row >= len(system.equations):
                 self._fixed.append((Block.CURRENT, row, row, self._minus_one))

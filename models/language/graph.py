@@ -4,10 +4,11 @@ A node is an integer, and is always larger than its arguments, so sorting nodes 
 order in which they can be computed.
 """
 
+import heapq
 import math
-from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -20,17 +21,24 @@ from dsge.solvers.program import Program
 Node = int
 ZERO, ONE = 0, 1
 _LEAVES = (Op.CONSTANT, Op.INPUT)
+_SUMS, _COMMUTING = (Op.ADD, Op.SUBTRACT), (Op.ADD, Op.MULTIPLY)
+_PRODUCTS = (Op.MULTIPLY, Op.DIVIDE)
 _EXACT_EXPONENT = (Op.POWER, Op.EXPM1_OVER, Op.LOG1P_OVER, Op.POLYGAMMA)
 
 
 class Graph:
-    """Nodes are only ever added, so a node means the same for the life of the graph."""
+    """Nodes are only ever added, so a node means the same for the life of the graph.
+
+    `fixed` holds the nodes made of numbers and fixed inputs alone. A parameter that follows from a
+    table is a large graph that every equation shares, so walks that concern variables stop there.
+    """
 
     def __init__(self, file: str) -> None:
         self.file = file
         self.steps: list[tuple[Op, Node, Node]] = []
         self.constants: dict[Node, float] = {}
         self.inputs: dict[Node, Hashable] = {}
+        self.fixed: set[Node] = set()
         self._known: dict[Hashable, Node] = {}
         self.constant(0.0)
         self.constant(1.0)
@@ -38,39 +46,33 @@ class Graph:
     def constant(self, value: float) -> Node:
         node = self._node((Op.CONSTANT, ZERO, ZERO), (Op.CONSTANT, float(value)))
         self.constants[node] = value + 0.0
+        self.fixed.add(node)
         return node
 
-    def input(self, key: Hashable) -> Node:
+    def input(self, key: Hashable, *, fixed: bool = False) -> Node:
         node = self._node((Op.INPUT, ZERO, ZERO), (Op.INPUT, key))
         self.inputs[node] = key
+        if fixed:
+            self.fixed.add(node)
         return node
 
     def apply(self, op: Op, a: Node, b: Node = ZERO) -> Node:
         """The node for op(a, b), after the simplifications that cannot change a finite value."""
-        if op in (Op.ADD, Op.MULTIPLY) and a > b:
+        if a > b and op in _COMMUTING:
             a, b = b, a
         if a in self.constants and b in self.constants:
             folded = _fold(op, self.constants[a], self.constants[b])
             if folded is not None and not math.isnan(folded):
                 return self.constant(folded)
-        if op is Op.ADD and a == ZERO:
-            return b
-        if op is Op.SUBTRACT and b in (ZERO, a):
-            return a if b == ZERO else ZERO
-        if op in (Op.MULTIPLY, Op.TIMES_UNLESS_ZERO):
-            if ZERO in (a, b):
-                return ZERO
-            if ONE in (a, b):
-                return b if a == ONE else a
-        if op in (Op.DIVIDE, Op.POWER) and b == ONE:
-            return a
-        if op is Op.POWER and b == ZERO:
-            return ONE
-        if op is Op.RATIO_UNLESS_ZERO and a == ZERO:
-            return ZERO
         if op is Op.WHEN and (a in self.constants or b == ZERO):
             return b if a != ZERO else ZERO
-        return self._node((op, a, b), (op, a, b))
+        if (a <= ONE or b <= ONE or a == b) and (same := _simplified(op, a, b)) is not None:
+            return same
+        step = op, a, b
+        node = self._node(step, step)
+        if a in self.fixed and b in self.fixed:
+            self.fixed.add(node)
+        return node
 
     def add(self, *terms: Node) -> Node:
         total = ZERO
@@ -90,70 +92,71 @@ class Graph:
     def divide(self, a: Node, b: Node) -> Node:
         return self.apply(Op.DIVIDE, a, b)
 
+    def terms(self, total: Node) -> dict[Node, int]:
+        """How often a sum counts each of its terms: -1 for one subtracted, 0 if it cancels."""
+        count, waiting, terms = {total: 1}, [-total], {}
+        while waiting:
+            node = -heapq.heappop(waiting)
+            op, a, b = self.steps[node]
+            if op in _SUMS and count[node]:
+                for part, sign in ((a, 1), (b, 1 if op is Op.ADD else -1)):
+                    if part not in count:
+                        heapq.heappush(waiting, -part)
+                    count[part] = count.get(part, 0) + sign * count[node]
+            elif node != ZERO:
+                terms[node] = count[node]
+        return terms
+
     def cancelled(self, total: Node) -> Node:
         """A sum without the terms that cancel in it, as in mu + (1 - mu) or x - (x + y)."""
-        count, terms, cancels = Counter([total]), [], False
-        for node in reversed(self.below([total])):
-            op, a, b = self.steps[node]
-            if node not in count or node == ZERO:
-                continue
-            if not count[node]:
-                cancels = True
-            elif op in (Op.ADD, Op.SUBTRACT):
-                count[a] += count[node]
-                count[b] += count[node] if op is Op.ADD else -count[node]
-            else:
-                terms.append(node)
-        if not cancels:
+        terms = self.terms(total)
+        if all(terms.values()):
             return total
-        return self.add(*(self.multiply(self.constant(count[term]), term) for term in terms))
+        return self.add(*(self.multiply(self.constant(n), term) for term, n in terms.items() if n))
 
-    def below(self, roots: Iterable[Node]) -> list[Node]:
-        """The nodes that `roots` are made of, themselves included, arguments first."""
-        seen = set(roots)
+    def below(self, roots: Iterable[Node], *, fixed: bool = True) -> list[Node]:
+        """The nodes that `roots` are made of, themselves included, arguments first.
+
+        Without `fixed`, those that are fixed are left out.
+        """
+        steps, skipped = self.steps, () if fixed else self.fixed
+        seen = {root for root in roots if root not in skipped}
         waiting = list(seen)
         while waiting:
-            for argument in self.steps[waiting.pop()][1:]:
-                if argument not in seen:
+            for argument in steps[waiting.pop()][1:]:
+                if argument not in seen and argument not in skipped:
                     seen.add(argument)
                     waiting.append(argument)
         return sorted(seen)
 
-    def inputs_of(self, roots: Iterable[Node]) -> list[Node]:
-        return [node for node in self.below(roots) if node in self.inputs]
+    def inputs_of(self, roots: Iterable[Node], *, fixed: bool = True) -> list[Node]:
+        return [node for node in self.below(roots, fixed=fixed) if node in self.inputs]
 
     def substitute(self, roots: Sequence[Node], replacements: Mapping[Node, Node]) -> list[Node]:
         """`roots` with some nodes replaced, all at once."""
+        changes = {old: node for old, node in replacements.items() if old != node}
         new: dict[Node, Node] = {}
-        for node in self.below(roots):
+        for node in self.below(roots, fixed=not self.fixed.isdisjoint(changes)) if changes else ():
             op, a, b = self.steps[node]
             if node in replacements:
                 new[node] = replacements[node]
-            elif op in _LEAVES or (new[a] == a and new[b] == b):
-                new[node] = node
-            else:
-                new[node] = self.apply(op, new[a], new[b])
-        return [new[root] for root in roots]
+            elif op not in _LEAVES and (a in new or b in new):
+                new[node] = self.apply(op, new.get(a, a), new.get(b, b))
+        return [new.get(root, root) for root in roots]
 
     def program(self, outputs: Sequence[Node], inputs: Sequence[Node]) -> Program:
         """The program that takes one column for each of `inputs`."""
+        nodes = self.below(outputs)
+        flat = chain.from_iterable(map(self.steps.__getitem__, nodes))
+        steps = np.fromiter(flat, dtype=np.int64, count=3 * len(nodes)).reshape(-1, 3)
+        order = np.array(nodes, dtype=np.int64)
+        steps[:, 1:] = np.searchsorted(order, steps[:, 1:])
+        is_constant, is_input = (steps[:, 0] == op for op in _LEAVES)
         column = {node: position for position, node in enumerate(inputs)}
-        register = {node: position for position, node in enumerate(self.below(outputs))}
-        steps, constants = list[tuple[Op, int, int]](), list[float]()
-        for node in register:
-            op, a, b = self.steps[node]
-            if op is Op.CONSTANT:
-                steps.append((op, len(constants), 0))
-                constants.append(self.constants[node])
-            elif op is Op.INPUT:
-                steps.append((op, column[node], 0))
-            else:
-                steps.append((op, register[a], register[b]))
-        return Program(
-            np.array(steps, dtype=np.int64).reshape(-1, 3),
-            np.array(constants, dtype=float),
-            np.array([register[node] for node in outputs], dtype=np.int64),
-        )
+        steps[is_constant, 1] = np.arange(is_constant.sum())
+        steps[is_input, 1] = [column[node] for node in order[is_input].tolist()]
+        constants = np.array([self.constants[node] for node in order[is_constant].tolist()], float)
+        return Program(steps, constants, np.searchsorted(order, outputs).astype(np.int64))
 
     def _node(self, step: tuple[Op, Node, Node], key: Hashable) -> Node:
         node = self._known.setdefault(key, len(self.steps))
@@ -165,6 +168,21 @@ class Graph:
                     f"{limits.OPERATIONS:,} operations. Make large definitions variables."
                 )
         return node
+
+
+def _simplified(op: Op, a: Node, b: Node) -> Node | None:
+    """op(a, b), where an argument is 0 or 1 or both are the same, if it needs no step."""
+    if op is Op.ADD:
+        return b if a == ZERO else None
+    if op in (Op.MULTIPLY, Op.TIMES_UNLESS_ZERO):
+        return ZERO if ZERO in (a, b) else b if a == ONE else a if b == ONE else None
+    if op is Op.SUBTRACT and b in (ZERO, a):
+        return a if b == ZERO else ZERO
+    if b == ONE and op in (Op.DIVIDE, Op.POWER):
+        return a
+    if op is Op.POWER and b == ZERO:
+        return ONE
+    return ZERO if a == ZERO and op is Op.RATIO_UNLESS_ZERO else None
 
 
 def _fold(op: Op, a: float, b: float) -> float | None:
@@ -199,10 +217,11 @@ class SparseJacobian:
 
 def jacobian(graph: Graph, outputs: Sequence[Node], inputs: Sequence[Node]) -> SparseJacobian:
     column = {node: position for position, node in enumerate(inputs)}
+    fixed = not graph.fixed.isdisjoint(inputs)
     entries = [
         (row, column[node], derivative)
         for row, output in enumerate(outputs)
-        for node, derivative in gradient(graph, output, column).items()
+        for node, derivative in _gradient(graph, output, column, fixed).items()
     ]
     rows, columns, nodes = np.array(entries, dtype=np.int64).reshape(-1, 3).T
     return SparseJacobian(rows.copy(), columns.copy(), nodes.tolist())
@@ -217,11 +236,17 @@ def gradient(graph: Graph, output: Node, wanted: Collection[Node]) -> dict[Node,
 
     A branch has a pass of its own: an adjoint of 0 would not undo a NaN in one that is not taken.
     """
+    return _gradient(graph, output, wanted, not graph.fixed.isdisjoint(wanted))
+
+
+def _gradient(
+    graph: Graph, output: Node, wanted: Collection[Node], by_fixed: bool
+) -> dict[Node, Node]:
     moving: dict[Node, None] = {}
     branches: dict[Node, dict[Node, Node]] = {}
-    for node in graph.below([output]):
+    for node in graph.below([output], fixed=by_fixed):
         op, a, b = graph.steps[node]
-        if node in wanted or (op is not Op.HOLD and (a in moving or b in moving)):
+        if node in wanted or ((a in moving or b in moving) and op is not Op.HOLD):
             moving[node] = None
             if op is Op.WHEN:
                 slopes = _reverse_pass(graph, b, moving, wanted, branches)
@@ -248,7 +273,7 @@ def _reverse_pass(
         for side, argument in enumerate(graph.steps[node][1:]):
             if argument in moving:
                 term = graph.multiply(adjoint[node], _partial(graph, node, side))
-                adjoint[argument] = graph.add(adjoint.get(argument, ZERO), term)
+                adjoint[argument] = graph.apply(Op.ADD, adjoint.get(argument, ZERO), term)
     return {n: adjoint[n] for n in moving if n in wanted and adjoint.get(n, ZERO) != ZERO}
 
 
@@ -261,21 +286,21 @@ def magnitudes(graph: Graph, outputs: Sequence[Node]) -> list[Node]:
     size: dict[Node, Node] = {}
     for node in graph.below(outputs):
         op, a, b = graph.steps[node]
-        if op in (Op.ADD, Op.SUBTRACT):
-            size[node] = graph.add(size[a], size[b])
+        if op in _SUMS:
+            size[node] = graph.apply(Op.ADD, size[a], size[b])
             continue
         if op is Op.WHEN:
             size[node] = graph.apply(op, a, size[b])
             continue
         # A product's own rounding is no larger than that which it inherits.
-        size[node] = ZERO if op in (Op.MULTIPLY, Op.DIVIDE) else graph.apply(Op.ABS, node)
+        size[node] = ZERO if op in _PRODUCTS else graph.apply(Op.ABS, node)
         if op in (Op.CONSTANT, Op.INPUT, Op.RATIO_UNLESS_ZERO):
             continue
         for side, argument in enumerate((a, b)):
             if argument != ZERO and not (side and op in _EXACT_EXPONENT):
                 slope = graph.apply(Op.ABS, _partial(graph, node, side))
                 carried = graph.apply(Op.TIMES_UNLESS_ZERO, size[argument], slope)
-                size[node] = graph.add(size[node], carried)
+                size[node] = graph.apply(Op.ADD, size[node], carried)
     return [size[output] for output in outputs]
 
 

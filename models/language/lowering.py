@@ -227,15 +227,16 @@ def advice_on_name(name: str, timed: Collection[str]) -> str | None:
     return None
 
 
-def symbols_of(graph: Graph, roots: list[Node]) -> dict[Node, Symbol]:
-    return {node: cast(Symbol, graph.inputs[node]) for node in graph.inputs_of(roots)}
+def symbols_of(graph: Graph, roots: list[Node], *, fixed: bool = True) -> dict[Node, Symbol]:
+    """Without `fixed`, free parameters are left out, which is far quicker in a large model."""
+    return {node: cast(Symbol, graph.inputs[node]) for node in graph.inputs_of(roots, fixed=fixed)}
 
 
 def replace_symbols(
     graph: Graph, roots: list[Node], rule: Callable[[Symbol], Node | None]
 ) -> list[Node]:
-    """`roots` with each symbol for which `rule` gives a node replaced by it."""
-    changes = {node: rule(symbol) for node, symbol in symbols_of(graph, roots).items()}
+    """`roots` with each symbol for which `rule` gives a node replaced, but for free parameters."""
+    changes = {node: rule(symbol) for node, symbol in symbols_of(graph, roots, fixed=False).items()}
     return graph.substitute(roots, {old: new for old, new in changes.items() if new is not None})
 
 

@@ -140,7 +140,7 @@ def _solved_without(
 def find_trends(system: System, unknowns: Floats, free: Floats, among: Mask) -> list[Trend]:
     """The trends `among` (n,) the unknowns, with all that drives them at rest near `unknowns`."""
     graph, names, full = system.graph, list(system.unknowns), statics_of(system).full
-    dated = [symbols_of(graph, [equation]) for equation in system.equations]
+    dated = [symbols_of(graph, [equation], fixed=False) for equation in system.equations]
     uses = full.uses.copy()  # which lacks a variable that cancels at rest, as in x = x(-1) + g
     for row, symbols in enumerate(dated):
         uses[row, [names.index(s.name) for s in symbols.values() if s.kind == "variable"]] = True

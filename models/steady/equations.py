@@ -152,7 +152,7 @@ def _backward(system: System) -> Mask:
     column = {name: position for position, name in enumerate(system.unknowns)}
     lags, leads = np.zeros((2, len(system.static), len(column)), dtype=bool)
     for row, equation in enumerate(system.equations):
-        for symbol in symbols_of(system.graph, [equation]).values():
+        for symbol in symbols_of(system.graph, [equation], fixed=False).values():
             if symbol.kind == "variable" and symbol.shift:
                 (leads if symbol.shift > 0 else lags)[row, column[symbol.name]] = True
     return lags & ~leads
