@@ -90,10 +90,10 @@ def dynare(model: dsge.Model, data: pd.DataFrame, folder: Path) -> tuple[float, 
 def herbst(model: dsge.Model, data: pd.DataFrame, folder: Path) -> tuple[float, float]:
     """The peer is handed the coefficients as numbers, so it only solves and filters."""
     layout = linearization_of(model._baseline.system, "observables")
-    system = layout.matrices(layout.program(model._baseline.point[None])[0])
+    slopes = layout.program(model._baseline.point[None])[0]
     names, shocks = [f"x{i}" for i in range(len(layout.names))], layout.shocks
-    terms = [f"{name}{date}" for date in ("(+1)", "", "(-1)") for name in names] + shocks
-    rows = np.hstack([system.lead, system.current, system.lag, system.impact]).tolist()
+    terms = [f"{name}{date}" for date in ("(-1)", "", "(+1)") for name in names] + shocks
+    rows = layout.structure.wide.dense(slopes).tolist()
     means = model._baseline.system.measurement_program()(model._baseline.point[None])[0].tolist()
     observed = {f"o{i}": f"{means[i]!r} + x{row}" for i, row in enumerate(layout.observed)}
     sizes = {f"sd_{shock}": model.parameters[f"sd_{shock}"] for shock in shocks}

@@ -69,7 +69,7 @@ class Likelihood:
             stop_interpreting()
         draws = np.asarray(draws, dtype=float)
         values, causes = np.empty(len(draws)), np.empty(len(draws), dtype=np.int64)
-        step = max(8, _BATCH_NUMBERS // len(self._solved.names) ** 2)
+        step = max(8, _BATCH_NUMBERS // self._solver.numbers)
         for first in range(0, len(draws), step):
             batch = slice(first, first + step)
             values[batch], causes[batch] = self._evaluate(draws[batch], plain)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from dsge.models.language.source import (
 from dsge.models.language.tree import Expression, Name, Place, names_in
 from dsge.solvers.arrays import Floats, Mask
 from dsge.solvers.program import Program
+from dsge.solvers.sparse import Pattern
 
 _FEW = 8
 
@@ -159,7 +161,9 @@ def _parameters(
         for name, entry in entries.items()
         if name not in source.calibration and declared.intersection(names_in(entry.expression))
     }
-    nodes = {n: graph.input(Symbol("parameter", n), fixed=n not in source.calibration) for n in entries}
+    nodes = {
+        n: graph.input(Symbol("parameter", n), fixed=n not in source.calibration) for n in entries
+    }
     advice = "is not a parameter. To set a parameter from the steady state, use 'calibration'."
     scope = Scope(graph, nodes, elsewhere=dict.fromkeys(timed_names, advice))
     for name in entries_in_order(derived):
@@ -228,7 +232,10 @@ def _closed_forms(
     barred = _barred([*source.shocks, *source.definitions], "only parameters and variables")
     scope = Scope(graph, {**known, **helpers}, elsewhere=barred)
     written = _lowered(scope, source.steady_state)
-    needs = {n: [s.name for s in symbols_of(graph, [node], fixed=False).values()] for n, node in written.items()}
+    needs = {
+        n: [s.name for s in symbols_of(graph, [node], fixed=False).values()]
+        for n, node in written.items()
+    }
     resolved: dict[str, Node] = {}
 
     def resolve(node: Node) -> Node:
@@ -244,42 +251,33 @@ def _explain_mismatch(source: ModelSource, graph: Graph, equations: list[Node]) 
     """Where to look when a model has more variables than equations, or fewer."""
     names, places = list(source.variables), [e.place for e in source.equations.values()]
     column = {name: position for position, name in enumerate(names)}
-    uses = np.zeros((len(equations), len(names)), dtype=bool)
-    for row, equation in enumerate(equations):
-        symbols = symbols_of(graph, [equation], fixed=False).values()
-        uses[row, [column[s.name] for s in symbols if s.kind == "variable"]] = True
+    entries = {
+        (row, column[symbol.name])
+        for row, equation in enumerate(equations)
+        for symbol in symbols_of(graph, [equation], fixed=False).values()
+        if symbol.kind == "variable"
+    }
+    rows, columns = np.array([*entries], dtype=np.int64).reshape(-1, 2).T
+    uses = Pattern(rows, columns, (len(equations), len(names)))
     if len(names) > len(equations):
         return _missing_equation(names, uses)
-    spare = listing((f"{places[i].subject} (line {places[i].line})" for i in _spare_rows(uses)), 30)
+    spare = listing(
+        (f"{p.subject} (line {p.line})" for p in compress(places, uses.spare_rows())), 30
+    )
     return (
         "Remove one that follows from the others, as the budget constraint does by Walras's law "
         f"if all markets clear, or declare the variable that it determines. It is among: {spare}."
     )
 
 
-def _missing_equation(names: list[str], uses: Mask) -> str:
-    spare = _spare_rows(uses.T)
+def _missing_equation(names: list[str], uses: Pattern) -> str:
+    spare = np.flatnonzero(uses.transposed.spare_rows()).tolist()
     if len(spare) <= _FEW:
         return f"Add an equation that determines one of: {listing(names[i] for i in spare)}."
-    counts = uses.sum(axis=0)
+    counts = uses.transposed.row_sums()
     spare.sort(key=counts.__getitem__)
     rarest = (names[i] for i in spare if counts[i] == counts[spare[0]])
     return (
         f"Add an equation that determines one of: {listing((names[i] for i in spare), 30)}. "
         f"Look first at {listing(rarest)}, which the fewest equations use."
     )
-
-
-def _spare_rows(uses: Mask) -> list[int]:
-    """The rows that some largest pairing of rows with columns leaves out."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
-    partner = maximum_bipartite_matching(csr_array(uses), perm_type="row")
-    spare = set(range(len(uses))) - set(partner)
-    waiting = list(spare)
-    while waiting:
-        reached = set(partner[uses[waiting.pop()]]) - spare
-        spare |= reached
-        waiting += reached
-    return sorted(spare)

@@ -8,9 +8,11 @@ from functools import cache
 
 import numpy as np
 
-from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.arrays import Floats, Indices, Mask, all_finite
+from dsge.solvers.elimination import Elimination
 from dsge.solvers.newton import Step, newton, stepped
 from dsge.solvers.roots import Equations
+from dsge.solvers.sparse import MOST_DENSE, Pattern
 
 _SHORTEST_STEP = 1e-9
 _MOST_STEPS = 1500
@@ -146,20 +148,28 @@ def _solve(
     equations: Equations, u: Floats, p: Floats, right: Floats, logs: Mask
 ) -> tuple[Floats, Floats]:
     """J^-1 right and the sign of det J; both are zero where J is singular or undefined."""
-    jacobians = equations.jacobian(u, p) * np.where(logs, u, 1.0)[:, None, :]
-    return solve_each(jacobians, right)
+    units = np.where(logs, u, 1.0)[:, equations.uses.columns]
+    return solve_each(equations.uses, equations.jacobian(u, p) * units, right)
 
 
-def solve_each(matrices: Floats, right: Floats) -> tuple[Floats, Floats]:
-    """A^-1 b (B, n) and sign det A (B,), for A (B, n, n) and b (B, n).
+def solve_each(pattern: Pattern, values: Floats, right: Floats) -> tuple[Floats, Floats]:
+    """A^-1 b (B, n) and sign det A (B,), for A with these `values` (B, E), and b (B, n).
 
     Both are zero where A is singular, or anything is not finite. LAPACK would factorize twice,
     stop the batch at a singular matrix, and make no use of the zeros that fill a model's Jacobian.
     """
-    augmented = np.ascontiguousarray(np.concatenate([matrices, right[:, :, None]], axis=2))
-    signs = np.zeros(len(right))
-    _compiled()(augmented, signs)
-    solutions = augmented[:, :, -1]
+    size, signs = right.shape[1], np.zeros(len(right))
+    if size <= MOST_DENSE:
+        augmented = Pattern(pattern.rows, pattern.columns, (size, size + 1)).dense(values)
+        augmented[:, :, -1] = right
+        _compiled()(augmented, signs)
+        solutions = augmented[:, :, -1]
+    else:
+        solutions = np.zeros_like(right)
+        for item in np.flatnonzero(all_finite(values)):
+            scales = pattern.row_maxima(np.abs(values[item])).clip(1e-300)
+            matrix = Elimination(pattern, values[item] / scales[pattern.rows])
+            solutions[item, :, None], signs[item] = matrix.solve((right[item] / scales)[:, None])
     signs[~np.isfinite(solutions).all(axis=1)] = 0.0
     return np.where(signs[:, None] == 0, 0.0, solutions), signs
 

@@ -1,13 +1,15 @@
 """Systems of equations f(u, p) = 0: what counts as a root, and the one near a given point."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-import scipy.linalg
 
 from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.elimination import Elimination
 from dsge.solvers.newton import Step, newton
+from dsge.solvers.sparse import Pattern
 
 TOLERANCE = 1e-11  # of a residual, relative to its size
 TINY, LEAST_SCALE = 1e-12, 1e3  # a value below TINY of the largest may be a rounding error of 0
@@ -21,11 +23,15 @@ class Equations(Protocol):
     def positive(self) -> Mask:
         """(n,): the unknowns under a logarithm or a root."""
 
+    @property
+    def uses(self) -> Pattern:
+        """(m, n): the E derivatives that are not identically zero."""
+
     def residuals(self, u: Floats, p: Floats) -> tuple[Floats, Floats]:
         """(B, n), (B, k) to the residuals (B, m) and the sizes (B, m) to judge them against."""
 
     def jacobian(self, u: Floats, p: Floats) -> Floats:
-        """(B, n), (B, k) to df/du, (B, m, n)."""
+        """(B, n), (B, k) to the entries (B, E) of df/du."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,14 @@ class Part:
     def positive(self) -> Mask:
         return self.whole.positive[self.columns]
 
+    @property
+    def uses(self) -> Pattern:
+        return self._entries[0]
+
+    @cached_property
+    def _entries(self) -> tuple[Pattern, Indices]:
+        return self.whole.uses.part(self.rows, self.columns)
+
     def expand(self, u: Floats) -> Floats:
         full = self.held[None].repeat(len(u), axis=0)
         full[:, self.columns] = u
@@ -51,7 +65,7 @@ class Part:
         return residuals[:, self.rows], sizes[:, self.rows]
 
     def jacobian(self, u: Floats, p: Floats) -> Floats:
-        return self.whole.jacobian(self.expand(u), p)[:, self.rows[:, None], self.columns]
+        return self.whole.jacobian(self.expand(u), p)[:, self._entries[1]]
 
 
 @np.errstate(all="ignore")
@@ -78,10 +92,11 @@ def settle(equations: Equations, u: Floats, p: Floats) -> tuple[Floats, Mask]:
         fails = failing.any(axis=1)
         (doubtful,) = (fails & tiny.any(axis=1)).nonzero()
         if len(doubtful):
-            at = u[doubtful], p[doubtful]
-            shares = np.abs(equations.jacobian(*at) * at[0][:, None, :])
-            matters = ~(shares <= 0.1 * TOLERANCE * equations.residuals(*at)[1][:, :, None])
-            needed = (matters & failing[doubtful, :, None]).any(axis=1) & tiny[doubtful]
+            at, uses = (u[doubtful], p[doubtful]), equations.uses
+            shares = np.abs(equations.jacobian(*at) * at[0][:, uses.columns])
+            matters = ~(shares <= 0.1 * TOLERANCE * equations.residuals(*at)[1][:, uses.rows])
+            matters &= failing[doubtful][:, uses.rows]
+            needed = np.array([uses.columns_with(marked) for marked in matters]) & tiny[doubtful]
             tiny[doubtful] &= ~needed
         if not len(doubtful) or not needed.any():
             return trial, np.asarray(~fails & np.isfinite(trial).all(axis=1))
@@ -95,17 +110,13 @@ def regular_part(equations: Equations, u: Floats, p: Floats) -> Part:
     jacobian = np.nan_to_num(equations.jacobian(u[None], p[None])[0], posinf=0, neginf=0)
     sizes = np.nan_to_num(equations.residuals(u[None], p[None])[1][0], posinf=0)
     # An unknown at zero has no size of its own, so it takes that of the terms beside it.
-    beside = np.where(jacobian != 0, sizes[:, None], 0.0).max(axis=0, initial=0.0)
+    uses = equations.uses
+    beside = uses.column_maxima(np.where(jacobian != 0, sizes[uses.rows], 0.0))
     largest = np.abs(u).max(initial=1.0)
-    jacobian *= np.where(u == 0, np.clip(beside, 1.0, largest), np.abs(u))
-    scales = np.maximum(np.abs(jacobian).max(axis=1, initial=0.0), sizes)
-    jacobian /= np.where(scales > 0, scales, 1.0)[:, None]
-    if not jacobian.size:
-        return Part(equations, np.zeros(0, int), np.zeros(0, int), u)
-    triangle, order = scipy.linalg.qr(jacobian, mode="r", pivoting=True)
-    columns = np.sort(order[: (np.abs(np.diag(triangle)) > _RANK_TOLERANCE).sum()])
-    rows = scipy.linalg.qr(jacobian[:, columns].T, mode="r", pivoting=True)[1][: len(columns)]
-    return Part(equations, np.sort(rows).astype(int), columns.astype(int), u)
+    jacobian *= np.where(u == 0, np.clip(beside, 1.0, largest), np.abs(u))[uses.columns]
+    scales = np.maximum(uses.row_maxima(np.abs(jacobian)), sizes)
+    jacobian /= np.where(scales > 0, scales, 1.0)[uses.rows]
+    return Part(equations, *Elimination(uses, jacobian).regular_part(_RANK_TOLERANCE), u)
 
 
 def root_near(
@@ -116,26 +127,28 @@ def root_near(
     The unknowns `logs` (n,) stay positive. Steps are the shortest that fit, so an unknown that
     nothing determines stays where it is.
     """
+    uses = equations.uses
 
     def step_at(points: Floats, _: Indices) -> Step:
         (residuals,), (sizes,) = equations.residuals(points, p[None])
         if (np.abs(residuals) <= 1e-16 * np.nan_to_num(sizes, posinf=0)).all():
             return Step(points, np.zeros(1))
         units = np.where(logs, points[0], np.maximum(np.abs(points[0]), 1.0))
-        jacobian = equations.jacobian(points, p[None])[0] * units
-        scales = np.maximum(np.abs(jacobian).max(axis=1, initial=0.0), 1e-3 * np.nan_to_num(sizes))
+        jacobian = equations.jacobian(points, p[None])[0] * units[uses.columns]
+        scales = np.maximum(uses.row_maxima(np.abs(jacobian)), 1e-3 * np.nan_to_num(sizes))
         weights = 1 / np.where(scales > 1e-300, scales, 1.0)
-        fit = jacobian * weights[:, None], -residuals * weights
-        if not (np.isfinite(jacobian).all() and np.isfinite(fit[1]).all()):
+        misses = -residuals * weights
+        if not (np.isfinite(jacobian).all() and np.isfinite(misses).all()):
             return Step(points, np.full(1, np.nan))
-        step = scipy.linalg.lstsq(*fit, cond=1e-13, lapack_driver="gelsy", check_finite=False)[0]
+        matrix = Elimination(uses, jacobian * weights[uses.rows])
+        step = matrix.least_squares(misses[:, None], 1e-13)[:, 0]
         length = np.abs(step).max(initial=0.0, keepdims=True)
         step *= np.where(logs, 1.0, units) * min(1.0, 4 / np.abs(step[logs]).max(initial=1.0))
 
         def misfit(trial: Floats) -> Floats:
             return ((equations.residuals(trial, p[None])[0] * weights) ** 2).sum(axis=1)
 
-        return Step(step[None], length, misfit, (fit[1] ** 2).sum())
+        return Step(step[None], length, misfit, (misses**2).sum())
 
     end, at_rest = newton(
         step_at, u[None], logs=logs, tolerance=1e-13, iterations=100, rounding=1e-6

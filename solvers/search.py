@@ -6,28 +6,28 @@ the search is not drawn to the idle root at zero.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from graphlib import TopologicalSorter
 
 import numpy as np
 
-from dsge.solvers.arrays import Floats, Indices, Mask
+from dsge.solvers.arrays import Floats, Mask
 from dsge.solvers.continuation import follow
 from dsge.solvers.roots import Equations, Part, regular_part, relative_residuals, root_near
+from dsge.solvers.sparse import MOST_DENSE, Pattern, ordered_blocks, stages
 
 _RESCALINGS = (10.0, 0.1, 0.5, 100.0, 1e4, 1e-3)
 _RESTART_BUDGET = 600  # unknowns times restarts
 
 
-def find_root(equations: Equations, start: Floats, p: Floats, uses: Mask) -> tuple[Floats, bool]:
+def find_root(equations: Equations, start: Floats, p: Floats) -> tuple[Floats, bool]:
     """A root near start (n,), and True; or the best point seen, and False.
 
-    `uses` (m, n) marks the unknowns in each equation; m may exceed n.
+    There may be more equations than unknowns.
     """
     root, found = _from_one_start(equations, start, p)
     if found:
         return root, True
     candidates, u = [root], start.copy()
-    blocks = ordered_blocks(uses)
+    blocks = (ordered_blocks if len(start) <= MOST_DENSE else stages)(equations.uses)
     if len(blocks) > 1:
         for rows, columns in blocks:
             block = Part(equations, rows, columns, u.copy())
@@ -54,20 +54,6 @@ def other_roots(
         end, found = _by_newton(equations, other, p, stay_positive, stay_positive)
         if found:
             yield end
-
-
-def ordered_blocks(uses: Mask) -> list[tuple[Indices, Indices]]:
-    """(rows, columns) of the smallest square blocks, each needing only those before it."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
-
-    partner = maximum_bipartite_matching(csr_array(uses), perm_type="row")
-    columns = np.flatnonzero(partner >= 0)
-    needs = uses[partner[columns][:, None], columns]
-    count, block = connected_components(csr_array(needs), connection="strong")
-    before = {b: set(block[needs[block == b].any(axis=0)]) - {b} for b in range(count)}
-    members = (columns[block == b] for b in TopologicalSorter(before).static_order())
-    return [(partner[chosen].astype(int), chosen) for chosen in members]
 
 
 def _from_one_start(equations: Equations, start: Floats, p: Floats) -> tuple[Floats, bool]:
@@ -132,6 +118,10 @@ class _Offset:
     def positive(self) -> Mask:
         return self.inner.positive
 
+    @property
+    def uses(self) -> Pattern:
+        return self.inner.uses
+
     def residuals(self, u: Floats, p: Floats) -> tuple[Floats, Floats]:
         residuals, sizes = self.inner.residuals(u, np.tile(self.p, (len(u), 1)))
         return residuals - p, sizes
@@ -160,7 +150,8 @@ def _by_trust_region(equations: Equations, start: Floats, p: Floats) -> Floats:
         return np.where(logs, np.exp(v), v)[None]
 
     def slopes(v: Floats) -> Floats:
-        jacobian = equations.jacobian(point(v), p[None])[0] * np.where(logs, point(v), 1.0)
+        jacobian = equations.uses.dense(equations.jacobian(point(v), p[None])[0])
+        jacobian *= np.where(logs, point(v), 1.0)
         return np.clip(np.nan_to_num(jacobian * weights[:, None]), -1e50, 1e50)
 
     def misses(v: Floats) -> Floats:
@@ -181,48 +172,66 @@ def _best(equations: Equations, points: list[Floats], p: Floats) -> Floats:
 class Factors:
     """Which of the unknowns `among` (n,) are factors of which nonlinear equations, near `start`.
 
-    `powers` (m, n) holds q where equation i is u[j]^q times the rest, and 0 elsewhere. `coupled`
-    (m,) marks the equations that other unknowns move too, and `nonlinear` (m,) those that bend.
+    For each entry (i, j) of `uses`, `powers` (E,) holds q if equation i is u[j]^q times the rest,
+    and else 0. `coupled` (m,) marks the equations that other unknowns move too, and `nonlinear`
+    (m,) those that bend.
     """
 
     @np.errstate(all="ignore")
     def __init__(self, equations: Equations, start: Floats, p: Floats, among: Mask) -> None:
-        self._equations, self._p = equations, p
+        self._equations, self._p, uses = equations, p, equations.uses
         self._start = np.where(among & (start == 0), 1.0, start)
         noise = np.random.default_rng(0).uniform(0.5, 0.9, (2, len(start)))
         generic = np.where(start == 0, 0.1, start) * noise
         slopes = np.nan_to_num(equations.jacobian(generic, np.array([p, p])))
-        self.nonlinear: Mask = np.asarray((slopes[0] != slopes[1]).any(axis=1))
-        self.coupled: Mask = (slopes[0] != 0).sum(axis=1) > 1
-        self.powers: Floats = np.zeros(slopes[0].shape)
-        for column in np.flatnonzero(among):
+        self.nonlinear: Mask = uses.rows_with(slopes[0] != slopes[1])
+        self.coupled: Mask = uses.row_sums(slopes[0] != 0) > 1
+        self.powers: Floats = np.zeros(len(uses.rows))
+        tested = among[uses.columns] & self.nonlinear[uses.rows]
+        for together in _apart(uses.only(tested)):
             points = np.tile(generic[0], (3, 1))
-            points[:, column] *= [0.0, 1e-9, 2e-9]
-            at_zero, near, twice = equations.residuals(points, np.tile(p, (3, 1)))[0]
-            is_factor = self.nonlinear & (at_zero == 0) & (twice / near > 1)
-            self.powers[is_factor, column] = np.log2(twice / near)[is_factor].round(6)
+            points[:, together] *= np.array([[0.0], [1e-9], [2e-9]])
+            at_zero, near, twice = equations.residuals(points, np.tile(p, (3, 1)))[0][:, uses.rows]
+            is_factor = tested & together[uses.columns] & (at_zero == 0) & (twice / near > 1)
+            self.powers[is_factor] = np.log2(twice / near)[is_factor].round(6)
 
-    def roots_without(self, uses: Mask) -> Iterator[Floats]:
+    def roots_without(self) -> Iterator[Floats]:
         """Roots of the equations once they are divided by all their factors, or by one of them."""
-        columns = np.flatnonzero(self.powers.any(axis=0))
+        uses = self._equations.uses
+        columns = np.unique(uses.columns[self.powers != 0])
         singly = columns[:4, None] if len(columns) > 1 else ()
         for chosen in (columns, *singly) if len(columns) else ():
-            powers = self.powers * np.isin(np.arange(len(self._start)), chosen)
-            root, found = find_root(_Divided(self._equations, powers), self._start, self._p, uses)
+            powers = self.powers * np.isin(uses.columns, chosen)
+            root, found = find_root(_Divided(self._equations, powers), self._start, self._p)
             if found:
                 yield root
 
 
+def _apart(uses: Pattern) -> Iterator[Mask]:
+    """The columns with entries, in groups (n,) that share no row, so that one trial tests all."""
+    while len(uses.rows):
+        first = np.full(uses.shape[0], uses.shape[1])
+        np.minimum.at(first, uses.rows, uses.columns)
+        waits = uses.columns > first[uses.rows]
+        together = uses.columns_with(~waits) & ~uses.columns_with(waits)
+        yield together
+        uses = uses.only(~together[uses.columns])
+
+
 @dataclass(frozen=True)
 class _Divided:
-    """f[i](u) over the product of |u[j]|^powers[i, j]."""
+    """f[i](u) over the product of |u[j]|^q, with q from `powers` (E,) as in `Factors`."""
 
     inner: Equations
     powers: Floats
 
     @property
     def positive(self) -> Mask:
-        return self.inner.positive | self.powers.any(axis=0)
+        return self.inner.positive | self.uses.columns_with(self.powers != 0)
+
+    @property
+    def uses(self) -> Pattern:
+        return self.inner.uses
 
     @np.errstate(all="ignore")
     def residuals(self, u: Floats, p: Floats) -> tuple[Floats, Floats]:
@@ -232,10 +241,12 @@ class _Divided:
 
     @np.errstate(all="ignore")
     def jacobian(self, u: Floats, p: Floats) -> Floats:
-        growth = np.where(self.powers != 0, self.powers / u[:, None, :], 0.0)
-        slopes = self.inner.jacobian(u, p) - self.inner.residuals(u, p)[0][:, :, None] * growth
-        return slopes / self._divisors(u)[:, :, None]
+        rows, columns = self.uses.rows, self.uses.columns
+        growth = np.where(self.powers != 0, self.powers / u[:, columns], 0.0)
+        slopes = self.inner.jacobian(u, p) - self.inner.residuals(u, p)[0][:, rows] * growth
+        return slopes / self._divisors(u)[:, rows]
 
     def _divisors(self, u: Floats) -> Floats:
-        used = self.powers.any(axis=0)
-        return np.prod(np.abs(u[:, None, used]) ** self.powers[:, used], axis=2)
+        divisors = np.ones((self.uses.shape[0], len(u)))
+        np.multiply.at(divisors, self.uses.rows, (np.abs(u[:, self.uses.columns]) ** self.powers).T)
+        return divisors.T

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 from dsge.solvers.arrays import Floats, Indices, Mask
 from dsge.solvers.newton import Step, newton
 from dsge.solvers.program import Program
-from dsge.solvers.search import ordered_blocks
+from dsge.solvers.sparse import Pattern, ordered_blocks
 
 _TOLERANCE = 1e-12
 _ITERATIONS = 31
@@ -75,12 +75,10 @@ class Dynamics:
         entries = (now * count + row)[inside], (dates * count + column)[inside]
         return csc_array((values, entries), shape=(periods * count, periods * count))
 
-    def incidence(self, dated: Mask | None = None) -> Mask:
+    def incidence(self, dated: Mask | None = None) -> Pattern:
         """(n, n): the variables in each equation, counting only the `dated` ones if given."""
-        found = np.zeros((len(self.positive),) * 2, dtype=bool)
-        counted = slice(None) if dated is None else dated[self.slots]
-        found[self.rows[counted], self.variables[self.slots[counted]]] = True
-        return found
+        uses = Pattern(self.rows, self.variables[self.slots], (len(self.positive),) * 2)
+        return uses if dated is None else uses.only(dated[self.slots])
 
 
 @dataclass(frozen=True)
@@ -133,14 +131,15 @@ def solve_path(
 
 def _groups(dynamics: Dynamics) -> list[_Group]:
     """The system's blocks, joined into groups that look only backward and ahead in turn."""
-    uses, leads = dynamics.incidence(), dynamics.incidence(dynamics.shifts > 0)
-    blocks, depth = ordered_blocks(uses), np.zeros(len(uses), dtype=int)
-    if sum(len(rows) for rows, _ in blocks) < len(uses):  # singular, which a failure will show
-        blocks = [(np.arange(len(uses)), np.arange(len(uses)))]
+    uses, size = dynamics.incidence(), len(dynamics.positive)
+    looks_ahead = dynamics.incidence(dynamics.shifts > 0).row_sums() > 0
+    blocks, depth = ordered_blocks(uses), np.zeros(size, dtype=int)
+    if sum(len(rows) for rows, _ in blocks) < size:  # singular, which a failure will show
+        blocks = [(np.arange(size), np.arange(size))]
     row_depth = depth.copy()
     for rows, columns in blocks:
-        after = depth[uses[rows].any(axis=0)].max()
-        row_depth[rows] = depth[columns] = after + (after + leads[rows].any()) % 2
+        after = depth[uses.columns[np.isin(uses.rows, rows)]].max()
+        row_depth[rows] = depth[columns] = after + (after + looks_ahead[rows].any()) % 2
     return [
         _Group(np.flatnonzero(row_depth == level), np.flatnonzero(depth == level))
         for level in np.unique(depth)
@@ -170,7 +169,7 @@ def _solve_group(
     if (attempt := from_rest()).share == 1:
         return attempt
     # With choices held at rest, a stock such as capital may run off. It is then held too.
-    blocks = ordered_blocks(dynamics.incidence()[np.ix_(backward.rows, backward.columns)])
+    blocks = ordered_blocks(dynamics.incidence().part(backward.rows, backward.columns)[0])
     starts = [path]
     for rows, columns in blocks:
         block = _Group(backward.rows[rows], backward.columns[columns])
@@ -188,9 +187,11 @@ def _backward_part(dynamics: Dynamics, group: _Group) -> _Group:
     from scipy.optimize import linear_sum_assignment
 
     lags, now, leads = (dynamics.incidence(np.sign(dynamics.shifts) == s) for s in (-1, 0, 1))
-    rows = group.rows[~leads[np.ix_(group.rows, group.columns)].any(axis=1)]
-    costs = np.where(lags.any(axis=0), 0, 1 + leads.any(axis=0))
-    costs = np.where(now, costs, 3 * len(now))[np.ix_(rows, group.columns)]
+    rows = group.rows[leads.part(group.rows, group.columns)[0].row_sums() == 0]
+    has_lag, has_lead = (dated.transposed.row_sums()[group.columns] > 0 for dated in (lags, leads))
+    costs = np.full((len(rows), len(group.columns)), 3 * now.shape[0])
+    now = now.part(rows, group.columns)[0]
+    costs[now.rows, now.columns] = np.where(has_lag, 0, 1 + has_lead)[now.columns]
     return _Group(rows, group.columns[linear_sum_assignment(costs)[1]])
 
 

@@ -13,6 +13,7 @@ from dsge.models.language.tree import Call, Name, Place, names_in, walk, whole_n
 from dsge.models.system import System
 from dsge.solvers import qz
 from dsge.solvers.arrays import Floats
+from dsge.solvers.linear import LinearSystem
 from dsge.solvers.operations import Op
 from dsge.solvers.program import Program
 
@@ -56,7 +57,11 @@ def _kinks(system: System) -> tuple[list[Place], Program]:
                 steps.add(step)
                 waiting += step[1:]
         for op, a, b in sorted(steps):
-            symbols = symbols_of(graph, [a, b], fixed=False).values() if op in (Op.MAX, Op.ABS, Op.LESS) else []
+            symbols = (
+                symbols_of(graph, [a, b], fixed=False).values()
+                if op in (Op.MAX, Op.ABS, Op.LESS)
+                else []
+            )
             if any(symbol.kind in ("variable", "shock") for symbol in symbols):
                 places.append(equation.place)
                 sides += [a, b]
@@ -64,12 +69,12 @@ def _kinks(system: System) -> tuple[list[Place], Program]:
 
 
 def explain_failure(
-    model: System, linearization: Linearization, system: qz.LinearSystem, outcome: qz.Outcome
+    model: System, linearization: Linearization, system: LinearSystem, outcome: qz.Outcome
 ) -> str:
     if outcome.verdict is qz.Verdict.SINGULAR:
         return _explain_singularity(model, linearization, system)
     forward = [linearization.names[column] for column in linearization.forward]
-    unstable = int((np.abs(outcome.roots) >= system.stable_radius).sum())
+    unstable = int((np.abs(outcome.roots) >= system.structure.stable_radius).sum())
     circle = "unit circle"
     if model.stable_radius:
         circle = f"radius {model.stable_radius:.10g} (the file's stable_radius or qz_criterium)"
@@ -117,11 +122,11 @@ def _timing_advice(source: ModelSource, verdict: qz.Verdict) -> Iterator[str]:
 
 
 def _describe_roots(
-    linearization: Linearization, system: qz.LinearSystem, outcome: qz.Outcome
+    linearization: Linearization, system: LinearSystem, outcome: qz.Outcome
 ) -> list[str]:
     roots = [root for root in outcome.roots if 1e-8 < abs(root) < 1e8 and root.imag >= 0]
     roots.sort(key=lambda root: abs(np.log(abs(root))))
-    outside = [root for root in roots if abs(root) >= system.stable_radius]
+    outside = [root for root in roots if abs(root) >= system.structure.stable_radius]
     lines = []
     described: list[complex] = []
     for root in sorted({*roots[:_ROOTS_SHOWN], *outside[:2]}, key=abs):
@@ -129,25 +134,14 @@ def _describe_roots(
             continue
         described.append(root)
         copies = int(np.isclose(root, roots, rtol=1e-7).sum())
-        shares = _shares(system, root, copies)
+        shares = system.participation(root, copies)
         largest = (c for c in np.argsort(-shares)[: max(4, copies)] if shares[c] > 0.2)
         names = dict.fromkeys(linearization.names[linearization.owners[c]] for c in largest)
-        kind = "unstable" if abs(root) >= system.stable_radius else "stable"
+        kind = "unstable" if abs(root) >= system.structure.stable_radius else "stable"
         pair = ", a complex pair" if root.imag > 1e-12 else ""
         times = f", {copies} times" if copies > 1 else ""
         lines.append(f"  {abs(root):.6g} ({kind}{pair}{times}): {listing(names)}")
     return lines
-
-
-def _shares(system: qz.LinearSystem, root: complex, copies: int) -> Floats:
-    """Participation in a root. If several processes share it, each of them counts in full."""
-    shares = qz.participation(system, root)
-    if copies > 1:
-        terms = np.abs([system.lead, system.current, system.lag]).sum(axis=0)
-        vanishes = np.abs(system.at(root)).sum(axis=1) < 1e-7 * terms.sum(axis=1)
-        own = terms[vanishes].any(axis=0)
-        shares = own.astype(float) if own.sum() >= copies else np.maximum(shares, own)
-    return shares
 
 
 def _stocks_with_leads(source: ModelSource) -> list[str]:
@@ -174,10 +168,8 @@ def _leads(source: ModelSource, equation: Equation) -> set[str]:
     }
 
 
-def _explain_singularity(
-    model: System, linearization: Linearization, system: qz.LinearSystem
-) -> str:
-    combinations, directions = qz.null_spaces(system.scaled()[0])
+def _explain_singularity(model: System, linearization: Linearization, system: LinearSystem) -> str:
+    combinations, directions = system.null_spaces()
     count = len(model.variables)
     rows = np.flatnonzero(np.abs(combinations[:count]).max(axis=1) > 1e-7)
     weights = np.abs(directions[:count]).max(axis=1)

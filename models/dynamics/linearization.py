@@ -1,6 +1,5 @@
 """A system's first derivatives, laid out with one lead and one lag."""
 
-from enum import IntEnum
 from functools import lru_cache
 from typing import Literal
 
@@ -14,6 +13,7 @@ from dsge.models.language.lowering import Symbol, symbols_of
 from dsge.models.system import System
 from dsge.solvers import qz
 from dsge.solvers.arrays import Floats, Indices
+from dsge.solvers.linear import Block, LinearSystem, Structure
 
 Reach = Literal["all", "observables"]
 
@@ -26,13 +26,6 @@ CAUSES = {
 }
 
 
-class Block(IntEnum):
-    LAG = 0
-    CURRENT = 1
-    LEAD = 2
-    SHOCK = 3
-
-
 class Linearization:
     """The equations in deviations from the steady state, in levels.
 
@@ -41,7 +34,7 @@ class Linearization:
     leads and lags. Those are exact at first order, where E f(x) = f(E x).
 
     `terms` lists (row, symbol) for the derivatives of what the user wrote. They are the first
-    outputs of `program`; `entries` holds the (block, row, column) of all of its outputs.
+    outputs of `program`; `structure` says where all of its outputs stand.
     """
 
     def __init__(self, system: System, outputs: Reach) -> None:
@@ -58,7 +51,6 @@ class Linearization:
         )
         self.owners = list(range(len(self.names)))  # the variable that each one stands for
         self.shocks = system.shocks
-        self.stable_radius = system.stable_radius or qz.STABLE_RADIUS
         self._columns = {(name, 0): column for column, name in enumerate(system.variables)}
         self._variables = len(system.variables)
         self._fixed: list[tuple[Block, int, int, Node]] = []
@@ -67,11 +59,13 @@ class Linearization:
         written = []
         formulas = [*system.equations, *definitions.values(), *system.observables.values()]
         for row, formula in enumerate(formulas):
-            moving = {n: s for n, s in symbols_of(graph, [formula], fixed=False).items() if _moves(s)}
+            moving = {
+                n: s for n, s in symbols_of(graph, [formula], fixed=False).items() if _moves(s)
+            }
             slopes = gradient(graph, formula, moving)
             if row >= len(system.equations):
                 self._fixed.append((Block.CURRENT, row, row, self._minus_one))
-            elif system.linear and not set(moving).isdisjoint(graph.inputs_of(slopes.values())):
+            elif system.linear and moving.keys() & graph.inputs_of(slopes.values(), fixed=False):
                 raise ModelError(
                     f"{self.places[row]}: the model is declared linear, but this is not linear in "
                     "the variables. Correct it, or remove 'linear'."
@@ -85,45 +79,46 @@ class Linearization:
                 f"{system.file}: with its definitions, leads and lags, the model passes the limit "
                 f"of {limits.LINEAR_SYSTEM:,} linear equations."
             )
+        self._dated = {column: key for key, column in self._columns.items()}
         table = np.array([*written, *self._fixed], dtype=np.int64).reshape(-1, 4)
-        self.entries: Indices = np.ascontiguousarray(table[:, :3])
-        self.program = system.program(table[:, 3].tolist())
-        self.states: Indices = np.unique(table[table[:, 0] == Block.LAG, 2])
-        self.forward: Indices = np.unique(table[table[:, 0] == Block.LEAD, 2])
+        blocks, rows, columns, nodes = table.T.copy()
+        radius = system.stable_radius or qz.STABLE_RADIUS
+        self.structure = Structure(blocks, rows, columns, len(self.names), len(self.shocks), radius)
+        self.states, self.forward = self.structure.states, self.structure.forward
+        core = self.structure.bundled
+        if (dynamic := len(np.union1d(core.states, core.forward))) > limits.DYNAMIC_VARIABLES:
+            raise ModelError(
+                f"{system.file}: {dynamic:,} variables have a lead or a lag, counting each further "
+                f"period as one more. That passes the limit of {limits.DYNAMIC_VARIABLES:,}. Give "
+                "the dynamics to aggregates, such as a sector's inputs in place of each flow."
+            )
+        self.program = system.program(nodes.tolist())
 
-    def matrices(self, slopes: Floats, point: Floats | None = None) -> qz.LinearSystem:
-        """The dense system for one row of `program`'s results, taken at the system's `point`."""
-        size = len(self.names)
-        dense = np.zeros((len(Block), size, max(size, len(self.shocks))))
-        dense[tuple(self.entries.T)] = slopes
-        lag, current, lead = dense[: Block.SHOCK, :, :size]
-        impact = dense[Block.SHOCK, :, : len(self.shocks)]
-        magnitudes = 1.0 if point is None else self._magnitudes(dense[: Block.SHOCK], point)
-        return qz.LinearSystem(
-            lead, current, lag, impact, self.forward, self.states, magnitudes, self.stable_radius
-        )
+    def at(self, slopes: Floats, point: Floats) -> LinearSystem:
+        """The system for one row of `program`'s results, taken at the system's `point`."""
+        return LinearSystem(self.structure, slopes, self.magnitudes(slopes, point))
 
     def verdict(self, slopes: Floats, point: Floats) -> Cause:
         """Whether there is one stable solution, by Blanchard and Kahn's conditions."""
         if not np.isfinite(slopes).all():
             return Cause.NO_DERIVATIVE
-        return CAUSES[qz.solve(self.matrices(slopes, point)).verdict]
+        return CAUSES[self.at(slopes, point).solve().verdict]
 
-    def _magnitudes(self, blocks: Floats, point: Floats) -> Floats:
+    def magnitudes(self, slopes: Floats, point: Floats) -> Floats:
         """A variable's size is its steady state, and an output's that of its largest term."""
         count, sizes = self._variables, np.ones(len(self.names))
         sizes[:count] = np.where(point[:count] == 0, 1.0, np.abs(point[:count]))
         sizes = sizes[self.owners]
-        outputs = np.arange(count, len(self.places))
-        terms = np.abs(blocks[:, outputs, : len(sizes)]).max(axis=0) * sizes
-        terms[:, outputs] = 0.0
-        largest = terms.max(axis=1, initial=0.0)
+        uses, outputs = self.structure.uses, slice(count, len(self.places))
+        terms = np.abs(slopes[self.structure.of_variables]) * sizes[uses.columns]
+        terms[(count <= uses.columns) & (uses.columns < len(self.places))] = 0.0
+        largest = uses.row_maxima(terms)[outputs]
         sizes[outputs] = np.where(largest > 0, largest, 1.0)
         return sizes
 
     def lagged(self, column: int) -> tuple[str, int]:
         """The variable or shock and the date that a state's lag stands for, such as ("k", -1)."""
-        name, shift = next(key for key, found in self._columns.items() if found == column)
+        name, shift = self._dated[column]
         return name, shift - 1
 
     def state_units(self, point: Floats) -> Floats:

@@ -33,8 +33,8 @@ def solve(baseline: Baseline) -> FirstOrder:
     slopes = linearization.program(point[None])[0]
     check_derivatives(linearization, slopes)
     warn_of_kinks(system, point)
-    matrices = linearization.matrices(slopes, point)
-    outcome = qz.solve(matrices)
+    matrices = linearization.at(slopes, point)
+    outcome = matrices.solve()
     if outcome.verdict is not qz.Verdict.UNIQUE:
         cause = explain_failure(system, linearization, matrices, outcome)
         unknowns = point[: len(system.unknowns)]
@@ -55,7 +55,7 @@ def solutions_at(family: Family, draws: Floats) -> Iterator[FirstOrder | Cause]:
         elif not np.isfinite(slopes).all():
             yield Cause.NO_DERIVATIVE
         else:
-            outcome = qz.solve(linearization.matrices(slopes, point))
+            outcome = linearization.at(slopes, point).solve()
             yield CAUSES[outcome.verdict] or assembler.first_order(point, outcome)
 
 
@@ -73,13 +73,14 @@ class _Assembler:
         }
 
     def first_order(self, point: Floats, outcome: qz.Outcome) -> FirstOrder:
-        assert outcome.policy is not None and outcome.response is not None
+        assert outcome.rule is not None
         layout, parameters = self.linearization, self.statics.parameters(point[None])
         factor = self.covariance.factor(parameters)[0][0]
         levels = self.statics.levels(point[None])[0]
         means, trends = np.split(self.measurement(point[None])[0], 2)
         count, zeros, units = len(layout.places), np.zeros(len(levels)), layout.state_units(point)
-        loading, direct = outcome.policy * units, outcome.response @ factor
+        policy, response = np.split(outcome.rule, [len(units)], axis=1)
+        loading, direct = policy * units, response @ factor
         space = StateSpace(
             transition=loading[layout.states] / units[:, None],
             impact=direct[layout.states] / units[:, None],
@@ -97,7 +98,7 @@ class _Assembler:
             factor=factor,
             logged=np.append(self.system.in_logs(levels), np.zeros(len(means), dtype=bool)),
             observed=layout.observed,
-            policy=np.hstack([outcome.policy, outcome.response])[:count],
+            policy=outcome.rule[:count],
             states=self.states,
             roots=outcome.roots,
             forward_looking=len(layout.forward),

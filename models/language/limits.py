@@ -15,5 +15,6 @@ DERIVATIVE_ORDER = 10
 LEAD_OR_LAG = 200
 VARIABLES = 20_000
 LINEAR_SYSTEM = 30_000  # variables, with those that carry long leads and lags
+DYNAMIC_VARIABLES = 3_000  # those of them that are left for the dense QZ decomposition
 OPERATIONS = 2_000_000  # distinct arithmetic steps, derivatives included
 PERIODS = 1_000_000

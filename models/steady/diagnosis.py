@@ -15,7 +15,8 @@ from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Indices, Mask
 from dsge.solvers.newton import Step, newton
 from dsge.solvers.roots import TOLERANCE, Part, relative_residuals
-from dsge.solvers.search import find_root, ordered_blocks
+from dsge.solvers.search import find_root
+from dsge.solvers.sparse import Pattern, ordered_blocks
 
 _TARGETS_TRIED = 4  # each costs a search
 ADVICE = (
@@ -69,7 +70,7 @@ def worst_equations(system: System, unknowns: Floats, free: Floats) -> str:
     rows = [row for row in order[:6] if relative[row] > TOLERANCE] or order[:3]
     lines = ["The largest residuals at the best point are in:"]
     for row in rows:
-        values = full.values(unknowns, np.flatnonzero(full.uses[row]))
+        values = full.values(unknowns, full.uses.in_row(row))
         size = f"{residuals[row]:.3g}" if np.isfinite(residuals[row]) else "undefined"
         lines.append(f"  {system.places[row]}: {size}, at {values or 'any values'}")
     return "\n".join(lines)
@@ -78,8 +79,8 @@ def worst_equations(system: System, unknowns: Floats, free: Floats) -> str:
 def process_at_zero(system: System, start: Floats, free: Floats) -> str | None:
     """A factor such as productivity written as z = rho*z(-1) + e, which rests at 0 and not 1."""
     full = statics_of(system).full
-    rows = np.flatnonzero(full.uses.sum(axis=1) == 1)
-    columns = full.uses[rows].argmax(axis=1)
+    alone = full.uses.only((full.uses.row_sums() == 1)[full.uses.rows])
+    rows, columns = alone.rows, alone.columns
     zeros = start.copy()
     zeros[columns] = 0.0
     misses = relative_residuals(full, np.array([zeros, start]), np.array([free, free]))[:, rows]
@@ -118,7 +119,7 @@ def _targets_out_of_reach(system: System, start: Floats, free: Floats) -> str | 
             f"There is one with {full.values(root, targets)}, but it misses the calibration:",
             *(
                 f"  {system.places[row]}: left minus right is {misses[row]:.3g}, at "
-                f"{full.values(root, np.flatnonzero(full.uses[row])) or 'any values'}"
+                f"{full.values(root, full.uses.in_row(row)) or 'any values'}"
                 for row in targets[:6]
             ),
             "Check that each target is in the model's units (5% is 0.05), and that its parameter "
@@ -133,7 +134,7 @@ def _solved_without(
     """A root of all equations but `rows`, with the unknowns `columns` held as in `start`."""
     everything = np.arange(len(start))
     rest = Part(full, np.delete(everything, rows), np.delete(everything, columns), start)
-    u, found = find_root(rest, start[rest.columns], free, full.uses[rest.rows][:, rest.columns])
+    u, found = find_root(rest, start[rest.columns], free)
     return rest.expand(u[None])[0] if found else None
 
 
@@ -141,9 +142,16 @@ def find_trends(system: System, unknowns: Floats, free: Floats, among: Mask) -> 
     """The trends `among` (n,) the unknowns, with all that drives them at rest near `unknowns`."""
     graph, names, full = system.graph, list(system.unknowns), statics_of(system).full
     dated = [symbols_of(graph, [equation], fixed=False) for equation in system.equations]
-    uses = full.uses.copy()  # which lacks a variable that cancels at rest, as in x = x(-1) + g
-    for row, symbols in enumerate(dated):
-        uses[row, [names.index(s.name) for s in symbols.values() if s.kind == "variable"]] = True
+    # The steady-state equations lack a variable that cancels at rest, as in x = x(-1) + g.
+    position = {name: column for column, name in enumerate(names)}
+    written = [
+        (row, position[symbol.name])
+        for row, symbols in enumerate(dated)
+        for symbol in symbols.values()
+        if symbol.kind == "variable"
+    ]
+    entries = np.hstack([np.transpose(written), [full.uses.rows, full.uses.columns]])
+    uses = Pattern(entries[0], entries[1], full.uses.shape)
     blocks, keys, trends = ordered_blocks(uses), list(system.source.equations), []
     for rows, columns in blocks:
         row, column = int(rows[0]), int(columns[0])
@@ -152,9 +160,8 @@ def find_trends(system: System, unknowns: Floats, free: Floats, among: Mask) -> 
         own = {s.shift: n for n, s in dated[row].items() if s[:2] == ("variable", names[column])}
         if len(own) != 2 or keys[row] in system.source.static_equations:
             continue
-        causes = _causes(blocks, uses, row, column)
-        part = Part(full, *causes, unknowns)
-        u, found = find_root(part, unknowns[part.columns], free, full.uses[np.ix_(*causes)])
+        part = Part(full, *_causes(blocks, uses, row, column), unknowns)
+        u, found = find_root(part, unknowns[part.columns], free)
         point = np.concatenate([part.expand(u[None])[0], free])
         if found and (trend := _trend(system, row, column, own, point)):
             trends.append(trend)
@@ -172,13 +179,13 @@ def as_cause(system: System, trends: list[Trend]) -> str:
 
 
 def _causes(
-    blocks: list[tuple[Indices, Indices]], uses: Mask, row: int, column: int
+    blocks: list[tuple[Indices, Indices]], uses: Pattern, row: int, column: int
 ) -> tuple[Indices, Indices]:
     """The rows and columns that must be solved before this equation for this variable."""
-    needed, rows, columns = uses[row].copy(), list[int](), list[int]()
+    needed, rows, columns = set(uses.in_row(row).tolist()), list[int](), list[int]()
     for block_rows, block_columns in reversed(blocks):
-        if column not in block_columns and needed[block_columns].any():
-            needed |= uses[block_rows].any(axis=0)
+        if column not in block_columns and not needed.isdisjoint(block_columns.tolist()):
+            needed.update(uses.columns[np.isin(uses.rows, block_rows)].tolist())
             rows += block_rows.tolist()
             columns += block_columns.tolist()
     return np.array(rows, dtype=int), np.array(columns, dtype=int)

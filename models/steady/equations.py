@@ -1,6 +1,6 @@
 """The steady-state equations of a system, in the form that the root finders take."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -14,6 +14,7 @@ from dsge.solvers.arrays import Floats, Indices, Mask
 from dsge.solvers.operations import Op
 from dsge.solvers.program import Program
 from dsge.solvers.roots import LEAST_SCALE, TINY, TOLERANCE, Part, regular_part
+from dsge.solvers.sparse import Pattern
 
 
 class StaticEquations:
@@ -28,15 +29,12 @@ class StaticEquations:
         known = {system.unknowns[name]: node for name, node in closed_forms.items()}
         residuals = graph.substitute(system.static, known)
         slopes = jacobian(graph, residuals, unknowns)
-        self.uses: Mask = np.zeros((len(residuals), len(unknowns)), dtype=bool)
-        self.uses[slopes.rows, slopes.columns] = True
+        self.uses = Pattern(slopes.rows, slopes.columns, (len(residuals), len(unknowns)))
         self.positive: Mask = np.isin(
             unknowns, _under(graph, residuals, (Op.LOG, Op.SQRT, Op.POWER))
         )
         self.exponents: Mask = np.isin(unknowns, _under(graph, residuals, (Op.EXP,)))
-        self.is_linear = set(unknowns).isdisjoint(graph.inputs_of(slopes.nodes))
-        self._backward = _backward(system)[:, self.columns]
-        self._entries = slopes.rows, slopes.columns
+        self.is_linear = set(unknowns).isdisjoint(graph.inputs_of(slopes.nodes, fixed=False))
         self._slopes = graph.program(slopes.nodes, inputs)
         self._residuals = graph.program([*residuals, *magnitudes(graph, residuals)], inputs)
         self._complete = graph.program([known.get(n, n) for n in system.unknowns.values()], inputs)
@@ -44,12 +42,10 @@ class StaticEquations:
 
     def residuals(self, u: Floats, p: Floats) -> tuple[Floats, Floats]:
         values = self._residuals(np.concatenate([u, p], axis=1))
-        return values[:, : len(self.uses)], values[:, len(self.uses) :]
+        return values[:, : self.uses.shape[0]], values[:, self.uses.shape[0] :]
 
     def jacobian(self, u: Floats, p: Floats) -> Floats:
-        dense = np.zeros((len(u), *self.uses.shape))
-        dense[:, self._entries[0], self._entries[1]] = self._slopes(np.concatenate([u, p], axis=1))
-        return dense
+        return self._slopes(np.concatenate([u, p], axis=1))
 
     def complete(self, u: Floats, p: Floats) -> Floats:
         """All the system's unknowns, those with closed forms included."""
@@ -88,7 +84,7 @@ class StaticEquations:
         walks = self._walks(part, u, p)
         if not walks.any():
             return part
-        others = Part(self, np.arange(len(self.uses)), np.flatnonzero(~walks), u)
+        others = Part(self, np.arange(self.uses.shape[0]), np.flatnonzero(~walks), u)
         inner = regular_part(others, u[others.columns], p)
         if len(inner.columns) < len(part.columns):
             return part
@@ -104,13 +100,27 @@ class StaticEquations:
         walks = np.zeros(len(u), dtype=bool)
         if len(part.columns) == len(u):
             return walks
-        effects = np.abs(self.jacobian(u[None], p[None])[0] * np.where(u == 0, 1.0, u))
-        cancels = self._backward & (effects <= TOLERANCE * self.residuals(u[None], p[None])[1].T)
-        for row in np.flatnonzero(cancels.any(axis=1)):
-            others = Part(self, np.delete(np.arange(len(self.uses)), row), np.arange(len(u)), u)
-            if row not in part.rows or len(regular_part(others, u, p).rows) == len(part.rows):
-                walks |= cancels[row]
+        uses, sizes = self.uses, self.residuals(u[None], p[None])[1][0]
+        effects = np.abs(
+            self.jacobian(u[None], p[None])[0] * np.where(u == 0, 1.0, u)[uses.columns]
+        )
+        felt = uses.only(~(effects <= TOLERANCE * sizes[uses.rows]))
+        for row, lagged in self._backward():
+            if len(cancels := np.setdiff1d(lagged, felt.in_row(row))) and sizes[row] >= 0:
+                others = Part(self, np.delete(np.arange(len(sizes)), row), np.arange(len(u)), u)
+                if row not in part.rows or len(regular_part(others, u, p).rows) == len(part.rows):
+                    walks[cancels] = True
         return walks
+
+    def _backward(self) -> Iterator[tuple[int, list[int]]]:
+        """Each equation in which some of the unknowns have a lag and no lead, and those."""
+        column = {name: position for position, name in enumerate(self.names)}
+        for row, equation in enumerate(self._system.equations):
+            symbols = symbols_of(self._system.graph, [equation], fixed=False).values()
+            dated = [s for s in symbols if s.kind == "variable" and s.name in column]
+            led = {s.name for s in dated if s.shift > 0}
+            if lagged := [column[s.name] for s in dated if s.shift < 0 and s.name not in led]:
+                yield row, lagged
 
 
 @dataclass(frozen=True)
@@ -147,21 +157,10 @@ def statics_of(system: System) -> Statics:
     )
 
 
-def _backward(system: System) -> Mask:
-    """(equations and targets, unknowns): where a variable has a lag and no lead."""
-    column = {name: position for position, name in enumerate(system.unknowns)}
-    lags, leads = np.zeros((2, len(system.static), len(column)), dtype=bool)
-    for row, equation in enumerate(system.equations):
-        for symbol in symbols_of(system.graph, [equation], fixed=False).values():
-            if symbol.kind == "variable" and symbol.shift:
-                (leads if symbol.shift > 0 else lags)[row, column[symbol.name]] = True
-    return lags & ~leads
-
-
 def _under(graph: Graph, roots: list[Node], functions: tuple[Op, ...]) -> list[Node]:
     """The nodes that stand in one of `functions`, alone or as a factor, but for whole powers."""
     marked: set[Node] = set()
-    for node in reversed(graph.below(roots)):
+    for node in reversed(graph.below(roots, fixed=False)):
         op, a, b = graph.steps[node]
         if op in functions and not (op is Op.POWER and graph.constants.get(b, 0.5).is_integer()):
             marked.add(a)

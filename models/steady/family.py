@@ -142,5 +142,5 @@ def _with_values(system: System, values: tuple[tuple[str, float], ...]) -> Syste
 
 def _solve_linear(part: Part, u: Floats, free: Floats) -> Floats:
     """A linear system has one branch, so one Newton step replaces continuation."""
-    solution, signs = solve_each(part.jacobian(u, free), -part.residuals(0 * u, free)[0])
+    solution, signs = solve_each(part.uses, part.jacobian(u, free), -part.residuals(0 * u, free)[0])
     return np.where(signs[:, None] == 0, np.nan, solution)

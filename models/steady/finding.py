@@ -42,9 +42,9 @@ def find_steady_state(system: System, free: Floats) -> Floats:
     """The unknowns (n,) at the free parameters (k,)."""
     reduced = statics_of(system).reduced
     start = _start(system, reduced, free)
-    u, found = find_root(reduced, start, free, reduced.uses)
+    u, found = find_root(reduced, start, free)
     if not found:  # The search may have been drawn to a zero that is out of bounds.
-        roots = Factors(reduced, start, free, reduced.positive).roots_without(reduced.uses)
+        roots = Factors(reduced, start, free, reduced.positive).roots_without()
         u, found = next(((root, True) for root in roots), (u, False))
     first = _Candidate(system, _with_walks_at_start(reduced, start, u, free) if found else u, free)
     if found and first.is_root and not _underflowed(reduced, start, first.u, free):
@@ -84,16 +84,16 @@ def _with_walks_at_start(
     walks = equations.random_walks(root, free)
     if np.array_equal(root[walks], start[walks]):
         return root
-    rows, columns = np.arange(len(equations.uses)), np.flatnonzero(~walks)
+    rows, columns = np.arange(equations.uses.shape[0]), np.flatnonzero(~walks)
     rest = Part(equations, rows, columns, start)
-    u, found = find_root(rest, root[columns], free, equations.uses[:, columns])
+    u, found = find_root(rest, root[columns], free)
     return rest.expand(u[None])[0] if found else root
 
 
 def _underflowed(equations: StaticEquations, start: Floats, u: Floats, free: Floats) -> bool:
     """Whether an equation such as exp(-x) = 0 holds only because its terms fell below 1e-308."""
     residuals, sizes = equations.residuals(np.array([start, u]), np.array([free, free]))
-    has_zero = (equations.uses & (u == 0)).any(axis=1)
+    has_zero = equations.uses.rows_with((u == 0)[equations.uses.columns])
     return bool(((residuals[0] != 0) & (sizes[1] == 0) & ~has_zero).any())
 
 
@@ -176,7 +176,8 @@ class _Candidate:
         """(n,): the zeros that make it degenerate."""
         if not self.idle.any():
             return np.zeros(len(self.u), dtype=bool)
-        return np.asarray(self.factors.powers[self.factors.coupled].any(axis=0))
+        uses = self.equations.uses
+        return uses.columns_with((self.factors.powers != 0) & self.factors.coupled[uses.rows])
 
     @cached_property
     def is_stable(self) -> bool:
@@ -188,7 +189,7 @@ class _Candidate:
         point = np.concatenate([self.unknowns, self.free])
         slopes = layout.program(point[None])[0]
         # An observable, such as the log of a zero, has no bearing on stability.
-        slopes[np.isin(layout.entries[:, 1], layout.observed) & ~np.isfinite(slopes)] = 0.0
+        slopes[np.isin(layout.structure.rows, layout.observed) & ~np.isfinite(slopes)] = 0.0
         return layout.verdict(slopes, point) is Cause.NONE
 
     @property
@@ -219,7 +220,7 @@ class _Candidate:
     def _other_roots(self, start: Floats, starts: int) -> Iterator[Floats]:
         if self.idle.any():
             factors = Factors(self.equations, start, self.free, self.u == 0)
-            yield from factors.roots_without(self.equations.uses)
+            yield from factors.roots_without()
         yield from other_roots(self.equations, start, self.free, starts, self.positive)
 
     @property
@@ -237,7 +238,7 @@ def _preferred(first: _Candidate, start: Floats) -> _Candidate:
     if system.linear or _has_trend(first, fell_to_zero) or equations.is_linear:
         return first
     guessed = np.isin(equations.names, list(system.source.guess))
-    collapsed = equations.uses[first.idle].any(axis=0) & (first.u == 0)
+    collapsed = equations.uses.columns_with(first.idle[equations.uses.rows]) & (first.u == 0)
     degenerate = first.corners & fell_to_zero
     doubtful = (collapsed & fell_to_zero).any() or first.corners.any() or not guessed.any()
     if degenerate.any() or (doubtful and not first.is_stable):
@@ -321,8 +322,10 @@ def _several(best: _Candidate, others: list[_Candidate]) -> str:
 
 
 def _only_degenerate(candidate: _Candidate, corners: Mask) -> str:
-    system, factors = candidate.system, candidate.factors
-    row = np.flatnonzero(factors.powers[:, corners].any(axis=1) & factors.coupled)[0]
+    system, factors, uses = candidate.system, candidate.factors, candidate.equations.uses
+    row = uses.rows[
+        (factors.powers != 0) & corners[uses.columns] & factors.coupled[uses.rows]
+    ].min()
     return (
         f"{system.file}: only a degenerate steady state was found. With "
         f"{candidate.values(corners)}, {system.places[row]} holds whatever its other variables "

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import dsge
 from dsge.solvers.continuation import solve_each
+from dsge.solvers.sparse import Pattern
 
 GRIDS = [np.linspace(-3, 3, 61), np.linspace(3, -3, 4), np.array([-3.0]), np.linspace(-40, -30, 3)]
 
@@ -160,7 +161,8 @@ def test_elimination_agrees_with_lapack():
     random = np.random.default_rng(0)
     matrices, right = random.normal(size=(30, 6, 6)), random.normal(size=(30, 6))
     matrices[0, 2], matrices[1, 3, 3], right[2, 0] = 0, np.nan, np.inf
-    solutions, signs = solve_each(matrices, right)
+    full = Pattern(*np.indices((6, 6)).reshape(2, -1), (6, 6))
+    solutions, signs = solve_each(full, matrices.reshape(30, -1), right)
     assert not signs[:3].any() and not solutions[:3].any()
     assert_allclose(signs[3:], np.sign(np.linalg.det(matrices[3:])))
     assert_allclose(solutions[3:], np.linalg.solve(matrices[3:], right[3:, :, None])[:, :, 0])
