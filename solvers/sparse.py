@@ -42,6 +42,10 @@ class Pattern:
         places = self.rows.astype(np.int32), self.columns.astype(np.int32)
         return csr_array((values, places), shape=self.shape)
 
+    def times(self, values: Floats, other: Floats) -> Floats:
+        """The matrix with these `values` (E,) times `other` (n, k)."""
+        return (self.dense if self.shape[1] <= MOST_DENSE else self.sparse)(values) @ other
+
     @property
     def transposed(self) -> Pattern:
         return Pattern(self.columns, self.rows, (self.shape[1], self.shape[0]))

@@ -1,5 +1,6 @@
 """The `dsge` command."""
 
+import gc
 import io
 import os
 import pkgutil
@@ -19,6 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Files are UTF-8 everywhere; a terminal that lacks a character shows its code.
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    # A large model is millions of small objects that last, and each full collection visits all.
+    gc.set_threshold(100_000)
     with warnings.catch_warnings(), piece_of_work():
         warnings.simplefilter("default", DsgeWarning)
         warnings.showwarning = _show_warning

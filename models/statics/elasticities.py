@@ -10,7 +10,9 @@ from dsge.models.language.graph import Node, jacobian
 from dsge.models.language.lowering import at_rest
 from dsge.models.statics.experiment import Experiment, Spread
 from dsge.models.steady.family import Family
-from dsge.solvers.arrays import Floats, all_finite
+from dsge.solvers.arrays import Floats
+from dsge.solvers.elimination import Elimination
+from dsge.solvers.sparse import Pattern
 
 _ROUNDING = 1e-12
 _ECONOMIES_PER_TASK = 64
@@ -73,35 +75,47 @@ class Slopes:
         inputs = [*unknowns, *(system.free[name] for name in parameters)]
         rows = [*equations, *at_rest(graph, [nodes[name] for name in outcomes])]
         slopes = jacobian(graph, rows, inputs)
-        self._program, self._entries = system.program(slopes.nodes), (slopes.rows, slopes.columns)
-        self._shape, self._equations = (len(rows), len(inputs)), len(equations)
+        self._program = system.program(slopes.nodes)
+        self._pattern = whole = Pattern(slopes.rows, slopes.columns, (len(rows), len(inputs)))
+        self._parts = [
+            whole.part(some_rows, some_columns)
+            for some_rows in np.split(np.arange(len(rows)), [len(equations)])
+            for some_columns in np.split(np.arange(len(inputs)), [len(unknowns)])
+        ]
         self._static = family.statics.full
 
     @np.errstate(all="ignore")
     def __call__(self, points: Floats) -> Floats:
         """(B, outcomes, parameters), with NaN where the steady state has no such derivative."""
         count = len(self._static.names)
-        dense = np.zeros((len(points), *self._shape))
-        dense[:, self._entries[0], self._entries[1]] = self._program(points)
-        dense[:, :, :count] *= np.where(points == 0, 1.0, np.abs(points))[:, None, :count]
-        f, g = dense[:, : self._equations], dense[:, self._equations :]
-        # An equation that holds at any steady state has slopes that are mere rounding errors.
-        scales = np.abs(f[:, :, :count]).max(axis=2)
+        units = np.ones((len(points), self._pattern.shape[1]))
+        units[:, :count] = np.where(points == 0, 1.0, np.abs(points))[:, :count]
+        values = self._program(points) * units[:, self._pattern.columns]
         terms = self._static.residuals(points[:, :count], points[:, count:])[1]
-        scales[:, :count] = np.maximum(scales[:, :count], np.nan_to_num(terms, posinf=0.0))
-        f = f / np.where(scales > 0, scales, 1.0)[:, :, None]
-        moves = _implied(f[:, :, :count], -f[:, :, count:])
-        total = g[:, :, count:] + g[:, :, :count] @ moves
-        largest = np.abs(moves).max(axis=1, keepdims=True)
-        sizes = np.abs(g[:, :, count:]) + np.abs(g[:, :, :count]).sum(axis=2)[..., None] * largest
-        return np.where(np.abs(total) < _ROUNDING * sizes, 0.0, total)
+        return np.array([*map(self._at, values, np.nan_to_num(terms, posinf=0.0))])
+
+    def _at(self, values: Floats, terms: Floats) -> Floats:
+        """From one point's derivatives, and the sizes of its equations' `terms`."""
+        (f_u, in_f_u), (f_p, in_f_p), (g_u, in_g_u), (g_p, in_g_p) = self._parts
+        # An equation that holds at any steady state has slopes that are mere rounding errors.
+        scales = f_u.row_maxima(np.abs(values[in_f_u]))
+        scales[: len(terms)] = np.maximum(scales[: len(terms)], terms)
+        scales = np.where(scales > 0, scales, 1.0)
+        right = -f_p.dense(values[in_f_p]) / scales[:, None]
+        moves = _implied(f_u, values[in_f_u] / scales[f_u.rows], right)
+        direct = g_p.dense(values[in_g_p])
+        total = direct + g_u.times(values[in_g_u], moves)
+        reach = np.outer(g_u.row_sums(np.abs(values[in_g_u])), np.abs(moves).max(axis=0))
+        return np.where(np.abs(total) < _ROUNDING * (np.abs(direct) + reach), 0.0, total)
 
 
-def _implied(matrices: Floats, right: Floats) -> Floats:
-    """X (B, n, k) with A X = R for A (B, m, n), or NaN in the columns where none fits."""
-    usable = all_finite(matrices).all(axis=1)
-    solutions = np.full((len(right), matrices.shape[2], right.shape[2]), np.nan)
-    solutions[usable] = np.linalg.pinv(matrices[usable], rcond=1e-15) @ right[usable]
-    misses = np.abs(matrices @ solutions - right).max(axis=1, keepdims=True)
-    allowed = 1e-8 * np.abs(right).max(axis=1, keepdims=True) + _ROUNDING
-    return np.where(misses <= allowed, solutions, np.nan)
+def _implied(pattern: Pattern, values: Floats, right: Floats) -> Floats:
+    """X (n, k) with A X = `right` for A (m, n), or NaN in the columns where none fits."""
+    if not (right.size and np.isfinite(values).all()):
+        return np.full((pattern.shape[1], right.shape[1]), np.nan)
+    solution = Elimination(pattern, values).least_squares(
+        np.nan_to_num(right, posinf=0, neginf=0), 1e-15
+    )
+    misses = np.abs(pattern.times(values, solution) - right).max(axis=0)
+    allowed = 1e-8 * np.abs(right).max(axis=0) + _ROUNDING
+    return np.where((misses <= allowed) & np.isfinite(misses), solution, np.nan)

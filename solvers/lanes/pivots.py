@@ -43,7 +43,7 @@ class FixedPivots:
                     operations += changed[j], multiplier, slot
         left = np.array([(i, *entry) for i, row in slots.items() for entry in row.items()]).T.copy()
         self.left, self._outputs = Pattern(left[0], left[1], pattern.shape), left[2]
-        self._operations, self._slots = np.array(operations, np.int32).reshape(-1, 3), count
+        self._operations, self._slots = np.array(operations, np.int64).reshape(-1, 3), count
 
     def __call__(self, values: Floats) -> tuple[Floats, Mask]:
         """From the entries (B, E) to those `left`, and the draws (B,) that were safe."""
