@@ -13,6 +13,7 @@ import numpy as np
 
 from dsge.errors import DsgeError, ModelError, SteadyStateError, listing, suggestion, warn
 from dsge.models.covariance import Covariance
+from dsge.models.language.derivation import check_balance_kept, rebalanced, trend_texts
 from dsge.models.language.lowering import number, symbols_of
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.tree import Number
@@ -53,6 +54,11 @@ class Baseline:
         source = self.source.with_values(values)
         if source.before_counting and source.counts.keys() & values.keys():
             return Baseline.of(plain(source.before_counting))
+        if (balanced := rebalanced(source)) is not source:
+            alike = trend_texts(balanced) == trend_texts(source)
+            return Baseline(
+                balanced, build_system(balanced), self.origin or self if alike else None
+            )
         system = self.system if set(values) <= set(self.system.free) else build_system(source)
         return Baseline(source, system, self.origin or self)
 
@@ -118,6 +124,7 @@ class Baseline:
         """The steady states as these parameters move away from here."""
         names = tuple(names)
         self.check_settable(names)
+        check_balance_kept(self.source, {name: self.parameters[name] for name in names})
         return Family(self.system, self.point, self.parameters, names, hold_calibrated)
 
     def to_yaml(self) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from dsge._files import read_text
 from dsge.errors import ModelError, listing, suggestion
 from dsge.models.language import limits
-from dsge.models.language.agents import with_conditions
+from dsge.models.language.derivation import derived
 from dsge.models.language.expansion import expanded
 from dsge.models.language.indices import IndexSets
 from dsge.models.language.source import ModelSource, with_known_labels
@@ -44,7 +44,7 @@ def source_from(root: YamlNode) -> ModelSource:
 def plain(source: ModelSource) -> ModelSource:
     """The model in plain names and equations, once all its files are read."""
     has_spellings, source = uses_spellings(source), expanded(source)
-    return with_known_labels(with_conditions(spelled(source) if has_spellings else source))
+    return with_known_labels(derived(spelled(source) if has_spellings else source))
 
 
 def _load(

@@ -17,7 +17,9 @@ from dsge._output.result import Result
 from dsge._plots import figure
 from dsge.errors import DsgeError, ModelError, count, listing
 from dsge.estimation.model_draws import ModelDraws
+from dsge.models.baseline import Baseline
 from dsge.models.dynamics.rules import DecisionRule, Outputs
+from dsge.models.language.derivation import trend_notes, trend_texts
 from dsge.models.language.indices import IndexSets
 from dsge.solvers.arrays import Floats
 from dsge.solvers.moments import BandPass
@@ -48,7 +50,8 @@ def roots(draws: ModelDraws) -> Result:
         "forward_looking": solved.forward_looking,
         "roots": table,
     }
-    return Result(f"Roots: {draws.system.name}", {"roots": table}, notes=[note], record=record)
+    keys = with_trends(draws.baseline, notes=[note], record=record)
+    return Result(f"Roots: {draws.system.name}", {"roots": table}, **keys)
 
 
 def policy(draws: ModelDraws, variables: Names, units: str) -> Result:
@@ -88,7 +91,12 @@ def responses(
         table = pd.DataFrame(rows, index, outputs.names)
         if not names:
             notes[0] = "The model has no shocks. Add one under 'shocks' to see responses."
-        record = {"units": outputs.units, "steady_state": draws.baseline.steady_state}
+        means = draws.first.observables.mean.tolist()
+        levels = dict(draws.baseline.steady_state)
+        levels |= {
+            n: x for n, x in zip(draws.system.observables, means, strict=True) if n not in levels
+        }
+        record = {"units": outputs.units, "steady_state": levels}
     keys, band = ("irf", "lower", "upper")[: len(paths)], draws.band_name * draws.over_draws
     return result_of(
         draws,
@@ -237,8 +245,17 @@ def outputs_of(
 
 
 def result_of(draws: ModelDraws, kind: str, tables: dict[str, pd.DataFrame], **keys: Any) -> Result:
-    """A result that is titled after its model, and knows the model's indices."""
+    """A result that is titled after its model, and knows the model's indices and trends."""
+    keys = with_trends(draws.baseline, **keys)
     return Result(f"{kind}: {draws.system.name}", tables, sets=draws.system.index_sets, **keys)
+
+
+def with_trends(baseline: Baseline, **keys: Any) -> dict[str, Any]:
+    """The keywords of a `Result`, so that it says which trend each variable carries."""
+    keys["notes"] = [*keys.get("notes", ()), *trend_notes(baseline.source)]
+    if keys.get("record") is not None and (trends := trend_texts(baseline.source)):
+        keys["record"] = {**keys["record"], "trends": trends}
+    return keys
 
 
 def by_variable(

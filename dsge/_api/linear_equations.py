@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from dsge._api.appendix import Appendix
 from dsge._api.dynamics import units_note
 from dsge._output.result import Result
 from dsge._output.tables import latex_text
@@ -17,6 +18,7 @@ from dsge.models.language.lowering import Symbol
 class LinearEquations(Result):
     def __init__(self, baseline: Baseline) -> None:
         self._equations, self._logged = log_linear_equations(baseline), baseline.logged
+        self._appendix = Appendix(baseline.source)
         units = {n: "log" if n in self._logged else "level" for n in baseline.system.variables}
         rows = [
             (e.name, dated(e.left) if e.left else "0", dated(term), value)
@@ -26,11 +28,12 @@ class LinearEquations(Result):
         table = pd.DataFrame(rows, columns=["equation", "left", "term", "coefficient"])
         record = {
             "equations": {e.name: _written(e, dated, repr, "*") for e in self._equations},
-            "latex": self._latex(),
+            "latex": self._appendix.latex() + self._latex(),
             "coefficients": table,
             "units": units,
+            **self._appendix.record(),
         }
-        notes = [units_note(units), "A lead is an expectation."]
+        notes = [units_note(units), "A lead is an expectation.", *self._appendix.notes]
         title = f"Log-linear equations: {baseline.system.name}"
         super().__init__(
             title, {"coefficients": table.set_index("equation")}, notes=notes, record=record
@@ -38,13 +41,15 @@ class LinearEquations(Result):
 
     def to_text(self, format: str = "table") -> str:
         if format == "latex":
-            return self._latex() + "\n"
+            return self._appendix.latex() + self._latex() + "\n"
         if format == "markdown":
             return f"$$\n{self._latex()}\n$$\n"
         if format != "table":
             return super().to_text(format)
         lines = (f"{e.name}: {_written(e, dated, '{:.6g}'.format, '*')}" for e in self._equations)
-        return "\n\n".join([self.title, "\n".join(lines), *self.notes]) + "\n"
+        return (
+            self._appendix.text() + "\n\n".join([self.title, "\n".join(lines), *self.notes]) + "\n"
+        )
 
     def __repr__(self) -> str:
         return str(self)

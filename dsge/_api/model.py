@@ -20,6 +20,7 @@ from dsge.errors import ModelError, listing
 from dsge.estimation.model_draws import ModelDraws
 from dsge.models.baseline import Baseline
 from dsge.models.dynamics.rules import DecisionRule
+from dsge.models.language.derivation import growth_at_rest, trend_texts
 from dsge.models.loading import load_source, source_from
 
 if TYPE_CHECKING:
@@ -123,14 +124,21 @@ class Model:
         }
         calibrated = system.calibrated
         notes = [f"Calibrated to their targets: {listing(calibrated, 30)}."] if calibrated else []
+        record: dict[str, Any] = {"steady_state": levels, "parameters": parameters}
+        if growth := growth_at_rest(self._baseline.source, values):
+            columns = {"trend": trend_texts(self._baseline.source), "growth": growth}
+            tables["trends"], record["growth"] = (
+                pd.DataFrame(columns).rename_axis("variable"),
+                growth,
+            )
+            notes.append("Growth is a factor a period, or a step where the trend was subtracted.")
         return Result(
             f"Steady state: {self.name}",
             tables,
-            notes=notes,
+            **dynamics.with_trends(self._baseline, notes=notes, record=record),
             draw=figure(
                 "sectors.draw_steady_state", levels, listed(variables), system.labels, sets
             ),
-            record={"steady_state": levels, "parameters": parameters},
             shown=["steady_state"] if variables else None,
             sets=sets,
         )

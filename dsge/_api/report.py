@@ -35,6 +35,7 @@ from dsge.errors import DsgeError, SolutionError, listing
 from dsge.estimation.priors import read_priors
 from dsge.estimation.runs import DATA, MODEL, current_versions
 from dsge.estimation.workers import Scheduler
+from dsge.models.language.derivation import trend_notes, upsets_balance
 from dsge.models.language.source import Entry, Equation
 from dsge.models.language.tree import Name, as_text, names_in
 from dsge.models.loading import shipped_models
@@ -149,6 +150,7 @@ def _equations(past: Past) -> Chapter:
         balances("Calibration targets, in the steady state", source.calibration, set()),
     ]
     text = [source.description, "A lead is an expectation, and a bar marks a steady state."]
+    text += trend_notes(source)
     if source.predetermined:
         text.append(f"Dated here at the start of the period: {listing(source.predetermined, 30)}.")
     levels = pd.Series(baseline.steady_state, name="steady state").rename_axis("variable")
@@ -383,6 +385,7 @@ def _most_sensitive(
     """Parameters, and the variables that they move. Authors define what they care about first."""
     baseline = model._baseline
     names = [name for name in ranges if name in baseline.system.parameters]
+    names = [n for n in names if not upsets_balance(baseline.source, {n: baseline.parameters[n]})]
     if not names:
         return [], []
     family, spans = baseline.family(names, hold_calibrated=True), {}

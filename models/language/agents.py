@@ -25,6 +25,7 @@ from dsge.models.language.terms import (
     as_tree,
     divide,
     later,
+    moves,
     multiply,
     numeral,
     powers_of,
@@ -116,7 +117,7 @@ class Problem:
             )
         date = self._date_of_choice(chosen, list(slopes), asked)
         total = add(*(self._discounted(slopes[s], date - s) for s in sorted(slopes, reverse=True)))
-        if all(leaf.shift is None for leaf in total.leaves):
+        if not moves(total):
             raise ModelError(
                 f"{asked}: the problem is linear in {name}, and nothing limits it, so no value is "
                 f"best. Add the constraint that {name} enters, or remove it from 'choose'."
@@ -296,8 +297,7 @@ def _sides(total: Term, chosen: Leaf) -> tuple[Term, Term]:
     benefits = add(*(scaled(part, weight) for part, weight in pairs if weight > 0))
 
     def rank(side: Term) -> tuple[bool, bool, int]:
-        is_fixed = all(leaf.shift is None for leaf in side.leaves)
-        return is_fixed, any((leaf.shift or 0) > 0 for leaf in side.leaves), side.size
+        return not moves(side), any((leaf.shift or 0) > 0 for leaf in side.leaves), side.size
 
     left, right = sorted((costs, benefits), key=rank)
     return left, right

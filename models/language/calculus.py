@@ -27,6 +27,7 @@ from dsge.models.language.terms import (
     divide,
     is_whole,
     later,
+    moves,
     multiply,
     numeral,
     power,
@@ -278,7 +279,9 @@ class Gradient:
         if by_exponent:
             return multiply(self.short(term), applied("log", self.short(base)))
         # Under a power that is not whole, a base is positive and can divide: alpha*y/k.
-        divides = not is_whole(exponent) and not isinstance(base, Total) and len(term.powers) > 1
+        divides = not is_whole(exponent) and not isinstance(base, Total)
+        # Unless the power cancels as it is, as in c^(1 - sigma)/(1 - sigma).
+        divides &= exponent not in term.powers and sum(map(moves, term.powers)) > 1
         if divides and (name := self.short(term)) != term:
             return multiply(exponent, divide(name, self.short(base)))
         factors = (

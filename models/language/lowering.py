@@ -219,7 +219,7 @@ def cases(call: Call, place: Place) -> list[tuple[Expression, ...]]:
 def advice_on_name(name: str, timed: Collection[str]) -> str | None:
     """For an undeclared name that is notation from papers, such as `c_ss` or `c_t`."""
     if name == "t":
-        return "A model has no calendar: detrend it, and see 'observable_trends'."
+        return "A model has no calendar: detrend it, or see 'trends' and 'observable_trends'."
     if (match := re.fullmatch(r"(.+?)_?(?:ss|SS|bar)", name)) and match[1] in timed:
         return f"For the steady state of {match[1]}, write steady_state({match[1]})."
     if (match := re.fullmatch(r"(.+?)_t", name)) and match[1] in timed:

@@ -22,10 +22,10 @@ SETTINGS: dict[str, tuple[Callable[[float], bool], str]] = {
     "prior_truncation": (lambda x: 0 <= x < 0.5, "must be at least 0 and below 0.5"),
 }
 
-# The fields of a source that change with the values of its parameters, beside its targets.
+# The fields of a source that change with the values of its parameters, beside those and targets.
 _FOLLOW_VALUES = (
-    *("parameters", "shocks", "correlations", "measurement_errors", "steady_state", "guess"),
-    "priors",
+    *("shocks", "correlations", "measurement_errors", "steady_state", "guess", "priors"),
+    "before_counting",
 )
 _FORMULA_KEYS = (
     *("parameters", "shocks", "correlations", "definitions", "equations", "static_equations"),
@@ -100,14 +100,33 @@ class Agent:
 
 
 @dataclass(frozen=True)
+class Carried:
+    """The trend by which a variable was divided, or that was taken from it if `is_added`.
+
+    `growth` is that trend's factor or step in the steady state, in parameters and undated names.
+    """
+
+    trend: Expression
+    growth: Expression
+    is_added: bool
+
+
+@dataclass(frozen=True)
 class Derivation:
     """What the passes for agents and trends did, for results to show.
 
     `stated` is the model before them, and `conditions` are each agent's equations, trends and all.
+    `mixed` are the definitions whose parts grow at different rates, and `added` the parameters that
+    were made for long formulas. What was written at `rests_on` is balanced at these values of the
+    parameters, but not at all.
     """
 
     stated: ModelSource
     conditions: Mapping[str, Mapping[str, Equation]] = field(default_factory=dict)
+    carried: Mapping[str, Carried] = field(default_factory=dict)
+    mixed: tuple[str, ...] = ()
+    added: tuple[str, ...] = ()
+    rests_on: Place | None = None
 
     def tally(self) -> str:
         """To follow a count of all variables and equations."""
@@ -199,6 +218,7 @@ class ModelSource:
         return replace(
             stated,
             **{key: getattr(self, key) for key in _FOLLOW_VALUES},
+            parameters={n: e for n, e in self.parameters.items() if n not in self.derivation.added},
             calibration={name: stated.calibration[name] for name in self.calibration},
         )
 

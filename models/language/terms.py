@@ -231,9 +231,10 @@ def _product_tree(term: Term, weight: Rational) -> Expression:
         numbers = [weight, 1]
     above, below = (list[Expression]([Number(float(n))] * (n != 1)) for n in numbers)
     # Parameters come first, as coefficients do.
-    for base, exponent in sorted(powers_of(term).items(), key=lambda pair: _moves(pair[0])):
-        value = value_of(exponent)
-        side, exponent = (below, numeral(-value)) if value and value < 0 else (above, exponent)
+    for base, exponent in sorted(powers_of(term).items(), key=lambda pair: moves(pair[0])):
+        weight, rest = split_weight(exponent)
+        divides = weight < 0 and (rest == ONE or isinstance(base, Applied))
+        side, exponent = (below, scaled(exponent, -1)) if divides else (above, exponent)
         tree = as_tree(base)
         side.append(tree if exponent == ONE else binary(tree, "^", as_tree(exponent)))
     above = above or [Number(1.0)]
@@ -241,7 +242,8 @@ def _product_tree(term: Term, weight: Rational) -> Expression:
     return _chain([*above, *under], "*" * len(above[1:]) + "/" * len(under))
 
 
-def _moves(term: Term) -> bool:
+def moves(term: Term) -> bool:
+    """Whether it holds anything but parameters and steady states."""
     return any(leaf.shift is not None for leaf in term.leaves)
 
 

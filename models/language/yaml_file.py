@@ -41,6 +41,7 @@ EXPRESSION_KEYS = {
     "parameters": "parameter",
     "shocks": "shock",
     "definitions": "definition",
+    "trends": "trend",
     "steady_state": "steady state of",
     "guess": "guess for",
     "observables": "observable",

@@ -21,7 +21,8 @@ from dsge.solvers.sparse import Pattern, ordered_blocks
 _TARGETS_TRIED = 4  # each costs a search
 ADVICE = (
     "Remove the trend: divide the variables that share it by its level, so that only its growth "
-    "rate is left. If no trend is meant, check that equation's parameters."
+    "rate is left, or declare it under 'trends' to have that done. If no trend is meant, "
+    "check that equation's parameters."
 )
 _SAME = 1e-9
 

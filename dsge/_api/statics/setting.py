@@ -25,6 +25,7 @@ from dsge._api.arguments import (
     merged,
     one_of,
 )
+from dsge._api.dynamics import with_trends
 from dsge._api.model import Model, ModelLike, as_model
 from dsge._output.result import Result
 from dsge._plots import figure
@@ -178,9 +179,10 @@ class Setting:
         return Result(
             f"{title}: {self.model.name}",
             tables,
-            notes=[*notes, *self._notes(moved, bands)],
+            **with_trends(
+                self.draws.baseline, notes=[*notes, *self._notes(moved, bands)], record=record
+            ),
             draw=draw,
-            record=record,
             shown=[key for key in tables if key not in hidden],
             sets=self.sets,
         )

@@ -1,0 +1,127 @@
+"""The pass that removes drifts from a linear model.
+
+With the equations sum over s of A_s x(s) + c = 0, the path x = m + d t solves them at every t if
+
+    (sum of A_s) d = 0   and   (sum of A_s) m + (sum of s A_s) d + c = 0.
+
+Each x then comes to mean x - d t. It keeps its unit root, so its responses are those of the level.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dsge.errors import ModelError
+from dsge.models.language.calculus import Gradient, Terms, refusing_depth, written
+from dsge.models.language.elimination import UNIT, Arithmetic, Coefficient, Elimination, Unknown
+from dsge.models.language.source import Entry, ModelSource, check_declarations
+from dsge.models.language.terms import ONE, ZERO, Leaf, Term, applied, replaced, subtract
+from dsge.models.language.tree import Place, binary, unused_name
+from dsge.models.language.trends import BalancedPath, Remover
+
+Row = dict[Leaf | None, Coefficient]  # an equation's coefficients, with its constant under None
+
+
+def without_drift(source: ModelSource) -> ModelSource:
+    """A Dynare file is left as Dynare would take it, and so is one that gives static equations."""
+    if (
+        not source.linear
+        or source.static_equations
+        or source.file.lower().endswith((".mod", ".dyn"))
+    ):
+        return source
+    terms = Terms(source)
+    arithmetic = Arithmetic(terms)
+    try:
+        check_declarations(source)
+        with refusing_depth(Place(source.file)):
+            rows = _rows(terms, arithmetic)
+    except ModelError:  # which building the system will report, in its own order
+        return source
+    drifts_now, may_drift = (_lacks_rest(rows, source, value) for value in ("now", "elsewhere"))
+    if not drifts_now and not may_drift:
+        return source
+    clock = unused_name("t", {*terms.timed, *source.all_parameters()})
+    path = BalancedPath(terms, Elimination(arithmetic, last="slope"))
+    if not _solve(path, rows, clock) or (path.rests_on and not drifts_now):
+        return source
+    try:
+        return _removed(path, clock)
+    except ModelError:
+        if drifts_now:
+            raise
+        return source
+
+
+def _rows(terms: Terms, arithmetic: Arithmetic) -> list[Row]:
+    """Nothing, if an equation is not linear."""
+    source, rows = terms.source, []
+
+    def at_zero(part: Term) -> Term | None:
+        if not isinstance(part, Leaf) or part.shift is None:
+            return None
+        return replaced(formula, at_zero) if (formula := terms.defined(part)) else ZERO
+
+    for e in source.equations.values():
+        residual = subtract(terms.read(e.left, e.place), terms.read(e.right, e.place))
+        wanted = [leaf for leaf in terms.dates(residual) if leaf.name in source.variables]
+        parts: dict[Leaf | None, Term] = {None: replaced(residual, at_zero)}
+        parts.update(Gradient(terms.defined, wanted).of(residual).items())
+        row = {leaf: value for leaf, part in parts.items() if (value := arithmetic.constant(part))}
+        if len(row) < len(parts):
+            return []
+        rows.append(row)
+    return rows
+
+
+def _lacks_rest(rows: list[Row], source: ModelSource, value: str) -> bool:
+    """Whether no constant path solves the equations, at one of the coefficients' two values."""
+    column = {name: position for position, name in enumerate(source.variables)}
+    matrix = np.zeros((len(rows), len(column) + 1))
+    for position, row in enumerate(rows):
+        for leaf, coefficient in row.items():
+            matrix[position, column[leaf.name] if leaf else -1] += getattr(coefficient, value)
+    slopes, constants = matrix[:, :-1], matrix[:, -1]
+    if not constants.any() or len(rows) != len(column) or not np.isfinite(matrix).all():
+        return False
+    miss = slopes @ np.linalg.lstsq(slopes, constants, rcond=1e-13)[0] - constants
+    return bool(np.abs(miss).max() > 1e-10 * np.abs(constants).max())
+
+
+def _solve(path: BalancedPath, rows: list[Row], clock: str) -> bool:
+    """False if not even a straight line solves the equations."""
+    arithmetic, forms = path.rows.arithmetic, []
+    for row, equation in zip(rows, path.terms.source.equations.values(), strict=True):
+        moving = [(value, leaf) for leaf, value in row.items() if leaf]
+        slopes = [(value, {Unknown("slope", leaf.name): UNIT}) for value, leaf in moving]
+        levels = [(value, {Unknown("level", leaf.name): UNIT}) for value, leaf in moving]
+        levels += [
+            (value, {Unknown("slope", leaf.name): Coefficient.of(leaf.shift)})
+            for value, leaf in moving
+            if leaf.shift
+        ]
+        levels.append((row[None], {Unknown("trend", clock): UNIT}))
+        forms += [(arithmetic.combined(parts), equation.place) for parts in (slopes, levels)]
+    if any(path.rows.add(form) for form, _ in (*forms[::2], *forms[1::2])):
+        return False
+    path.rests_on = next((place for form, place in forms if path.rows.value(form)), None)
+    return True
+
+
+def _removed(path: BalancedPath, clock: str) -> ModelSource:
+    """A drift is a slope in a trend whose logarithm is the date."""
+    source = path.terms.source
+    remover = Remover(path, {clock: applied("exp", ONE)}, clock=True)
+    slopes, observed = dict(source.observable_trends), []
+    for name, entry in source.observables.items():
+        term = path.terms.read(entry.expression, entry.place)
+        pace, demands = path.paces.of(term, entry.place)
+        if any(path.rows.value(demand.form) for demand in demands) or path.rows.value(pace.power):
+            raise ModelError(f"{entry.place}: this must be linear in a variable with a drift.")
+        for slope in remover.formulas(pace.slope, [clock]).values():
+            observed.append(slope)
+            own = written(slope, entry.place)
+            total = binary(slopes[name].expression, "+", own) if name in slopes else own
+            slopes[name] = Entry(total, entry.place)
+    plain = remover.with_named_formulas(remover.applied_to(source), *observed)
+    return replace(plain, observable_trends=slopes, derivation=remover.recorded(source, plain))
