@@ -11,7 +11,6 @@ from dsge.models.language.lowering import cases, number
 from dsge.models.language.source import ModelSource
 from dsge.models.language.syntax import parse
 from dsge.models.language.tree import (
-    PRECEDENCE,
     Call,
     Chain,
     Expression,
@@ -29,6 +28,7 @@ from dsge.models.language.tree import (
 from dsge.solvers.operations import BERNOULLI
 
 _STEPS = 12  # of the recurrence from x to x + 1, after which Stirling's series is exact to 1e-15
+_OPPOSITES = {"<": ">=", ">=": "<", ">": "<=", "<=": ">", "==": "!=", "!=": "=="}
 _CAN_FAIL = ("exp", "log", "ln", "log10", "sqrt", "cbrt", "asin", "acos", "sinh", "cosh", "tanh")
 
 
@@ -65,7 +65,7 @@ def _formula(
         case "Not", (condition,):
             return _not(condition)
         case "And", (first, *rest):
-            total = _truth(first)
+            total: Expression = _truth(first)
             for condition in rest:
                 total = binary(total, "*", _guarded(_truth(condition), total, timed))
             return total
@@ -87,20 +87,22 @@ def _formula(
     return substituted(_series(call.name, whole_number(order[0]) if order else 0), {"x": x})
 
 
-def _truth(condition: Expression) -> Expression:
-    compares = isinstance(condition, Chain) and PRECEDENCE[condition.operators[0]] < PRECEDENCE["+"]
-    return condition if compares else binary(condition, "!=", Number(0))
+def _truth(condition: Expression) -> Chain:
+    if isinstance(condition, Chain) and condition.operators[0] in _OPPOSITES:
+        return condition
+    return binary(condition, "!=", Number(0))
 
 
 def _not(condition: Expression) -> Expression:
-    return binary(condition, "==", Number(0))
+    compared = _truth(condition)
+    return Chain(compared.operands, (_OPPOSITES[compared.operators[0]],))
 
 
 def _guarded(branch: Expression, taken: Expression, timed: set[str]) -> Expression:
     """Where the branch is not taken, 1/2 stands in for what could make it infinite or complex."""
 
     def safe(part: Expression) -> Expression:
-        if isinstance(part, Number) and part.value > 0:
+        if whole_number(part) not in (None, 0) or (isinstance(part, Number) and part.value > 0):
             return part
         return binary(binary(taken, "*", part), "+", binary(_not(taken), "/", Number(2)))
 

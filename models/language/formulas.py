@@ -198,8 +198,13 @@ class Algebra(Notation):
         return super().called(call, shift)
 
     def at_rest(self, value: Any) -> Any:
-        moving = {s: m for s in value.free_symbols if (m := self.meanings[s]).kind == "variable"}
-        return value.xreplace({s: self.symbol(Symbol("steady", m.name)) for s, m in moving.items()})
+        meanings = {symbol: self.meanings[symbol] for symbol in value.free_symbols}
+        levels = {
+            symbol: sympy.S.Zero if kind == "shock" else self.symbol(Symbol("steady", name))
+            for symbol, (kind, name, _) in meanings.items()
+            if kind != "parameter"
+        }
+        return value.xreplace(levels)
 
     def tree(self, value: Any) -> Expression:
         return TreeWriter(self.meanings).of(value)

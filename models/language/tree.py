@@ -221,6 +221,7 @@ def as_text(expression: Expression, timed: Collection[str] = ()) -> str:
         case Chain(operands, operators):
             level = PRECEDENCE[operators[0]]
             gap = " " if level <= PRECEDENCE["+"] else ""
+            level = max(level, PRECEDENCE["<"])  # for x < 1 == 0 is hard to read
             text = bracketed(operands[0], level + (operators[0] not in "+-*/"))
             for operator, operand in zip(operators, operands[1:], strict=True):
                 weakest = _SIGN + 1 if binding(operand) == _SIGN else 0
