@@ -18,7 +18,7 @@ from dsge._plots import figure
 from dsge.errors import DsgeError, ModelError, count, listing
 from dsge.estimation.model_draws import ModelDraws
 from dsge.models.baseline import Baseline
-from dsge.models.dynamics.rules import DecisionRule, Outputs
+from dsge.models.dynamics.rules import DecisionRule, FirstOrder, Outputs
 from dsge.models.language.derivation import trend_notes, trend_texts
 from dsge.models.language.indices import IndexSets
 from dsge.solvers.arrays import Floats
@@ -55,15 +55,21 @@ def roots(draws: ModelDraws) -> Result:
 
 
 def policy(draws: ModelDraws, variables: Names, units: str) -> Result:
-    solved, outputs = draws.first, outputs_of(draws, variables, units)
-    scale = 1 / np.where(solved.logged & (units == "log"), solved.steady, 1.0)
-    coefficients = solved.policy[outputs.rows] * scale[outputs.rows, None]
-    coefficients[:, : len(solved.states)] /= np.append(scale, 1.0)[list(solved.states.values())]
-    names, terms = pd.Index(outputs.names, name="variable"), [*solved.states, *solved.shocks]
-    table = pd.DataFrame(coefficients, names, terms)
+    outputs = outputs_of(draws, variables, units)
+    table = policy_in(draws.first, units, outputs.rows)
     record = {"policy": table.to_dict("index"), "units": outputs.units}
     notes = [units_note(outputs.units)]
     return result_of(draws, "Policy functions", {"policy": table}, notes=notes, record=record)
+
+
+def policy_in(solved: FirstOrder, units: str, rows: list[int]) -> pd.DataFrame:
+    """These rows of the policy functions, with the states in the same units."""
+    logs = one_of(units, "units", ("log", "level")) == "log"
+    scale = 1 / np.where(solved.logged & logs, solved.steady, 1.0)
+    coefficients = solved.policy[rows] * scale[rows, None]
+    coefficients[:, : len(solved.states)] /= np.append(scale, 1.0)[list(solved.states.values())]
+    names = pd.Index([solved.names[row] for row in rows], name="variable")
+    return pd.DataFrame(coefficients, names, [*solved.states, *solved.shocks])
 
 
 def responses(

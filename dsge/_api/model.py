@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import pandas as pd
 
-from dsge._api import dynamics
+from dsge._api import dynamics, matrices
 from dsge._api.arguments import Names, by_member, chosen, listed, merged
 from dsge._api.linear_equations import LinearEquations
 from dsge._files import write_atomically
@@ -143,9 +143,13 @@ class Model:
             sets=sets,
         )
 
-    def linearize(self) -> Result:
-        """The log-linear equations. `to_text("latex")` typesets them."""
-        return LinearEquations(self._baseline)
+    def linearize(self, *, symbolic: bool = False) -> LinearEquations:
+        """The log-linear equations. `to_text("latex")` typesets them.
+
+        With `symbolic`, coefficients are formulas in parameters and steady states such as `k_ss`.
+        The result's `equations` are `sympy.Eq` objects, and `values` gives their symbols' values.
+        """
+        return LinearEquations(self._baseline, symbolic)
 
     def solve(self) -> Solution:
         """The one stable first-order solution, or a `SolutionError` that says why there is none."""
@@ -208,6 +212,21 @@ class Solution:
     def policy(self, *, variables: Names = None, units: str = "log") -> Result:
         """Each variable in terms of last period's states and this period's shocks."""
         return dynamics.policy(self._draws, variables, units)
+
+    def matrices(self, *, variables: Names = None, units: str = "log") -> Result:
+        """The tables A, B, C and D of s(t) = A s(t-1) + B e(t) and x(t) = C s(t-1) + D e(t).
+
+        s are the states, x the variables and e the shocks, whose `covariance` is a table too.
+        """
+        return matrices.solution_matrices(self._draws, variables, units)
+
+    def state_space(self, *, units: str = "log") -> Result:
+        """The tables of s(t) = T s(t-1) + R e(t) and y(t) = mean + trend t + Z s(t) + v(t).
+
+        y are the observables as data. Q and H are the covariances of e and v, and `constants`
+        holds the mean and the trend. Any Kalman filter gives our log likelihood from these.
+        """
+        return matrices.state_space(self._draws, units)
 
     def irf(
         self,

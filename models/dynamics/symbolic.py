@@ -17,7 +17,7 @@ from dsge.models.dynamics.log_linear import LinearEquation
 from dsge.models.language.formulas import Algebra, ces
 from dsge.models.language.lowering import Symbol
 from dsge.models.language.source import Equation
-from dsge.models.language.tree import Name
+from dsge.models.language.tree import Name, Number
 
 Slopes = Mapping[Symbol, Any]  # a formula for each dated variable or shock
 
@@ -44,15 +44,10 @@ class SymbolicLinearization:
     """
 
     def __init__(self, baseline: Baseline, linear: Iterable[LinearEquation]) -> None:
-        source, system = baseline.source, baseline.system
+        source = baseline.source
         self.algebra = _DatedAlgebra(baseline)
         self.branches, self.numeric = False, list[str]()
         self._baseline, self._logged = baseline, baseline.logged
-        self._constants = {
-            name: sympy.nsimplify(value) if float(value).is_integer() else sympy.Float(value)
-            for name, node in system.closed_forms.items()
-            if (value := system.graph.constants.get(node)) == baseline.steady_state.get(name, "")
-        }
         self.value, self._resting = cache(self._value), cache(self._at_rest)
         self._short, self._tidy = cache(self._shortened), cache(_tidied)
         self._change, self._growth = cache(self._change_of), cache(self._growth_of)
@@ -109,7 +104,6 @@ class SymbolicLinearization:
             for sign, side in sides
         )
 
-
     def _change_of(self, part: Any) -> Slopes:
         """The change in `part`, for a unit of each deviation."""
         if not self._moves(part) or isinstance(part, _STEPS):
@@ -143,7 +137,9 @@ class SymbolicLinearization:
         if isinstance(part, ces):
             r, whole = self._short(part.args[0]), self._short(part)
             pairs = zip(part.args[1::2], part.args[2::2], strict=True)
-            return _combined((self._short(w) * (self._short(x) / whole) ** r, self._growth(x)) for w, x in pairs)
+            return _combined(
+                (self._short(w) * (self._short(x) / whole) ** r, self._growth(x)) for w, x in pairs
+            )
         base, exponent = part.as_base_exp()
         by_exponent = sympy.log(self._short(base)), self._change(exponent)
         return _combined([(self._short(exponent), self._growth(base)), by_exponent])
@@ -180,15 +176,29 @@ class SymbolicLinearization:
         return all(abs(self.value(base)) > _NEGLIGIBLE for base in bases)
 
     def _at_rest(self, part: Any) -> Any:
-        """With a number for a steady state that the file gives as one."""
-
         def level(symbol: Any) -> Any:
             kind, name, _ = self.algebra.meanings[symbol]
             if kind in ("shock", "parameter"):
                 return sympy.S.Zero if kind == "shock" else symbol
-            return self._constants.get(name, self.algebra.symbol(Symbol("steady", name)))
+            return self._level(name)
 
         return part.xreplace({symbol: level(symbol) for symbol in part.free_symbols})
+
+    def _level(self, name: str) -> Any:
+        """A variable's steady state: the number or the name that the file gives, if it gives one."""
+        source, symbol = self._baseline.source, self.algebra.symbol(Symbol("steady", name))
+        match source.steady_state[name].expression if name in source.steady_state else None:
+            case Name(other) if other in source.variables:
+                given = self._level(other)
+            case Name(other) as formula if other in source.parameters:
+                given = self.algebra.of(formula)
+            case Number() as formula:
+                given = self.algebra.of(formula)
+            case _:
+                return symbol
+        return (
+            given if math.isclose(self.value(given), self.value(symbol), rel_tol=1e-12) else symbol
+        )
 
     def _shortened(self, part: Any) -> Any:
         """The steady state of `part`, with the names that its sums have."""
@@ -204,7 +214,9 @@ class SymbolicLinearization:
         """At the steady state, and NaN where there is no real value."""
         if part.is_Symbol:
             kind, name, _ = self.algebra.meanings[part]
-            known = self._baseline.parameters if kind == "parameter" else self._baseline.steady_state
+            known = (
+                self._baseline.parameters if kind == "parameter" else self._baseline.steady_state
+            )
             return 0.0 if kind == "shock" else known[name]
         if isinstance(part, sympy.Piecewise):
             return next((self.value(x) for x, when in part.args if self._holds(when)), math.nan)
@@ -237,7 +249,9 @@ class _DatedAlgebra(Algebra):
         if name in self._source.shocks:
             made = super().symbol(Symbol("shock", name, shift))
         else:
-            made = super().symbol(Symbol("variable", name, shift - (name in self._source.predetermined)))
+            made = super().symbol(
+                Symbol("variable", name, shift - (name in self._source.predetermined))
+            )
         self.moving.add(made)
         return made
 
@@ -268,10 +282,21 @@ def _size(formula: Any) -> int:
 
 
 def _tidied(formula: Any) -> Any:
-    """The shortest of a few ways to write it."""
+    """Of a few ways to write it, that with the fewest names."""
     if not formula.has(sympy.Add):
         return formula
     forms = [formula, sympy.powsimp(formula, combine="exp")]
     if _size(formula) <= _SHORT:
         forms += [sympy.factor_terms(forms[1]), sympy.factor(forms[1])]
-    return min(forms, key=_size)
+        forms.append(forms[-1].replace(lambda part: part.is_Add and part.args[2:], _collected))
+    return min(forms, key=_length)
+
+
+def _collected(total: Any) -> Any:
+    """A long sum, with the terms that share a name brought together."""
+    names = sorted(total.free_symbols, key=str)
+    return min([total, *(sympy.collect(total, name, sympy.factor) for name in names)], key=_length)
+
+
+def _length(formula: Any) -> tuple[int, int]:
+    return sum(part.is_Symbol for part in sympy.preorder_traversal(formula)), _size(formula)

@@ -49,7 +49,8 @@ _RESERVED = (
         regimes replic resampling restriction restrictions rmse scales seed series shape smooth
         smoother specification stab static stderr stdev steadystate structural subsamples surprise
         sylvester systematic targets tex time_shift tolf tolx truncate type unconditional values
-        variances verbatim verbose vintage weibull"""
+        variances verbatim verbose vintage weibull
+        bounds domain init interval jscale mean mode shift std variance"""
     )
 )
 # A parameter is also a MATLAB variable, in the script that Dynare writes.

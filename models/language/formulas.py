@@ -162,12 +162,12 @@ class Algebra(Notation):
     def __init__(
         self,
         timed: Collection[str],
-        definitions: Mapping[str, Expression] | None = None,
-        formulas: Mapping[str, Sequence[Expression]] | None = None,
+        definitions: Mapping[str, Expression],
+        formulas: Mapping[str, Sequence[Expression]],
     ) -> None:
         super().__init__(timed)
         self.meanings: dict[Any, Symbol] = {}
-        self._definitions, self._formulas = definitions or {}, dict(formulas or {})
+        self._definitions, self._formulas = definitions, dict(formulas)
         self._written_out: dict[tuple[str, int], Any] = {}
 
     def symbol(self, meaning: Symbol) -> Any:
@@ -206,9 +206,6 @@ class Algebra(Notation):
         }
         return value.xreplace(levels)
 
-    def tree(self, value: Any) -> Expression:
-        return TreeWriter(self.meanings).of(value)
-
     def _derivative(self, of: Expression, by: Sequence[Expression], shift: int) -> Any:
         lead = whole_number(of.arguments[0]) if isinstance(of, Call) and of.arguments else 0
         if isinstance(of, Name | Call) and of.name in self._formulas and lead is not None:
@@ -222,16 +219,6 @@ class Algebra(Notation):
             slopes = [s.subs(target, held).diff(held).xreplace({held: target}) for s in slopes]
         # Away from a kink, which is where any derivative is taken, a step has no slope.
         return sympy.Add(*slopes).replace(sympy.DiracDelta, lambda *_: sympy.S.Zero)
-
-
-def tidied(
-    part: Expression,
-    timed: Collection[str],
-    formulas: Mapping[str, Sequence[Expression]] | None = None,
-) -> Expression:
-    """`part` with each diff() worked out, like terms collected and common factors cancelled."""
-    algebra = Algebra(timed, formulas=formulas)
-    return algebra.tree(sympy.powsimp(algebra.of(part), combine="exp"))
 
 
 class TreeReader:
@@ -311,24 +298,20 @@ class TreeReader:
 
 
 class TreeWriter(TreeReader):
-    """SymPy's results as one would write them: 1 - alpha, and a/b rather than a*b^-1."""
+    """Formulas of constants as one would write them: 1 - alpha, and a/b rather than a*b^-1."""
 
     def __init__(self, meanings: Mapping[Any, Symbol]) -> None:
         super().__init__()
         self._meanings = meanings
 
     def of(self, value: Any) -> Expression:
-        if isinstance(value, sympy.Heaviside):  # from the derivative of max or min
-            x, at_zero = value.args
-            tie = binary(self.of(at_zero), "*", binary(self.of(x), "==", Number(0)))
-            return binary(binary(self.of(x), ">", Number(0)), "+", tie)
         if isinstance(value, sympy.Piecewise) and value == _indicator(value.args[0].cond):
             return self.of(value.args[0].cond)
         return super().of(value)
 
     def symbol(self, value: Any) -> Expression:
-        kind, name, shift = self._meanings[value]
-        return Call("steady_state", (Name(name),)) if kind == "steady" else dated(name, shift)
+        kind, name, _ = self._meanings[value]
+        return Call("steady_state", (Name(name),)) if kind == "steady" else Name(name)
 
     def number(self, value: Any) -> Expression | None:
         if value.is_Rational and 1 < value.q <= _LARGEST_EXACT:
@@ -349,8 +332,8 @@ class TreeWriter(TreeReader):
         for part in sorted(sympy.Mul.make_args(rest), key=self._factor_rank):
             powers.append(part.args if part.is_Pow else (part, sympy.S.One))
         for base, exponent in powers:
-            if base.is_Add and exponent in (1, -1) and top < 0 and self._has_minus(base):
-                base, top = -base, -top
+            if base.is_Add and exponent.is_Integer and base.as_coeff_Add()[0] < 0:
+                base, top = -base, -top if exponent % 2 else top
             inverse = not exponent.is_Add and exponent.could_extract_minus_sign()
             if base != 1:
                 (below if inverse else above).append(
@@ -370,7 +353,3 @@ class TreeWriter(TreeReader):
         """Parameters come before variables, and names before brackets."""
         moves = any(self._meanings[s].kind != "parameter" for s in factor.free_symbols)
         return moves, not factor.as_base_exp()[0].is_Atom, sympy.default_sort_key(factor)
-
-    @staticmethod
-    def _has_minus(total: Any) -> bool:
-        return any(term.could_extract_minus_sign() for term in total.args)

@@ -30,7 +30,7 @@ MOD = "var x; varexo e; model; x = 0.5*x(-1) + e; end; steady;"
 ON_DATA, CELLS = "ar.yaml korv-simulated", "assignment-simulated"
 ARGUMENTS = {
     **dict.fromkeys(["check", "steady", "linearize", "irf", "moments", "policy"], "ar.yaml"),
-    **dict.fromkeys(["simulate", "variance-decomposition"], "ar.yaml"),
+    **dict.fromkeys(["simulate", "variance-decomposition", "matrices", "state-space"], "ar.yaml"),
     **dict.fromkeys(["loglik", "smooth", "decompose", "forecast"], ON_DATA),
     **dict.fromkeys(["check-priors", "check-fit", "identify"], f"{ON_DATA} --draws 10"),
     "counterfactual": f"{ON_DATA} --off e",

@@ -86,9 +86,16 @@ def steady(model: GivenModel, variables: VariablesOption = None, *, show: PrintA
 
 
 @app.command()
-def linearize(model: GivenModel, show: Print) -> None:
+def linearize(
+    model: GivenModel,
+    symbolic: Annotated[
+        bool, Option("--symbolic", help="Give formulas in parameters and steady states.")
+    ] = False,
+    *,
+    show: Print,
+) -> None:
     """Print the log-linear equations, also as LaTeX."""
-    show(model.linearize())
+    show(model.linearize(symbolic=symbolic))
 
 
 @app.command()
@@ -160,6 +167,24 @@ def policy(
 ) -> None:
     """Print each variable in terms of states and shocks."""
     show(model.solve().policy(variables=variables, units=units))
+
+
+@app.command()
+def matrices(
+    model: GivenModel,
+    variables: VariablesOption = None,
+    units: UnitsOption = Units.log,
+    *,
+    show: Print,
+) -> None:
+    """Print the matrices of the solution."""
+    show(model.solve().matrices(variables=variables, units=units))
+
+
+@app.command()
+def state_space(model: GivenModel, units: UnitsOption = Units.log, *, show: Print) -> None:
+    """Print the matrices that a Kalman filter takes."""
+    show(model.solve().state_space(units=units))
 
 
 @app.command()
