@@ -6,18 +6,19 @@ steady state gives a sum a short name, as 1/beta for r + 1 - delta, the formulas
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import sympy
 
+from dsge.errors import ModelError
 from dsge.models.baseline import Baseline
 from dsge.models.dynamics.log_linear import LinearEquation
+from dsge.models.language import limits
 from dsge.models.language.formulas import Algebra, ces
 from dsge.models.language.lowering import Symbol
-from dsge.models.language.source import Equation
-from dsge.models.language.tree import Name, Number
+from dsge.models.language.source import Equation, ModelSource, entries_in_order
+from dsge.models.language.tree import Call, Expression, Name, Number, binary, children
 
 Slopes = Mapping[Symbol, Any]  # a formula for each dated variable or shock
 
@@ -27,17 +28,10 @@ _NEGLIGIBLE = 1e-9  # a steady state that may be a rounding error of 0, and so m
 _SHORT = 60  # parts of a formula, up to which it is quick to factor
 
 
-@dataclass(frozen=True)
-class SymbolicEquation:
-    """A `LinearEquation` in formulas. It also has the terms that vanish at these values alone."""
-
-    name: str
-    left: Symbol | None
-    terms: dict[Symbol, Any]
-
-
 class SymbolicLinearization:
-    """`algebra` knows the formulas' symbols. `branches` says whether a kink's side was chosen.
+    """`terms` holds each equation's formulas, with those that vanish at these values alone.
+
+    `algebra` knows their symbols, and `branches` says whether the side of a kink was chosen.
 
     Each formula is checked against the coefficient itself, which stands in for one that has no
     value at this steady state (0/0, say). `numeric` names the equations where that happened.
@@ -45,11 +39,13 @@ class SymbolicLinearization:
 
     def __init__(self, baseline: Baseline, linear: Iterable[LinearEquation]) -> None:
         source = baseline.source
+        _check_sizes(source)
         self.algebra = _DatedAlgebra(baseline)
         self.branches, self.numeric = False, list[str]()
         self._baseline, self._logged = baseline, baseline.logged
         self.value, self._resting = cache(self._value), cache(self._at_rest)
         self._short, self._tidy = cache(self._shortened), cache(_tidied)
+        self._moves = cache(self._is_moving)
         self._change, self._growth = cache(self._change_of), cache(self._growth_of)
         sides = {name: self._sides(equation) for name, equation in source.equations.items()}
         self._names: dict[Any, Any] = {}
@@ -59,7 +55,7 @@ class SymbolicLinearization:
         for left, right in sides.values():
             self._note(left, right)
             self._note(right, left)
-        self.equations = [self._solved(numbers, *sides[numbers.name]) for numbers in linear]
+        self.terms = {e.name: self._solved(e, *sides[e.name]) for e in linear}
 
     def _sides(self, equation: Equation) -> tuple[Any, Any]:
         return self.algebra.of(equation.left), self.algebra.of(equation.right)
@@ -76,7 +72,7 @@ class SymbolicLinearization:
         if holds and not short.is_Add and _size(short) < _size(self._names.get(long, long)):
             self._names[long] = short
 
-    def _solved(self, numbers: LinearEquation, left: Any, right: Any) -> SymbolicEquation:
+    def _solved(self, numbers: LinearEquation, left: Any, right: Any) -> Slopes:
         slopes = self._slopes(left, right, in_logs=numbers.left is not None)
         pivot = -slopes.get(numbers.left, sympy.nan) if numbers.left else sympy.S.One
         terms, scale = {}, max(map(abs, numbers.terms.values()), default=1.0)
@@ -89,7 +85,7 @@ class SymbolicLinearization:
                 self.numeric += [numbers.name] * (numbers.name not in self.numeric[-1:])
             if formula != 0:
                 terms[term] = formula
-        return SymbolicEquation(numbers.name, numbers.left, terms)
+        return terms
 
     def _slopes(self, left: Any, right: Any, in_logs: bool) -> Slopes:
         """The change in left - right, over the steady state of a side that is a product."""
@@ -168,8 +164,8 @@ class SymbolicLinearization:
             return not any(map(math.isnan, sides)) and bool(condition.func(*sides))
         return bool(condition.func(*map(self._holds, condition.args)))
 
-    def _moves(self, part: Any) -> bool:
-        return not self.algebra.moving.isdisjoint(part.free_symbols)
+    def _is_moving(self, part: Any) -> bool:
+        return part in self.algebra.moving or any(map(self._moves, part.args))
 
     def _is_nonzero(self, part: Any) -> bool:
         bases = (factor.as_base_exp()[0] for factor in sympy.Mul.make_args(part))
@@ -185,7 +181,7 @@ class SymbolicLinearization:
         return part.xreplace({symbol: level(symbol) for symbol in part.free_symbols})
 
     def _level(self, name: str) -> Any:
-        """A variable's steady state: the number or the name that the file gives, if it gives one."""
+        """A variable's steady state: the number or the name that the file gives, if any."""
         source, symbol = self._baseline.source, self.algebra.symbol(Symbol("steady", name))
         match source.steady_state[name].expression if name in source.steady_state else None:
             case Name(other) if other in source.variables:
@@ -256,6 +252,32 @@ class _DatedAlgebra(Algebra):
         return made
 
 
+def _check_sizes(source: ModelSource) -> None:
+    """SymPy walks a definition anew at each use, so a chain of them could take for ever."""
+    sizes: dict[str, tuple[int, int]] = {}
+
+    def measured(part: Expression) -> tuple[int, int]:
+        """The number of parts, and their depth."""
+        if isinstance(part, Name | Call) and part.name in sizes:
+            return sizes[part.name]
+        inner = [(0, 0), *map(measured, children(part))]
+        return 1 + sum(count for count, _ in inner), 1 + max(depth for _, depth in inner)
+
+    for name in entries_in_order(source.definitions):
+        sizes[name] = measured(source.definitions[name].expression)
+    written = [(sizes[name], entry.place) for name, entry in source.definitions.items()]
+    written += [
+        (measured(binary(e.left, "-", e.right)), e.place) for e in source.equations.values()
+    ]
+    for (count, depth), place in written:
+        if count > limits.SYMBOLIC_PARTS or depth > limits.NESTING // 2:
+            raise ModelError(
+                f"{place}: with its definitions written out, this is too long for formulas: the "
+                f"limit is {limits.SYMBOLIC_PARTS:,} names, numbers and operations, nested "
+                f"{limits.NESTING // 2} deep. Make some definitions variables."
+            )
+
+
 def _is_product(part: Any) -> bool:
     return isinstance(part, sympy.Symbol | sympy.Mul | sympy.Pow | sympy.exp | ces)
 
@@ -286,7 +308,8 @@ def _tidied(formula: Any) -> Any:
     if not formula.has(sympy.Add):
         return formula
     forms = [formula, sympy.powsimp(formula, combine="exp")]
-    if _size(formula) <= _SHORT:
+    powers = (power.exp for power in formula.atoms(sympy.Pow))
+    if _size(formula) <= _SHORT and all(abs(n) < 5 for n in powers if n.is_Number):
         forms += [sympy.factor_terms(forms[1]), sympy.factor(forms[1])]
         forms.append(forms[-1].replace(lambda part: part.is_Add and part.args[2:], _collected))
     return min(forms, key=_length)

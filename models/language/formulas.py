@@ -92,8 +92,11 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
         name: getattr(sympy, name)
         for name in ("exp", "log", "sqrt", "cbrt", "sign", "erf", "erfc", "Abs", "Max", "Min")
         + ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
-        + ("gamma", "loggamma", "polygamma", "floor")
     },
+    "floor": sympy.floor,
+    "gamma": lambda x: sympy.gamma(x, evaluate=not x.is_number),
+    "loggamma": lambda x: sympy.loggamma(x, evaluate=not x.is_number),
+    "polygamma": lambda n, x: sympy.polygamma(n, x, evaluate=not x.is_number),
     **{name: _logical(getattr(sympy, name)) for name in ("And", "Or", "Not")},
     "ln": sympy.log,
     "log10": lambda x: sympy.log(x, 10),
@@ -149,6 +152,8 @@ class Notation:
         arguments = (self.of(argument, shift) for argument in call.arguments)
         if call.name == "Derivative":
             return sympy.Derivative(*arguments)
+        if call.name == "ces" and not self.timed:  # among constants it can be evaluated
+            return ces(*arguments)
         return (_FUNCTIONS.get(call.name) or sympy.Function(call.name))(*arguments)
 
 
@@ -239,7 +244,7 @@ class TreeReader:
         if (number := self.number(value)) is not None:
             return number
         if isinstance(value, sympy.Add):
-            first, *rest = self.terms(value)
+            first, *rest = value.as_ordered_terms()
             minus = [term.could_extract_minus_sign() for term in rest]
             terms = (
                 -term if negative else term for term, negative in zip(rest, minus, strict=True)
@@ -274,9 +279,6 @@ class TreeReader:
         real = isinstance(value, sympy.Expr) and value.is_number and value.is_extended_real
         return Number(float(value)) if real else None
 
-    def terms(self, value: Any) -> list[Any]:
-        return list(value.as_ordered_terms())
-
     def product(self, value: Any) -> Expression:
         if value.is_Mul and value.args[0] == -1:
             return Negate(self.of(-value))
@@ -298,58 +300,66 @@ class TreeReader:
 
 
 class TreeWriter(TreeReader):
-    """Formulas of constants as one would write them: 1 - alpha, and a/b rather than a*b^-1."""
+    """Formulas of constants as one would write them: a/b rather than a*b^-1, and signs in front.
 
-    def __init__(self, meanings: Mapping[Any, Symbol]) -> None:
+    `value` gives a formula's number. A sum is turned so that it is positive, as in 1 - alpha.
+    """
+
+    def __init__(self, meanings: Mapping[Any, Symbol], value: Callable[[Any], float]) -> None:
         super().__init__()
-        self._meanings = meanings
+        self._meanings, self._value = meanings, value
 
     def of(self, value: Any) -> Expression:
         if isinstance(value, sympy.Piecewise) and value == _indicator(value.args[0].cond):
             return self.of(value.args[0].cond)
-        return super().of(value)
+        if not value.is_Add:
+            return super().of(value)
+        terms = sorted(
+            value.args, key=lambda term: (not term.is_number, sympy.default_sort_key(term))
+        )
+        (minus, first), *rest = sorted(map(self.signed, terms), key=lambda pair: pair[0])
+        operands = (Negate(first) if minus else first, *(tree for _, tree in rest))
+        return Chain(operands, tuple("-" if minus else "+" for minus, _ in rest))
+
+    def signed(self, value: Any) -> tuple[bool, Expression]:
+        """Whether a minus goes before it, and the rest."""
+        factor, rest = value.as_coeff_Mul()
+        top, bottom = factor.as_numer_denom()
+        minus, above, below = bool(top < 0), list[Expression](), list[Expression]()
+        parts = [abs(top), *sorted(sympy.Mul.make_args(rest), key=self._rank)]
+        powers = [part.args if part.is_Pow else (part, sympy.S.One) for part in parts]
+        for base, exponent in [(bottom, sympy.S.NegativeOne), *powers]:
+            if base.is_Add and exponent.is_Integer and self._value(base) < 0:
+                base, minus = -base, minus ^ bool(exponent % 2)
+            inverse = not exponent.is_Add and exponent.could_extract_minus_sign()
+            if base != 1:
+                (below if inverse else above).append(
+                    self._power(base, -exponent if inverse else exponent)
+                )
+        above = above or [Number(1)]
+        if not below:
+            return minus, joined("*", above)
+        return minus, Chain((*above, joined("*", below)), (*"*" * len(above[1:]), "/"))
 
     def symbol(self, value: Any) -> Expression:
         kind, name, _ = self._meanings[value]
         return Call("steady_state", (Name(name),)) if kind == "steady" else Name(name)
 
     def number(self, value: Any) -> Expression | None:
-        if value.is_Rational and 1 < value.q <= _LARGEST_EXACT:
-            return binary(Number(float(value.p)), "/", Number(float(value.q)))
+        if value.is_Rational and value.q > 1:
+            return self.product(value)
         return super().number(value) if value.is_Atom else None
 
-    def terms(self, value: Any) -> list[Any]:
-        def rank(term: Any) -> tuple[bool, bool]:
-            return term.could_extract_minus_sign(), not term.is_number
-
-        return sorted(sorted(value.args, key=sympy.default_sort_key), key=rank)
-
     def product(self, value: Any) -> Expression:
-        factor, rest = value.as_coeff_Mul()
-        top, bottom = factor.as_numer_denom()
-        above, below = list[Expression](), list[Expression]()
-        powers = [(abs(top), sympy.S.One), (bottom, sympy.S.NegativeOne)]
-        for part in sorted(sympy.Mul.make_args(rest), key=self._factor_rank):
-            powers.append(part.args if part.is_Pow else (part, sympy.S.One))
-        for base, exponent in powers:
-            if base.is_Add and exponent.is_Integer and base.as_coeff_Add()[0] < 0:
-                base, top = -base, -top if exponent % 2 else top
-            inverse = not exponent.is_Add and exponent.could_extract_minus_sign()
-            if base != 1:
-                (below if inverse else above).append(
-                    self._power(base, -exponent if inverse else exponent)
-                )
-        whole = joined("*", above or [Number(1)])
-        if below:
-            whole = Chain((*(above or [whole]), joined("*", below)), (*"*" * len(above[1:]), "/"))
-        return Negate(whole) if top < 0 else whole
+        minus, rest = self.signed(value)
+        return Negate(rest) if minus else rest
 
     def _power(self, base: Any, exponent: Any) -> Expression:
         if exponent == sympy.S.Half:
             return Call("sqrt", (self.of(base),))
         return self.of(base) if exponent == 1 else binary(self.of(base), "^", self.of(exponent))
 
-    def _factor_rank(self, factor: Any) -> tuple[bool, bool, Any]:
-        """Parameters come before variables, and names before brackets."""
-        moves = any(self._meanings[s].kind != "parameter" for s in factor.free_symbols)
-        return moves, not factor.as_base_exp()[0].is_Atom, sympy.default_sort_key(factor)
+    def _rank(self, factor: Any) -> tuple[bool, bool, Any]:
+        """Parameters come before steady states, and names before brackets."""
+        rests = any(self._meanings[s].kind != "parameter" for s in factor.free_symbols)
+        return rests, not factor.as_base_exp()[0].is_Atom, sympy.default_sort_key(factor)

@@ -10,6 +10,7 @@ MEMBERS = 100_000  # plain names that one indexed name stands for
 EXPANDED_PARTS = 3_000_000  # names, numbers and operations, with indices written out
 DERIVED_PARTS = 200_000  # and in one side of a derived or detrended equation
 SERIES_PARTS = 30_000  # the same, that Sum, Product and the like add to one expression
+SYMBOLIC_PARTS = 20_000  # in one equation with its definitions, for coefficients as formulas
 COUNT_DEPTH = 5  # parameters, each from the next, that give a limit of a Sum
 DERIVATIVE_ORDER = 10
 LEAD_OR_LAG = 200
