@@ -47,7 +47,7 @@ def assert_formulas_give(result, values, numeric):
     numbers = {sympy.Symbol(name): sympy.Float(value) for name, value in values.items()}
     for name, equation in result.equations.items():
         assert equation.lhs == numeric.equations[name].lhs
-        gap = sympy.expand(equation.rhs.xreplace(numbers) - numeric.equations[name].rhs)
+        gap = sympy.expand(equation.rhs.xreplace(numbers).evalf() - numeric.equations[name].rhs)
         assert all(abs(x) < 1e-9 for x in gap.as_coefficients_dict().values()), name
 
 
