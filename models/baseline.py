@@ -15,10 +15,10 @@ from dsge.errors import DsgeError, ModelError, SteadyStateError, listing, sugges
 from dsge.models.covariance import Covariance
 from dsge.models.language.derivation import check_balance_kept, rebalanced, trend_texts
 from dsge.models.language.lowering import number, symbols_of
+from dsge.models.language.passes import plain
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.tree import Number
 from dsge.models.language.yaml_file import to_yaml
-from dsge.models.loading import plain
 from dsge.models.steady.equations import statics_of
 from dsge.models.steady.family import Family
 from dsge.models.steady.finding import check_parameters, find_steady_state, undetermined

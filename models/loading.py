@@ -9,11 +9,10 @@ from pathlib import Path
 from dsge._files import read_text
 from dsge.errors import ModelError, listing, suggestion
 from dsge.models.language import limits
-from dsge.models.language.derivation import derived
 from dsge.models.language.expansion import expanded
 from dsge.models.language.indices import IndexSets
-from dsge.models.language.source import ModelSource, with_known_labels
-from dsge.models.language.spellings import spelled, uses_spellings
+from dsge.models.language.passes import plain
+from dsge.models.language.source import ModelSource
 from dsge.models.language.tree import Place
 from dsge.models.language.yaml_file import read_model
 from dsge.models.language.yaml_nodes import YamlNode, read_nodes
@@ -39,12 +38,6 @@ def source_from(root: YamlNode) -> ModelSource:
         return _base_for(root, _load(parent, Path(), {}, None, ()))
 
     return plain(read_model(root, "the model", Path(), load_parent))
-
-
-def plain(source: ModelSource) -> ModelSource:
-    """The model in plain names and equations, once all its files are read."""
-    has_spellings, source = uses_spellings(source), expanded(source)
-    return with_known_labels(derived(spelled(source) if has_spellings else source))
 
 
 def _load(

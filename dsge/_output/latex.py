@@ -1,5 +1,6 @@
 """Formulas in LaTeX, as a paper prints them. They need amsmath, and names stay text in them."""
 
+import math
 import re
 from collections.abc import Collection, Iterable
 
@@ -19,13 +20,16 @@ from dsge.models.language.tree import (
 
 BREAK = "\0"  # where a line may end
 EXPECTED = r"\mathrm{E}_t "
-_LINE = 58  # in characters, about 12 cm
-_ROWS = 36  # in one display, which TeX holds in memory whole
+_LINE = 62  # in characters, about 12 cm
+_ROWS = 200  # in one display, which TeX holds in memory whole
+_PAGE = 18  # rows that fit a page, however tall
 _LETTERS = {
     **{name: f"\\{name}" for name in (*GREEK.values(), "epsilon", "varphi", "vartheta", "varrho")},
     **{letter: f"\\{name}" for letter, name in GREEK.items()},
 }
 _SHORT = {"lam": "lambda", "lamda": "lambda", "eps": "varepsilon"}
+_WIDE_ACCENTS = {"hat": "widehat", "tilde": "widetilde", "bar": "overline"}
+_UNSEEN = re.compile(r"\\(left|right|Big[lr]|hat|bar|tilde|wide\w+|overline|text|math..|,)|[&\0]")
 _RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
 _CONNECTIVES = {"And": r" \wedge ", "Or": r" \vee "}
 _FUNCTIONS = {
@@ -58,6 +62,8 @@ class Latex:
         stem, *below = map(self._letter, parts if all(parts) else [name])
         if shift is not None:
             below.append(f"t{shift:+d}" if shift else "t")
+        if accent and stem.startswith(r"\text"):
+            accent = _WIDE_ACCENTS[accent]
         stem = rf"\{accent}{{{stem}}}" if accent else stem
         return f"{stem}_{{{','.join(below)}}}" if below else stem
 
@@ -173,33 +179,28 @@ def number(value: float, digits: int) -> str:
 
 def aligned(equations: Iterable[tuple[str, str, str]]) -> str:
     """Equations, each (left, right, tag or ""), in `align*` with the long ones broken."""
-    displays: list[list[str]] = [[]]
+    rows: list[str] = []
     for left, right, tag in equations:
         if _width(left) > _LINE / 4:  # which would push every other equation to the right
             lines = _lines(f"&{left}{BREAK} = {right}")
         else:
             lines = _lines(f"{_whole(left)} &= {right}")
         lines[-1] += rf" \tag{{{latex_text(tag)}}}" if tag else ""
-        if displays[-1] and len(displays[-1]) + len(lines) > _ROWS:
-            displays.append([])
-        for line in lines:
-            if len(displays[-1]) == _ROWS:
-                displays.append([])
-            displays[-1].append(line)
-    return "\n".join(
-        "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}" for lines in displays
-    )
+        rows += lines
+    displays = (" \\\\\n".join(rows[first : first + _ROWS]) for first in range(0, len(rows), _ROWS))
+    text = "\n".join(f"\\begin{{align*}}\n{display}\n\\end{{align*}}" for display in displays)
+    return "\\allowdisplaybreaks\n" * (len(rows) > _PAGE) + text
 
 
 def _lines(text: str) -> list[str]:
     """A line ends before a + or a -, and inside a product only if that is longer than a line."""
-    lines = [""]
+    lines, used = [""], 0
     for term in re.split(f"{BREAK}(?= [-+=])", text):
         for piece in term.split(BREAK) if _width(term) > _LINE else [_whole(term)]:
-            if lines[-1] and _width(lines[-1] + piece) > _LINE:
-                lines.append(r"&\quad" + re.sub(r"^\\,", r" \\times ", piece))
-            else:
-                lines[-1] += piece
+            if used and used + _width(piece) > _LINE:
+                lines, used = [*lines, r"&\quad"], 0
+                piece = re.sub(r"^\\,", r" \\times ", piece)
+            lines[-1], used = lines[-1] + piece, used + _width(piece)
     return lines
 
 
@@ -214,9 +215,12 @@ def _whole(text: str) -> str:
     return text.replace(BREAK, "")
 
 
-def _width(text: str) -> float:
-    """Roughly, in characters. Scripts are smaller, and signs have space around them."""
-    text = re.sub(r"\\(left|right|Big[lr]|hat|bar|text|mathrm|mathbf|operatorname|,)", "", text)
-    text = re.sub(r"\\[A-Za-z]+", "x", text)
-    small = sum(len(script) for script in re.findall(r"[_^]\{([^{}]*)\}", text))
-    return len(re.sub(r"[{}_^&\0]", "", text)) - 0.3 * small
+def _width(text: str) -> int:
+    """Roughly, in characters. Scripts are smaller, and a fraction is as wide as its longer part."""
+    text = re.sub(r"\\[A-Za-z]+|\\[{}]", "x", _UNSEEN.sub("", text).replace(r"\frac", "\1"))
+    before = ""
+    while text != before:  # from the innermost braces out
+        before, text = text, re.sub(r"(?<![_^\x01}])\{([^{}]*)\}", r"\1", text)
+        text = re.sub(r"[_^]\{([^{}]*)\}", lambda m: "x" * math.ceil(0.75 * len(m[1])), text)
+        text = re.sub("\1{([^{}]*)}{([^{}]*)}", lambda m: max(m.groups(), key=len) + "x", text)
+    return len(text)

@@ -160,7 +160,7 @@ class ModelSource:
     `counts` holds the parameters that set the limits of a Sum, which are numbers in the formulas
     here. To change one is to run the passes again on `before_counting`.
 
-    The fields from `indices` on are for `loading.plain`, whose passes use them up. `removed` holds
+    The fields from `indices` on are for `passes.plain`, whose passes use them up. `removed` holds
     each `name: ~` by its key and name, and whether an entry had just that name. `folders` are those
     of the files, by the `depth` of a place. Of the indices, only `index_sets` is left.
     """

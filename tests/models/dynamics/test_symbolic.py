@@ -125,4 +125,4 @@ def test_the_latex_compiles_and_fits_the_page(model_from, tmp_path):
     (tmp_path / "a.tex").write_text(rf"{head}\begin{{document}}{''.join(parts)}\end{{document}}")
     command = [shutil.which("pdflatex"), "-halt-on-error", "-no-shell-escape", "a.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)  # noqa: S603
-    assert done.returncode == 0 and r"Overfull \hbox" not in done.stdout, done.stdout
+    assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
