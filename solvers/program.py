@@ -17,6 +17,7 @@ from dsge.solvers.operations import Op, function
 
 # Loading the compiled kernel takes longer than solving a typical model without it.
 _INTERPRETED_STEPS = 2_000_000
+_RUNS_AHEAD = 10  # that a program can expect, so that a long one is never interpreted
 _steps_taken = 0
 
 
@@ -48,7 +49,7 @@ class Program:
         inputs = np.array(points, dtype=float, order="C")  # one array type, so one compilation
         results = np.empty((len(points), len(self.outputs)))
         _steps_taken += len(points) * len(self.steps)
-        if _steps_taken < _INTERPRETED_STEPS:
+        if _steps_taken + _RUNS_AHEAD * len(self.steps) < _INTERPRETED_STEPS:
             try:
                 for row, point in enumerate(inputs.tolist()):
                     results[row] = self.interpret(point)

@@ -14,6 +14,7 @@ from dsge.solvers.sparse import Pattern
 TOLERANCE = 1e-11  # of a residual, relative to its size
 TINY, LEAST_SCALE = 1e-12, 1e3  # a value below TINY of the largest may be a rounding error of 0
 _RANK_TOLERANCE = 1e-11
+HUGE = 2_000  # unknowns, beyond which a search is kept short, since each step takes long
 
 
 class Equations(Protocol):
@@ -150,8 +151,9 @@ def root_near(
 
         return Step(step[None], length, misfit, (misses**2).sum())
 
+    most = 100 if len(u) <= HUGE else 40
     end, at_rest = newton(
-        step_at, u[None], logs=logs, tolerance=1e-13, iterations=100, rounding=1e-6
+        step_at, u[None], logs=logs, tolerance=1e-13, iterations=most, rounding=1e-6
     )
     (settled,), (is_root,) = settle(equations, end, p[None])
     return settled if at_rest[0] and is_root else None, end[0]

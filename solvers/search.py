@@ -11,7 +11,7 @@ import numpy as np
 
 from dsge.solvers.arrays import Floats, Mask
 from dsge.solvers.continuation import follow
-from dsge.solvers.roots import Equations, Part, regular_part, relative_residuals, root_near
+from dsge.solvers.roots import HUGE, Equations, Part, regular_part, relative_residuals, root_near
 from dsge.solvers.sparse import MOST_DENSE, Pattern, ordered_blocks, stages
 
 _RESCALINGS = (10.0, 0.1, 0.5, 100.0, 1e4, 1e-3)
@@ -23,16 +23,16 @@ def find_root(equations: Equations, start: Floats, p: Floats) -> tuple[Floats, b
 
     There may be more equations than unknowns.
     """
-    root, found = _from_one_start(equations, start, p)
-    if found:
-        return root, True
+    root, found = from_one_start(equations, start, p)
+    if found or len(start) > HUGE:
+        return root, found
     candidates, u = [root], start.copy()
     blocks = (ordered_blocks if len(start) <= MOST_DENSE else stages)(equations.uses)
     if len(blocks) > 1:
         for rows, columns in blocks:
             block = Part(equations, rows, columns, u.copy())
             u[columns] = _from_many_starts(block, u[columns], p)[0]
-        root, found = _from_one_start(equations, u, p)
+        root, found = from_one_start(equations, u, p)
         if found:
             return root, True
         candidates.append(root)
@@ -47,7 +47,7 @@ def other_roots(
 
     The unknowns `logs` (n,) stay positive, but from every fourth start, whose signs are turned.
     """
-    for attempt, other in enumerate(_scattered(start, most)):
+    for attempt, other in enumerate(_scattered(start, most * (len(start) <= HUGE))):
         if attempt % 4 == 3:
             other = np.where(equations.positive, other, -other)
         stay_positive = (logs | equations.positive) & (other > 0)
@@ -56,7 +56,7 @@ def other_roots(
             yield end
 
 
-def _from_one_start(equations: Equations, start: Floats, p: Floats) -> tuple[Floats, bool]:
+def from_one_start(equations: Equations, start: Floats, p: Floats) -> tuple[Floats, bool]:
     """Newton's method, with more or fewer unknowns kept positive."""
     stay_positive = equations.positive & (start > 0)
     ends = []
@@ -80,7 +80,7 @@ def _by_newton(
 def _from_many_starts(equations: Equations, start: Floats, p: Floats) -> tuple[Floats, bool]:
     ends = []
     for other in _starts(equations, start, p):
-        end, found = _from_one_start(equations, other, p)
+        end, found = from_one_start(equations, other, p)
         if found:
             return end, True
         ends.append(end)

@@ -38,7 +38,8 @@ class StaticEquations:
         self._slopes = graph.program(slopes.nodes, inputs)
         self._residuals = graph.program([*residuals, *magnitudes(graph, residuals)], inputs)
         self._complete = graph.program([known.get(n, n) for n in system.unknowns.values()], inputs)
-        self._system, self._known, self._inputs = system, known, inputs
+        self.graph, self.nodes, self.inputs = graph, residuals, inputs
+        self._system, self._known = system, known
 
     def residuals(self, u: Floats, p: Floats) -> tuple[Floats, Floats]:
         values = self._residuals(np.concatenate([u, p], axis=1))
@@ -72,7 +73,7 @@ class StaticEquations:
             doubts.append(apply(Op.LESS, bound, apply(Op.ABS, residual)))
         doubts.append(apply(Op.LESS, graph.constant(1e300), graph.add(tiny, *allowed)))
         outputs = graph.substitute([*unknowns, graph.add(*doubts)], self._known)
-        return graph.program(outputs, self._inputs)
+        return graph.program(outputs, self.inputs)
 
     def values(self, u: Floats, columns: Indices, most: int = 6) -> str:
         """Some of the unknowns u (n,) as prose, such as "k = 2 and c = 1"."""
@@ -105,14 +106,14 @@ class StaticEquations:
             self.jacobian(u[None], p[None])[0] * np.where(u == 0, 1.0, u)[uses.columns]
         )
         felt = uses.only(~(effects <= TOLERANCE * sizes[uses.rows]))
-        for row, lagged in self._backward():
+        for row, lagged in self.backward():
             if len(cancels := np.setdiff1d(lagged, felt.in_row(row))) and sizes[row] >= 0:
                 others = Part(self, np.delete(np.arange(len(sizes)), row), np.arange(len(u)), u)
                 if row not in part.rows or len(regular_part(others, u, p).rows) == len(part.rows):
                     walks[cancels] = True
         return walks
 
-    def _backward(self) -> Iterator[tuple[int, list[int]]]:
+    def backward(self) -> Iterator[tuple[int, list[int]]]:
         """Each equation in which some of the unknowns have a lag and no lead, and those."""
         column = {name: position for position, name in enumerate(self.names)}
         for row, equation in enumerate(self._system.equations):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from dsge.models.steady.equations import StaticEquations, statics_of
 from dsge.models.system import System, build_system
 from dsge.solvers.arrays import Floats, Indices, Mask
 from dsge.solvers.continuation import follow, solve_each
-from dsge.solvers.roots import Part, settle
+from dsge.solvers.roots import Part, relative_residuals, settle
+
+_ROUNDING = 1e-15  # of a residual, relative to its size
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,17 @@ class Family:
         closed = reduced.complete(unknowns[:, reduced.columns], points[:, self._count :])
         return np.asarray(np.isclose(closed, unknowns, rtol=1e-8, atol=1e-11).all(axis=1))
 
+    @cached_property
+    def _is_still(self) -> bool:
+        """Whether the baseline's steady state survives a change of all `names`.
+
+        So it does for elasticities in a model that is calibrated to shares, and for persistence.
+        """
+        part, moved = self._route, self.origin.copy()
+        moved[self.columns] = 0.99 * moved[self.columns] + 1e-3
+        u = moved[None, self._equations(part).columns[part.columns]]
+        return bool(_is_exact(part, u, moved[None, self._count :])[0])
+
     def _part(self, equations: StaticEquations) -> Part:
         return equations.determined_part(self.origin[equations.columns], self.origin[self._count :])
 
@@ -122,10 +135,12 @@ class Family:
         return self.statics.full if part is self._full else self.statics.reduced
 
     def _along(self, part: Part, start: Floats, free: Floats) -> tuple[Floats, Floats, Mask]:
-        equations = self._equations(part)
+        equations, origins = self._equations(part), start[:, self._count :]
         u, reached = start[:, equations.columns[part.columns]], np.ones(len(free))
         if not equations.is_linear:
-            u, reached = follow(part, u, start[:, self._count :], free)
+            if self._is_still:  # A root that remains one has no way to go.
+                origins = np.where(_is_exact(part, u, free)[:, None], free, origins)
+            u, reached = follow(part, u, origins, free)
         elif len(part.columns) and (moving := (part.residuals(u, free)[0] != 0).any(axis=1)).any():
             u[moving] = _solve_linear(part, u[moving], free[moving])
         u = part.expand(u)
@@ -138,6 +153,10 @@ class Family:
 @lru_cache(maxsize=8)
 def _with_values(system: System, values: tuple[tuple[str, float], ...]) -> System:
     return build_system(system.source.with_values(dict(values)))
+
+
+def _is_exact(part: Part, u: Floats, free: Floats) -> Mask:
+    return np.asarray((relative_residuals(part, u, free) <= _ROUNDING).all(axis=1))
 
 
 def _solve_linear(part: Part, u: Floats, free: Floats) -> Floats:

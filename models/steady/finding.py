@@ -15,6 +15,7 @@ import numpy as np
 from dsge.errors import ModelError, SteadyStateError, listing, warn
 from dsge.models.causes import Cause
 from dsge.models.dynamics.linearization import linearization_of
+from dsge.models.steady.balance import balanced_root, terms_of
 from dsge.models.steady.diagnosis import (
     ADVICE,
     as_cause,
@@ -28,13 +29,15 @@ from dsge.models.steady.diagnosis import (
 from dsge.models.steady.equations import StaticEquations, statics_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Mask
-from dsge.solvers.roots import Part, regular_part, root_near, settle
-from dsge.solvers.search import Factors, find_root, other_roots
+from dsge.solvers.roots import HUGE, Part, regular_part, relative_residuals, root_near, settle
+from dsge.solvers.search import Factors, find_root, from_one_start, other_roots
+from dsge.solvers.sparse import MOST_DENSE
 
 _ROUNDED = 1e-5  # a closed form this near the truth was typed with few digits
 _SMALL = 12  # unknowns, up to which a glance for other steady states costs less than loading
 _LARGE = 100  # and from which a search for them would keep an error message waiting
 _GLANCE, _SEARCH = 4, 24  # starts
+_NEAR = 1e-3  # a relative residual, of the typical equation at a good guess
 _NEAR_ZERO = 0.05  # a guess below this share of another steady state means zero
 
 
@@ -42,10 +45,7 @@ def find_steady_state(system: System, free: Floats) -> Floats:
     """The unknowns (n,) at the free parameters (k,)."""
     reduced = statics_of(system).reduced
     start = _start(system, reduced, free)
-    u, found = find_root(reduced, start, free)
-    if not found:  # The search may have been drawn to a zero that is out of bounds.
-        roots = Factors(reduced, start, free, reduced.positive).roots_without()
-        u, found = next(((root, True) for root in roots), (u, False))
+    u, found = _search(reduced, start, free)
     first = _Candidate(system, _with_walks_at_start(reduced, start, u, free) if found else u, free)
     if found and first.is_root and not _underflowed(reduced, start, first.u, free):
         best = _preferred(first, start)
@@ -75,6 +75,30 @@ def check_parameters(system: System, unknowns: Floats, free: Floats) -> None:
             "(the limit is 1.8e308). Look for a division by zero, or a root or logarithm of a "
             "negative number."
         )
+
+
+def _search(equations: StaticEquations, start: Floats, free: Floats) -> tuple[Floats, bool]:
+    """A root and True, or the best point seen. The larger the model, the sooner it is balanced."""
+    is_huge, misses = len(start) > HUGE, relative_residuals(equations, start[None], free[None])
+    if is_huge and np.median(misses) > _NEAR:
+        root = balanced_root(equations, start, free)
+        return from_one_start(equations, start, free) if root is None else (root, True)
+    u, found = from_one_start(equations, start, free)
+    if found:
+        return u, True
+    # Other searches are slow in a large model, and reject a flow of zero under a power.
+    absent = terms_of(equations).missing_links(free)[1]
+    soon = len(start) > MOST_DENSE or equations.positive[absent].any()
+    if soon and (root := balanced_root(equations, start, free)) is not None:
+        return root, True
+    u, found = (u, False) if is_huge else find_root(equations, start, free)
+    if found or is_huge:
+        return u, found
+    # The search may have been drawn to a zero that is out of bounds.
+    root = next(Factors(equations, start, free, equations.positive).roots_without(), None)
+    if root is None and not soon:
+        root = balanced_root(equations, start, free)
+    return (u, False) if root is None else (root, True)
 
 
 def _with_walks_at_start(
@@ -167,9 +191,13 @@ class _Candidate:
 
     @cached_property
     def idle(self) -> Mask:
-        """(m,): the nonlinear equations whose every term is zero."""
+        """(m,): the nonlinear equations whose every term is zero, but for links that are absent."""
         empty = self.equations.residuals(self.u[None], self.free[None])[1][0] == 0
-        return empty & self.factors.nonlinear if empty.any() else empty
+        if empty.any():
+            empty &= self.factors.nonlinear
+        if empty.any():
+            empty[terms_of(self.equations).missing_links(self.free)[0]] = False
+        return empty
 
     @cached_property
     def corners(self) -> Mask:
@@ -177,7 +205,9 @@ class _Candidate:
         if not self.idle.any():
             return np.zeros(len(self.u), dtype=bool)
         uses = self.equations.uses
-        return uses.columns_with((self.factors.powers != 0) & self.factors.coupled[uses.rows])
+        corners = uses.columns_with((self.factors.powers != 0) & self.factors.coupled[uses.rows])
+        corners[terms_of(self.equations).missing_links(self.free)[1]] = False
+        return corners
 
     @cached_property
     def is_stable(self) -> bool:
@@ -222,6 +252,11 @@ class _Candidate:
             factors = Factors(self.equations, start, self.free, self.u == 0)
             yield from factors.roots_without()
         yield from other_roots(self.equations, start, self.free, starts, self.positive)
+        if (
+            starts != _GLANCE
+            and (root := balanced_root(self.equations, start, self.free)) is not None
+        ):
+            yield root
 
     @property
     def _rank(self) -> int:
@@ -245,6 +280,8 @@ def _preferred(first: _Candidate, start: Floats) -> _Candidate:
         others = first.rivals(start, _SEARCH)
     elif not guessed.any() and len(start) <= _SMALL:
         others = first.rivals(start, _GLANCE)
+    elif not guessed.any() and (first.u[~equations.exponents] < 0).any():
+        others = first.rivals(start, 0)  # the one that balancing finds
     else:
         return first
     # Negative hours or multipliers solve many models too.
