@@ -144,7 +144,9 @@ class ModelDraws:
         """
         first = self.first
         measured = {first.names[row]: int(row) for row in first.observed if as_data}
-        rows = [measured.get(name, first.names.index(name)) for name in names]
+        # Of two rows with one name, the first is the variable's.
+        row_of = {name: row for row, name in reversed([*enumerate(first.names)])} | measured
+        rows = [row_of[name] for name in names]
         logged = np.all([rule.linear.logged for rule in self.rules], axis=0) & logs
         units = {
             name: "data" if name in measured else "log" if logged[row] else "level"

@@ -10,12 +10,13 @@ from dsge.solvers.arrays import Floats
 from dsge.solvers.statespace import UNIT_RADIUS, StateSpace
 
 _STILL = 1e-14  # an output this much smaller than the largest only shows rounding
+MOST_CORRELATED = 3_000  # outputs, beyond which all their pairs would fill the memory
 _GRIDS = 2 ** np.arange(7, 17)
 
 
 @dataclass(frozen=True)
 class Moments:
-    """Shapes: (p,), (p, lags), (p, shocks) and (p, p)."""
+    """Shapes: (p,), (p, lags), (p, shocks) and (p, p), or (p, 0) past `MOST_CORRELATED`."""
 
     std: Floats
     autocorrelation: Floats
@@ -35,8 +36,10 @@ class BandPass:
 def second_moments(whole: StateSpace, lags: int, cycle: float | BandPass | None = None) -> Moments:
     """Those of the outputs, or of their cycles: in a band, or by this Hodrick-Prescott λ."""
     space, finite = whole.stationary_part()
+    paired = len(finite) <= MOST_CORRELATED
     if cycle is None:
-        covariance, parts = space.covariance(), space.variance_by_shock()
+        covariance = space.covariance() if paired else np.zeros((len(finite), 0))
+        parts = space.variance_by_shock()
         rows = [np.einsum("pn,np->p", space.loading, c) for c in space.lagged_covariances(lags)]
         serial = np.reshape(rows, (lags, len(covariance)))
     else:
@@ -45,13 +48,13 @@ def second_moments(whole: StateSpace, lags: int, cycle: float | BandPass | None 
         if not ((np.abs(roots) > UNIT_RADIUS) & (np.abs(roots - 1) > 1e-3)).any():
             space, finite = whole, np.ones_like(finite)
         points = cycle.points if isinstance(cycle, BandPass) else _grid(roots, cycle, lags)
-        covariance, serial, parts = _filtered_moments(space, cycle, lags, points)
-    std = np.where(finite, np.sqrt(np.maximum(np.diag(covariance), 0.0)), np.nan)
+        covariance, serial, parts = _filtered_moments(space, cycle, lags, points, paired)
+    variances = np.diag(covariance) if paired else parts.sum(axis=1)
+    std = np.where(finite, np.sqrt(np.maximum(variances, 0.0)), np.nan)
     moving = np.where(std > _STILL * np.nanmax(std, initial=0.0), std, np.nan)
     variance = moving[:, None] ** 2
-    return Moments(
-        std, serial.T / variance, parts / variance, covariance / np.outer(moving, moving)
-    )
+    correlation = covariance / np.outer(moving, moving) if paired else covariance
+    return Moments(std, serial.T / variance, parts / variance, correlation)
 
 
 def variance_shares(space: StateSpace, horizons: Sequence[float]) -> Floats:
@@ -86,7 +89,7 @@ def _gain(cycle: float | BandPass, frequencies: Floats) -> Floats:
 
 
 def _filtered_moments(
-    space: StateSpace, cycle: float | BandPass, lags: int, points: int
+    space: StateSpace, cycle: float | BandPass, lags: int, points: int, paired: bool
 ) -> tuple[Floats, Floats, Floats]:
     """The covariance (p, p), the autocovariances (lags, p) and the variance by shock (p, k).
 
@@ -94,7 +97,7 @@ def _filtered_moments(
     where H is the space's transfer function. Both filters have no gain at frequency 0.
     """
     outputs = len(space.loading)
-    covariance, serial = np.zeros((outputs, outputs)), np.zeros((lags, outputs))
+    covariance, serial = np.zeros((outputs, outputs * paired)), np.zeros((lags, outputs))
     by_shock = np.zeros(space.direct.shape)
     frequencies = 2 * np.pi * np.arange(1, points // 2 + 1) / points
     # Each frequency but pi stands for its negative too.
@@ -103,7 +106,7 @@ def _filtered_moments(
     for frequency, weight in zip(frequencies[weights > 0], weights[weights > 0], strict=True):
         (transfer,) = space.transfer(np.array([frequency]))
         power = weight * np.abs(transfer) ** 2
-        covariance += weight * (transfer @ transfer.conj().T).real
+        covariance += weight * (transfer @ transfer[: outputs * paired].conj().T).real
         serial += np.outer(np.cos(frequency * np.arange(1, lags + 1)), power.sum(axis=1))
         by_shock += power
     return covariance, serial, by_shock

@@ -22,7 +22,7 @@ from dsge.models.dynamics.rules import DecisionRule, FirstOrder, Outputs
 from dsge.models.language.derivation import trend_notes, trend_texts
 from dsge.models.language.indices import IndexSets
 from dsge.solvers.arrays import Floats
-from dsge.solvers.moments import BandPass
+from dsge.solvers.moments import MOST_CORRELATED, BandPass
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,7 +57,7 @@ def roots(draws: ModelDraws) -> Result:
 def policy(draws: ModelDraws, variables: Names, units: str) -> Result:
     outputs = outputs_of(draws, variables, units)
     table = policy_in(draws.first, units, outputs.rows)
-    record = {"policy": table.to_dict("index"), "units": outputs.units}
+    record = {"policy": dict(table.iterrows()), "units": outputs.units}
     notes = [units_note(outputs.units)]
     return result_of(draws, "Policy functions", {"policy": table}, notes=notes, record=record)
 
@@ -149,7 +149,8 @@ def moments(
     kind = _kind_of_moments(cycle)
     outputs, lags = outputs_of(draws, variables, units), count(lags, "lags", 0, _FARTHEST)
     names = pd.Index(outputs.names, name="variable")
-    draws.check_size(len(names), len(names) + lags)
+    paired = outputs.names if len(names) <= MOST_CORRELATED else []
+    draws.check_size(len(names), len(paired) + lags)
     found = draws.each(methodcaller("moments", outputs, lags, cycle))
     parts = {
         "moments": (["std"], [each.std[:, None] for each in found]),
@@ -158,7 +159,7 @@ def moments(
             [each.autocorrelation for each in found],
         ),
         "variance_decomposition": (draws.system.shocks, [each.shares for each in found]),
-        "correlation": (outputs.names, [each.correlation for each in found]),
+        "correlation": (paired, [each.correlation for each in found]),
     }
     tables = {
         key: pd.DataFrame(np.mean(values, axis=0), names, columns)
@@ -170,7 +171,7 @@ def moments(
         "std": main["std"],
         "units": outputs.units,
         "autocorrelation": nested(tables["autocorrelation"].to_numpy(), names),
-        **{key: tables[key].to_dict("index") for key in ("variance_decomposition", "correlation")},
+        **{key: dict(tables[key].iterrows()) for key in ("variance_decomposition", "correlation")},
     }
     shown = list(tables)[: 4 if len(names) <= 10 else 3]
     notes = [*draws.notes, units_note(outputs.units), *_errors_note(draws, outputs.names)]
@@ -189,6 +190,8 @@ def moments(
             f"Posterior means; lower and upper bound the {draws.band_name}. Near a unit root the "
             "mean of a std is unreliable and may not exist: use its median."
         )
+    if len(paired) < len(names):
+        notes.append(f"For correlations, choose at most {MOST_CORRELATED:,} with --variable.")
     if (wandering := main["std"].isna()).any():
         notes.append(f"With a unit root, and so no moments: {listing(names[wandering], 30)}.")
     return result_of(draws, kind, tables, notes=notes, record=record, shown=shown)

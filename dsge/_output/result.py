@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -119,14 +118,12 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
-        record = self.tables if self._record is None else self._record
-        flag = {"simulated": True} if self._simulated else {}
-        return formats.plain({**record, **flag, "notes": self.notes})
+        return formats.plain(self._whole_record())
 
     def to_text(self, format: str = "table") -> str:
         """The result as "table", "csv" (the main table alone), "json", "latex" or "markdown"."""
         if format == "json":
-            return json.dumps(self.to_dict(), allow_nan=False) + "\n"
+            return "".join([*formats.json_pieces(self._whole_record()), "\n"])
         if format == "csv":
             return formats.as_csv(self.table, self._simulated)
         writers: dict[str, tuple[Callable[[pd.DataFrame], str], Callable[[str], str]]] = {
@@ -203,6 +200,10 @@ class Result:
     def _ipython_key_completions_(self) -> list[str]:
         names = [*self.table.columns, *self.table.index.unique(level=0)]
         return [name for name in names if isinstance(name, str)]
+
+    def _whole_record(self) -> dict[str, Any]:
+        record = self.tables if self._record is None else self._record
+        return {**record, **({"simulated": True} if self._simulated else {}), "notes": self.notes}
 
     def _mark_simulated(self, label: str = origin.LABEL, note: str = origin.NOTE) -> None:
         """The first label stays. Its tables are marked too, since they may be passed on as data."""

@@ -3,9 +3,10 @@
 import csv
 import html
 import io
+import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ GREEK = dict(
         strict=True,
     )
 )
+_MANY_NUMBERS = 100_000  # from which a table is written a row or column at a time
+_WIDEST = len("-1.23456e-308")
 _LATEX_SPECIALS = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -59,6 +62,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping | pd.Series):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray) and value.dtype.kind == "f":
+        if np.isfinite(value).all():
+            return (value + 0.0).tolist()
         return np.where(np.isfinite(value), (value + 0.0).astype(object), np.array(None)).tolist()
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
@@ -71,10 +76,30 @@ def plain(value: Any) -> Any:
     return value if isinstance(value, str | int) else str(value)
 
 
+def json_pieces(value: Any, depth: int = 2) -> Iterator[str]:
+    """`value` as JSON. Its first levels are taken apart, so that it is never all held as lists."""
+    if not (depth and isinstance(value, Mapping) and value):
+        yield json.dumps(plain(value), allow_nan=False)
+        return
+    for position, (key, item) in enumerate(value.items()):
+        yield f"{', ' if position else '{'}{json.dumps(str(key))}: "
+        yield from json_pieces(item, depth - 1)
+    yield "}"
+
+
 def as_text(table: pd.DataFrame) -> str:
+    labels, numbers = _split(table)
+    if numbers.size:
+        starts = as_text(labels).split("\n")
+        width = max(map(len, starts))
+        names = map(_printable, _cells(numbers[:0])[0][table.index.nlevels :])
+        columns = [*map(_aligned, names, numbers.to_numpy().T)]
+        ends = (row.tobytes().decode() for row in np.hstack([body for _, body in columns]))
+        halves = zip(starts, ["".join(head for head, _ in columns), *ends], strict=True)
+        return "\n".join((start.ljust(width) + end).rstrip() for start, end in halves)
     header, rows, numeric = _cells(table)
     lines = [header, *([_shown(cell) for cell in row] for row in rows)]
-    lines = [[re.sub(r"[\x00-\x1f\x7f]", " ", cell) for cell in line] for line in lines]
+    lines = [[*map(_printable, line)] for line in lines]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
         "  ".join(
@@ -87,6 +112,11 @@ def as_text(table: pd.DataFrame) -> str:
 
 def as_csv(table: pd.DataFrame, label: str = "") -> str:
     """A `label` fills one more column, the last: a comment line would stop a plain reader."""
+    labels, numbers = _split(table)
+    if numbers.size and not label and not any("\n" in str(cell) for cell in labels.index):
+        starts = as_csv(labels).split("\n")[1:-1]
+        ends = (",".join(map(repr, row.tolist())).replace("nan", "") for row in numbers.to_numpy())
+        return as_csv(table[:0]) + "".join(map("{},{}\n".format, starts, ends))
     header, rows, _ = _cells(table)
     if label:
         header, rows = [*header, COLUMN], [[*row, label] for row in rows]
@@ -163,8 +193,29 @@ def _cells(table: pd.DataFrame) -> tuple[list[str], list[list[Any]], list[bool]]
     return header, rows, numeric
 
 
+def _split(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A large table of numbers alone as its row labels and its numbers; any other, and nothing."""
+    named = not (isinstance(table.index, pd.RangeIndex) and table.index.name is None)
+    if table.size > _MANY_NUMBERS and named and (table.dtypes == np.float64).all():
+        return table.iloc[:, :0], table
+    return table, table.iloc[:, :0]
+
+
+def _aligned(name: str, numbers: np.ndarray) -> tuple[str, np.ndarray]:
+    """A column as in `as_text`, with the gap before it: its head, and its characters by row."""
+    most = max(len(name), _WIDEST) + 2
+    text = (f"%{most}.6g" * len(numbers)) % tuple((numbers + 0.0).tolist())
+    characters = np.frombuffer(text.replace("nan", "   ").encode(), np.uint8).reshape(-1, most)
+    width = max(len(name), int((characters != ord(" ")).any(axis=0).sum())) + 2
+    return name.rjust(width), characters[:, -width:].copy()
+
+
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float | np.number) and not isinstance(value, bool)
+
+
+def _printable(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f]", " ", text)
 
 
 def _missing(value: Any) -> bool:
