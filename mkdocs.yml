@@ -18,6 +18,7 @@ nav:
   - How to:
       - Comparative statics: how-to/comparative-statics.md
       - Work with many sectors: how-to/sectors.md
+      - Equations and matrices: how-to/equations-and-matrices.md
       - Before estimating: how-to/before-estimating.md
       - Estimate: how-to/estimate.md
       - After estimating: how-to/after-estimating.md

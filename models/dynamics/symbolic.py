@@ -22,8 +22,8 @@ from dsge.models.language.tree import Call, Expression, Name, Number, binary, ch
 
 Slopes = Mapping[Symbol, Any]  # a formula for each dated variable or shock
 
-_BRANCHING = (sympy.Piecewise, sympy.Max, sympy.Min, sympy.Abs)
-_STEPS = (sympy.sign, sympy.floor, sympy.Heaviside)
+_BRANCHING = (sympy.Piecewise, sympy.Max, sympy.Min)
+_STEPS = (sympy.floor, sympy.Heaviside)
 _NEGLIGIBLE = 1e-9  # a steady state that may be a rounding error of 0, and so must not divide
 _SHORT = 60  # parts of a formula, up to which it is quick to factor
 
@@ -152,8 +152,6 @@ class SymbolicLinearization:
     def _branch(self, part: Any) -> Any:
         """The side of a kink on which the steady state lies."""
         self.branches = True
-        if isinstance(part, sympy.Abs):
-            return int(math.copysign(1, self.value(part.args[0]))) * part.args[0]
         if isinstance(part, sympy.Piecewise):
             return next((x for x, when in part.args if self._holds(when)), sympy.nan)
         return (max if isinstance(part, sympy.Max) else min)(part.args, key=self.value)
@@ -178,7 +176,11 @@ class SymbolicLinearization:
                 return sympy.S.Zero if kind == "shock" else symbol
             return self._level(name)
 
-        return part.xreplace({symbol: level(symbol) for symbol in part.free_symbols})
+        if part.is_Symbol or not self._moves(part):
+            return part.xreplace({symbol: level(symbol) for symbol in part.free_symbols})
+        if isinstance(part, _BRANCHING):
+            return self._resting(self._branch(part))
+        return part.func(*map(self._resting, part.args))
 
     def _level(self, name: str) -> Any:
         """A variable's steady state: the number or the name that the file gives, if any."""

@@ -56,6 +56,13 @@ class ces(sympy.Function):  # noqa: N801 (SymPy prints a function by the name of
         return self * sum(w * (x / self) ** r * sympy.log(x / self) for w, x in pairs) / r
 
 
+class floor(sympy.floor):  # noqa: N801
+    """With the slope that it has between its steps."""
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        return sympy.S.Zero
+
+
 def _indicator(condition: Any) -> Any:
     return sympy.Piecewise((1, condition), (0, True))
 
@@ -79,6 +86,14 @@ def _normpdf(x: Any, mean: Any = 0, sd: Any = 1) -> Any:
     return sympy.exp(-(_normal(x, mean, sd) ** 2)) / (sd * sympy.sqrt(2 * sympy.pi))
 
 
+def _absolute(x: Any) -> Any:
+    return sympy.Piecewise((x, x >= 0), (-x, True))
+
+
+def _sign(x: Any) -> Any:
+    return _indicator(x > 0) - _indicator(x < 0)
+
+
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "*": operator.mul,
     "/": operator.truediv,
@@ -94,7 +109,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
         + ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
     },
     "floor": sympy.floor,
-    "gamma": lambda x: sympy.gamma(x, evaluate=not x.is_number),
+    "gamma": lambda x: sympy.gamma(x, evaluate=not (x.is_number and abs(x) > 170)),
     "loggamma": lambda x: sympy.loggamma(x, evaluate=not x.is_number),
     "polygamma": lambda n, x: sympy.polygamma(n, x, evaluate=not x.is_number),
     **{name: _logical(getattr(sympy, name)) for name in ("And", "Or", "Not")},
@@ -108,6 +123,11 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 _WORKED_OUT: dict[str, Callable[..., Any]] = {
     "ces": ces,
+    "floor": floor,
+    # SymPy's own would bring complex numbers into derivatives.
+    "abs": _absolute,
+    "Abs": _absolute,
+    "sign": _sign,
     "normcdf": lambda *arguments: (1 + sympy.erf(_normal(*arguments))) / 2,
     "normpdf": _normpdf,
 }
@@ -131,6 +151,8 @@ class Notation:
                 return self.named(name, shift + lead)
             case Call():
                 return self.called(part, shift)
+            case Chain((Number(top), Number(0)), ("/",)):
+                return top * sympy.oo
             case Negate(operand):
                 return -self.of(operand, shift)
         assert isinstance(part, Chain)
@@ -237,7 +259,7 @@ class TreeReader:
             return self._dated(str(value.base), value.indices)
         if isinstance(value, AppliedUndef) and str(value.func) not in _NOT_DATED:
             return self._dated(str(value.func), value.args)
-        if isinstance(value, sympy.Symbol):
+        if isinstance(value, sympy.Symbol | sympy.Idx):
             return self.symbol(value)
         if isinstance(value, sympy.logic.boolalg.BooleanAtom):
             return Number(float(bool(value)))

@@ -27,6 +27,7 @@ from dsge.models.language.tree import (
     Text,
     as_text,
     binary,
+    children,
     joined,
     names_in,
     size,
@@ -55,6 +56,9 @@ _RELATIONS = {
 _FORMULAS = {
     **{(name, 2): f"x {sign} y" for name, sign in _RELATIONS.items()},
     **{(name, 1): "x" for name in ("S", "Rational", "Float", "UnevaluatedExpr", "Max", "Min")},
+    ("re", 1): "x",
+    ("im", 1): "0*x",
+    ("conjugate", 1): "x",  # which SymPy's diff() leaves
     ("Float", 2): "x",
     ("Rational", 2): "x/y",
     ("Pow", 2): "x^y",
@@ -83,7 +87,7 @@ _CONSTANTS = {
     **dict.fromkeys(("True", "true"), "1"),
     **dict.fromkeys(("False", "false"), "0"),
     "E": "exp(1)",
-    "pi": "acos(-1)",
+    "pi": "4*atan(1)",
     "oo": "1/0",
     "EulerGamma": "0.5772156649015329",
 }
@@ -100,22 +104,28 @@ Dummies = Mapping[str, Expression]  # the value of each dummy of the sums around
 
 def uses_spellings(source: ModelSource) -> bool:
     """Whether the pass may have work, which is quicker to see before indices are written out."""
-    words, found = {*_CALLS, *_CONSTANTS, _CLOCK, TUPLE} - {"log"}, []
+    words = {*_CALLS, *_CONSTANTS, _CLOCK, TUPLE} - {"log"}
+    return any(
+        part.name in words or (part.name in ("log", "diff") and len(children(part)) > 1)
+        for part in _named_parts(source)
+    )
+
+
+def has_sympys_functions(source: ModelSource) -> bool:
+    """Whether the pass has left a function that the first format of model files lacks."""
+    later = {*SYMPY_FUNCTIONS, "Derivative"} - source.timed
+    return any(isinstance(part, Call) and part.name in later for part in _named_parts(source))
+
+
+def _named_parts(source: ModelSource) -> list[Name | Call]:
+    found: list[Name | Call] = []
 
     def look(whole: Expression, place: Place) -> Expression:
-        for part in walk(whole):
-            if (
-                isinstance(part, Name | Call)
-                and part.name in words
-                or isinstance(part, Call)
-                and part.name in ("log", "diff")
-                and part.arguments[1:]
-            ):
-                found.append(part)
+        found.extend(part for part in walk(whole) if isinstance(part, Name | Call))
         return whole
 
     source.everywhere(look)
-    return bool(found)
+    return found
 
 
 def spelled(source: ModelSource) -> ModelSource:
@@ -204,7 +214,8 @@ class _Speller:
                 return joined(_JOINED[name], arguments)
             case "Integer", (value,):
                 return Number(float(math.trunc(self._finite(value))))
-            case "binomial", (n, k) if (count := whole_number(k)) is not None:
+            case "binomial", (n, k) if not names_in(k) and self._finite(k) % 1 == 0:
+                count = int(self._finite(k))
                 # The falling factorial is exact, and holds for a negative n too.
                 self._grow(_size(n) * count)
                 steps = (binary(n, "-", Number(i)) for i in range(count))
@@ -224,7 +235,8 @@ class _Speller:
     def _own_call(self, call: Call, argument: Expression, dummies: Dummies) -> Expression:
         """The user's name with one argument: a lead or lag, or else a missing '*'."""
         name, used = call.name, names_in(call.arguments[0])
-        if name in self._timed and any(n in dummies or self._is_clock(n) for n in used):
+        counted = any(n in dummies or self._is_clock(n) for n in used)
+        if name in self._timed and counted and self._timed.isdisjoint(names_in(argument)):
             lead, slope = self._date(argument)
             if slope == (_CLOCK in names_in(argument) and self._is_clock(_CLOCK)):
                 return Call(name, (Number(self._whole(lead, "lead or lag in", call)),))

@@ -40,7 +40,7 @@ signs: SIGN*
 ?atom: NUMBER -> number
      | NAME -> name
      | STRING -> text
-     | NAME "(" (argument ("," argument)*)? ")" -> call
+     | NAME "(" (argument ("," argument)* ","?)? ")" -> call
      | "(" either ")"
      | "(" either ("," either)+ ")" -> several
      | "~" atom -> denied
@@ -206,6 +206,8 @@ def _explain(text: str, fault: lark.UnexpectedInput) -> str:
         advice = "a comment starts with ' #'"
     elif found in ("and", "or", "&", "|"):
         advice = "join conditions with one '&' or '|', as in (x > 0) & (y < 1)"
+    elif found == "." and re.search(r"\b(S|sp|sym|sympy|np|math)$", text[:position]):
+        advice = "write names without a prefix, as in log(x), and S.Half as 1/2"
     elif found == ";":
         advice = "put each equation on a line of its own, with no ';'"
     elif found == "," and re.match(r"\d,\d", text[max(position - 1, 0) :]):

@@ -19,6 +19,7 @@ from dsge.models.language.source import (
     ModelSource,
     TableFile,
 )
+from dsge.models.language.spellings import has_sympys_functions
 from dsge.models.language.syntax import parse, parse_equation
 from dsge.models.language.tree import (
     Call,
@@ -412,9 +413,8 @@ def _chosen_name(choice: Entry) -> str:
 def to_yaml(source: ModelSource) -> str:
     """A model as one file, which needs no other, in the earliest format that can hold it."""
     source = source.as_stated()
-    lines = [
-        f"format: {FORMAT if source.index_sets.members or source.agents or source.trends else 1}"
-    ]
+    is_later = source.index_sets.members or source.agents or source.trends
+    lines = [f"format: {FORMAT if is_later or has_sympys_functions(source) else 1}"]
     lines += [
         f"{key}: {_quoted(getattr(source, key))}"
         for key in ("name", "description")

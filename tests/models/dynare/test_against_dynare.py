@@ -79,7 +79,7 @@ def test_a_converted_model_gives_our_responses_and_so_it_does_converted_back(fol
         return dsge.load(model).solve().irf(12, units="level").table
 
     ours, dynare = responses(CONVERTED[stem]), answer(folder, stem)
-    ours = ours.rename(columns={"λ": "lambda", "order": "order1"})
+    ours = ours.rename(columns={"λ": "lambda", "order": "order1", "mean": "mean1"})
     assert set(ours.columns) <= set(dynare["variables"])
     assert_same_responses(ours, {**dynare, "variables": ours.columns})
     dsge.convert(folder / f"{stem}.mod", folder / f"{stem}_back.yaml")

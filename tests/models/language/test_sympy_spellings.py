@@ -23,7 +23,7 @@ POINT = {X: Rational(71, 100), Y: Rational(167, 100)}
 def process(formula, **keys):
     """z is the formula, of x and y that rest at POINT and move with their own shocks."""
     own = {"equations": ["x = 0.71 + ex", "y = 1.67 + ey"], "definitions": {"z": formula}}
-    return dsge.Model(variables=["x", "y"], shocks={"ex": 1, "ey": 1}, **{**own, **keys})
+    return dsge.Model(**{"variables": ["x", "y"], "shocks": {"ex": 1, "ey": 1}, **own, **keys})
 
 
 def responses(model, periods=1, name="z"):
@@ -70,7 +70,11 @@ def test_values_and_derivatives_equal_sympys(formula, as_text):
     # SymPy's own diff() does not take every Product, so its values are differenced, exactly.
     step, value = Rational(1, 10**20), at(POINT)
     expected = [value, *((at({**POINT, s: POINT[s] + step}) - value) / step for s in POINT)]
-    found = responses(process(str(formula) if as_text else formula))
+    equation = Eq(sympy.Symbol("w"), formula)
+    equations = ["x = 0.71 + ex", "y = 1.67 + ey", str(equation) if as_text else equation]
+    model = process("w", variables=["x", "y", "w"], guess=POINT, equations=equations)
+    found = responses(model)
+    assert not any("fails" in note for note in model.linearize(symbolic=True).notes)
     np.testing.assert_allclose(found, np.array(expected, dtype=float), rtol=1e-9, atol=1e-11)
 
 
@@ -147,7 +151,7 @@ def test_the_kernel_takes_the_new_steps_as_the_interpreter_does(op):
         "Sum(x(s)*1^(t - s), (s, t - 2, t))",
         "x(t) + Derivative(x(t - 1)*y(-1), y(t - 1)) + x(-2 + t)",
         Sum(sympy.Function("x")(sympy.Symbol("t") - N), (N, 0, sympy.Symbol("lags") - 1)),
-        Sum(sympy.IndexedBase("x")[-N], (N, 0, 2)),
+        Sum(sympy.IndexedBase("x")[-sympy.Idx("n")], (sympy.Idx("n"), 0, 2)),
     ],
     ids=str,
 )
@@ -235,10 +239,25 @@ def test_spellings_work_in_an_agents_problem(sigma, model_from):
     np.testing.assert_allclose(found, expected, rtol=1e-10)
 
 
-def test_equations_go_out_to_sympy_and_come_back():
+def test_spellings_work_with_trends():
+    mean = "Sum(y(t - n), (n, 0, 1))/2"
+    model = dsge.Model(
+        variables=["y", "z"],
+        shocks={"e": 1},
+        trends={"A": "exp(e)"},
+        equations=["Eq(y, pi*A)", f"Eq(z, Piecewise(({mean}, (y > A) & (A > 0)), (0, True)))"],
+    )
+    np.testing.assert_allclose(responses(model, 2), [math.pi, -math.pi / 2, 0], atol=1e-12)
+
+
+def test_equations_go_out_to_sympy_or_a_file_and_come_back(tmp_path):
     formula = "Piecewise((gamma(y), (y > 1) & (y < 2)), (pi, True)) + Derivative(y^3, y) + ex"
     model = process("x", equations=[f"x = {formula}", "y = 1.67 + ey"])
     assert model.equations["1"].has(Piecewise, Derivative, sympy.gamma, sympy.pi)
+    assert not process("x", equations=["x = Min(ex, oo)", "y = ey"]).equations["1"].has(sympy.Min)
+    saved = model.save(tmp_path / "saved.yaml")
+    assert saved.read_text().startswith("format: 2")
+    assert responses(dsge.load(saved)) == responses(model)
     again = process("x", equations=model.equations)
     np.testing.assert_allclose(responses(again), responses(model), rtol=1e-14)
 
