@@ -185,7 +185,7 @@ def _dated_scope(
     }
     advice = "is an observable, which equations cannot use. Make it a definition."
     scope = Scope(graph, parameters, timed, dict.fromkeys(source.observables, advice))
-    formulas = _formulas(source)
+    formulas = own_formulas(source)
     for name in entries_in_order(source.definitions):
         # diff(Y, u) here may open Y's equation only if that needs no definition still to come.
         entry = source.definitions[name]
@@ -199,7 +199,7 @@ def _dated_scope(
     return replace(scope, formulas=formulas), {name: timed[name] for name in source.definitions}
 
 
-def _formulas(source: ModelSource) -> dict[str, list[Expression]]:
+def own_formulas(source: ModelSource) -> dict[str, list[Expression]]:
     """For each variable, the right sides of the equations that have it alone on the left."""
     sides: dict[str, list[Expression]] = {}
     for equation in source.equations.values():

@@ -19,6 +19,7 @@ from dsge.models.language.formulas import Algebra, ces
 from dsge.models.language.lowering import Symbol
 from dsge.models.language.source import Equation, ModelSource, entries_in_order
 from dsge.models.language.tree import Call, Expression, Name, Number, binary, children
+from dsge.models.system import own_formulas
 
 Slopes = Mapping[Symbol, Any]  # a formula for each dated variable or shock
 
@@ -232,12 +233,8 @@ class _DatedAlgebra(Algebra):
 
     def __init__(self, baseline: Baseline) -> None:
         self._source = source = baseline.source
-        formulas: dict[str, list[Any]] = {}
-        for equation in source.equations.values():
-            if isinstance(equation.left, Name) and equation.left.name in source.variables:
-                formulas.setdefault(equation.left.name, []).append(equation.right)
         definitions = {name: entry.expression for name, entry in source.definitions.items()}
-        super().__init__(source.timed, definitions, formulas)
+        super().__init__(source.timed, definitions, own_formulas(source))
         self.moving: set[Any] = set()
 
     def symbol(self, meaning: Symbol) -> Any:
@@ -307,7 +304,7 @@ def _size(formula: Any) -> int:
 
 def _tidied(formula: Any) -> Any:
     """Of a few ways to write it, that with the fewest names."""
-    if not formula.has(sympy.Add):
+    if not formula.has(sympy.Add) or _length(formula)[0] == len(formula.free_symbols):
         return formula
     forms = [formula, sympy.powsimp(formula, combine="exp")]
     powers = (power.exp for power in formula.atoms(sympy.Pow))
