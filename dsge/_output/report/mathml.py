@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from dsge.models.language.tree import (
     PRECEDENCE,
+    TUPLE,
     Call,
     Chain,
     Expression,
@@ -14,6 +15,7 @@ from dsge.models.language.tree import (
     Negate,
     Number,
     Text,
+    joined,
     whole_number,
 )
 
@@ -106,7 +108,7 @@ class _Writer:
 
     def _fraction(self, chain: Chain) -> Markup:
         split = chain.operators.index("/") + 1
-        above, below = _product(chain.operands[:split]), _product(chain.operands[split:])
+        above, below = joined("*", chain.operands[:split]), joined("*", chain.operands[split:])
         return _tag("mfrac", self.whole(above), self.whole(below))
 
     def _name(self, name: str, shift: int) -> Markup:
@@ -126,7 +128,7 @@ class _Writer:
             case Call(name, (shift,), ()) if name in self._timed:
                 if (periods := whole_number(shift)) is not None:
                     return self._name(name, periods)
-            case Call("diff", (above, below), ()):
+            case Call("diff" | "Derivative", (above, below), ()):
                 parts = (self._tight(part, _ATOM) for part in (above, below))
                 return _tag("mfrac", *(_tag("mrow", _tag("mi", "∂"), part) for part in parts))
             case Call("steady_state", (inner,), ()):
@@ -138,11 +140,8 @@ class _Writer:
                 return _fenced(self.whole(inner), fences="||")
         arguments = [self.whole(argument) for argument in call.arguments]
         arguments += [_tag("mi", key) + _operator("=") + self.whole(v) for key, v in call.options]
-        return _tag("mrow", _tag("mtext", call.name), _fenced(_tag("mo", ",").join(arguments)))
-
-
-def _product(factors: tuple[Expression, ...]) -> Expression:
-    return factors[0] if len(factors) == 1 else Chain(factors, ("*",) * (len(factors) - 1))
+        name = _tag("mtext", call.name.removeprefix(TUPLE))
+        return _tag("mrow", name, _fenced(_tag("mo", ",").join(arguments)))
 
 
 def _with_fractions(chain: Chain) -> Chain:
