@@ -14,6 +14,7 @@ from dsge.models.dynare.keywords import KEYWORDS, words
 from dsge.models.dynare.options import MODEL_FIELDS
 from dsge.models.dynare.plain import plain_source
 from dsge.models.dynare.statements import BUILT_IN
+from dsge.models.language.derivation import trend_notes
 from dsge.models.language.lowering import number
 from dsge.models.language.source import Entry, Equation, correlation_name, entries_in_order, sd_name
 from dsge.models.language.tree import (
@@ -132,6 +133,7 @@ class _ModWriter:
             notes.append(
                 "The formulas under 'data' are left out: Dynare needs the observables made."
             )
+        notes += trend_notes(source)
         if not source.linear:
             notes.append("Dynare reports responses in levels, as `dsge irf --units level` does.")
         return notes

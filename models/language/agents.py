@@ -24,6 +24,7 @@ from dsge.models.language.terms import (
     add,
     as_tree,
     divide,
+    inverse,
     later,
     moves,
     multiply,
@@ -174,7 +175,7 @@ class Problem:
             return slope
         assert self._discount
         factor = multiply(*(later(self._discount, s) for s in range(*sorted((0, periods)))))
-        return multiply(factor if periods > 0 else divide(ONE, factor), later(slope, periods))
+        return multiply(factor if periods > 0 else inverse(factor), later(slope, periods))
 
     def _check_constraint(self, piece: Term, constraint: Equation) -> None:
         slopes = self.gradient.of(piece)

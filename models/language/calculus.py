@@ -25,6 +25,7 @@ from dsge.models.language.terms import (
     applied,
     as_tree,
     divide,
+    inverse,
     is_whole,
     later,
     moves,
@@ -92,12 +93,15 @@ class Terms:
             if isinstance(equation.left, Name) and equation.left.name in source.variables:
                 self._formulas.setdefault(equation.left.name, []).append(equation)
         self._defined: dict[Leaf, Term] = {}
+        self._read: dict[int, tuple[Expression, Term]] = {}
 
     def read(self, expression: Expression, place: Place) -> Term:
         """Mistakes get the messages that they get in any equation."""
-        self._scope.lower(rewrite(expression, self._without_diff), place)
-        with refusing_depth(place):
-            return self._term(expression, place)
+        if id(expression) not in self._read:  # by identity, since a tree is slow to hash
+            self._scope.lower(rewrite(expression, self._without_diff), place)
+            with refusing_depth(place):
+                self._read[id(expression)] = expression, self._term(expression, place)
+        return self._read[id(expression)][1]
 
     def defined(self, leaf: Leaf) -> Term | None:
         """The formula of a definition, at the leaf's date."""
@@ -152,7 +156,7 @@ class Terms:
             case "+" | "-":
                 return add(first, *(scaled(t, -1) if sign == "-" else t for sign, t in steps))
             case "*" | "/":
-                return multiply(first, *(divide(ONE, t) if sign == "/" else t for sign, t in steps))
+                return multiply(first, *(inverse(t) if sign == "/" else t for sign, t in steps))
             case "^":
                 return power(first, *rest)
         return Applied(part.operators[0], first, *rest)
@@ -255,7 +259,7 @@ class Gradient:
             case "exp":
                 return self.short(term)
             case "log":
-                return divide(ONE, self.short(part))
+                return inverse(self.short(part))
             case "ces" if position:
                 r, whole = term.parts[0], self.short(term)
                 if position % 2:

@@ -12,12 +12,13 @@ from dataclasses import replace
 import numpy as np
 
 from dsge.errors import ModelError
+from dsge.models.language.balance import BalancedPath
 from dsge.models.language.calculus import Gradient, Terms, refusing_depth, written
 from dsge.models.language.elimination import UNIT, Arithmetic, Coefficient, Elimination, Unknown
 from dsge.models.language.source import Entry, ModelSource, check_declarations
 from dsge.models.language.terms import ONE, ZERO, Leaf, Term, applied, replaced, subtract
 from dsge.models.language.tree import Place, binary, unused_name
-from dsge.models.language.trends import BalancedPath, Remover
+from dsge.models.language.trends import Remover
 
 Row = dict[Leaf | None, Coefficient]  # an equation's coefficients, with its constant under None
 

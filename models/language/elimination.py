@@ -6,11 +6,14 @@ ones. The first chooses pivots. The second tells what is always zero from what i
 
 from __future__ import annotations
 
+import heapq
 import math
 import random
-from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +27,9 @@ from dsge.models.language.terms import Applied, Leaf, Monomial, Term, Total
 from dsge.models.language.tree import Number, Place, names_in, substituted, unused_name
 
 _ROUNDING = 1e-10
-_NAMED_FROM = 60  # the size at which a formula gets a name, lest the next ones double in length
+# The sizes at which a formula gets a name, lest those that use it double in length: any formula,
+# and one that is kept for later rows.
+_LONG, _LONG_TO_KEEP = 1_000, 24
 _TIDY_SIZE, _TIDY_NAMES = 3_000, 7  # within these, SymPy cancels a fraction at once
 
 
@@ -34,13 +39,18 @@ class Coefficient:
     now: float
     elsewhere: float
 
-    @classmethod
-    def of(cls, value: float | Fraction) -> Coefficient:
-        return cls(algebra.numeral(value), float(value), float(value))
+    @staticmethod
+    @lru_cache(maxsize=64)
+    def of(value: float | Fraction) -> Coefficient:
+        return Coefficient(algebra.numeral(value), float(value), float(value))
 
     @property
     def is_number(self) -> bool:
         return self.now == self.elsewhere
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_number and abs(self.now) < 1e6 and self.now.is_integer()
 
 
 UNIT, MINUS = Coefficient.of(1), Coefficient.of(-1)
@@ -86,13 +96,17 @@ class Arithmetic:
         return value.now if value else None
 
     def times(self, a: Coefficient, b: Coefficient) -> Coefficient:
-        if a is UNIT or b is UNIT:
-            return b if a is UNIT else a
+        if a.now == a.elsewhere == 1 or b.now == b.elsewhere == 1:
+            return b if a.now == a.elsewhere == 1 else a
+        if a.is_whole and b.is_whole:
+            return Coefficient.of(int(a.now * b.now))
         return self._made(
             algebra.multiply(a.term, b.term), a.now * b.now, a.elsewhere * b.elsewhere
         )
 
     def inverse(self, a: Coefficient) -> Coefficient:
+        if a.is_number and abs(a.now) == 1:
+            return a
         return self._made(algebra.divide(algebra.ONE, a.term), 1 / a.now, 1 / a.elsewhere)
 
     def combined(self, parts: Iterable[tuple[Coefficient, Form]]) -> dict[Unknown, Coefficient]:
@@ -108,7 +122,17 @@ class Arithmetic:
         if len(values) == 1:
             return values[0]
         now, elsewhere = _sum([v.now for v in values]), _sum([v.elsewhere for v in values])
+        if now == elsewhere == 0 or all(value.is_whole for value in values):
+            return Coefficient.of(int(now))
         return self._made(algebra.add(*(value.term for value in values)), now, elsewhere)
+
+    def short(self, value: Coefficient, limit: int = _LONG_TO_KEEP) -> Coefficient:
+        """With a name in place of a long formula."""
+        if value.term.size < limit:
+            return value
+        name = Leaf(unused_name(f"growth_term{len(self.named) + 1}", self._taken))
+        self.named[name] = value.term
+        return Coefficient(name, value.now, value.elsewhere)
 
     def tidy(self, value: Coefficient) -> Term:
         """In lowest terms if it is short enough, and otherwise with names from `named`."""
@@ -117,7 +141,7 @@ class Arithmetic:
             while whole.size <= _TIDY_SIZE and any(leaf in self.named for leaf in whole.leaves):
                 whole = algebra.replaced(whole, self.named.get)  # type: ignore[arg-type]
             is_short = whole.size <= _TIDY_SIZE and len(whole.leaves) <= _TIDY_NAMES
-            self._tidied[value.term] = _in_lowest_terms(whole) if is_short else value.term
+            self._tidied[value.term] = _upright(_in_lowest_terms(whole)) if is_short else value.term
         return self._tidied[value.term]
 
     def _made(self, term: Term, now: float, elsewhere: float) -> Coefficient:
@@ -126,10 +150,7 @@ class Arithmetic:
                 return Coefficient(term, now, now)
             simple = Fraction(now).limit_denominator(10_000)
             return Coefficient.of(simple if math.isclose(simple, now, rel_tol=1e-13) else now)
-        if term.size >= _NAMED_FROM:
-            name = Leaf(unused_name(f"growth_term{len(self.named) + 1}", self._taken))
-            self.named[name], term = term, name
-        return Coefficient(term, now, elsewhere)
+        return self.short(Coefficient(term, now, elsewhere), _LONG)
 
     @np.errstate(all="ignore")
     def _constant(self, term: Term) -> Coefficient | None:
@@ -188,7 +209,7 @@ def _sum(values: list[float]) -> float:
 
 
 def _in_lowest_terms(term: Term) -> Term:
-    if sum(isinstance(part, Total) for part in (term, *term.parts)) < 2 and term.size < 8:
+    if _sums(term) < 2:  # so nothing cancels, and SymPy need not load
         return term
     import sympy
 
@@ -210,68 +231,108 @@ def _in_lowest_terms(term: Term) -> Term:
             return algebra.power(*map(back, value.args))
         if value.is_Mul:
             return algebra.multiply(*map(back, value.args))
-        first, *_ = ordered = sorted(value.args, key=lambda t: (len(t.free_symbols), str(t)))
-        total = algebra.add(*map(back, ordered))
-        # As (-1)*(1 - alpha), so that the sign leaves the bracket.
-        flipped = Monomial({algebra.scaled(total, -1): algebra.ONE})
-        return algebra.scaled(flipped, -1) if first.could_extract_minus_sign() else total
+        ordered = sorted(value.args, key=lambda t: (len(t.free_symbols), str(t)))
+        return algebra.add(*map(back, ordered))
 
-    tidied = algebra.multiply(back(sympy.factor(sympy.cancel(there(term)))))
-    return min(tidied, term, key=lambda candidate: candidate.size)
+    return min(back(sympy.factor(sympy.cancel(there(term)))), term, key=lambda one: one.size)
+
+
+def _sums(term: Term) -> int:
+    return (len(algebra.weights_of(term)) > 1) + sum(map(_sums, term.parts))
+
+
+def _upright(term: Term) -> Term:
+    """With 1 - alpha in its brackets, rather than alpha - 1."""
+    weight, rest = algebra.split_weight(term)
+    factors = [algebra.numeral(weight)]
+    for base, exponent in algebra.powers_of(rest).items():
+        if algebra.weights_of(base).get(algebra.ONE, 0) < 0 and algebra.is_whole(exponent):
+            base = algebra.scaled(base, -1)
+            factors.append(algebra.power(MINUS.term, exponent))
+        factors.append(algebra.power(base, exponent))
+    return algebra.multiply(*factors)
 
 
 def _is_small_power(exponent: Term) -> bool:
     return algebra.is_whole(exponent) and -4 <= (algebra.value_of(exponent) or 0) <= 4
 
 
-@dataclass
+class Pivot(NamedTuple):
+    """An unknown as a `form` of those that were free when `row` came. `behind` has a bit a row."""
+
+    row: int
+    form: Form
+    behind: int
+
+
+class Conflict(NamedTuple):
+    """The numbers of rows that cannot hold together, unless the `trends` stand still."""
+
+    rows: list[int]
+    trends: list[str]
+
+
 class Elimination:
-    """Gauss-Jordan elimination, a row at a time. Unknowns of the kind `last` are pivots last.
+    """Gaussian elimination, a row at a time. Unknowns of the kind `last` are pivots last."""
 
-    `solved` gives each pivot in terms of the free unknowns and the trends.
-    """
+    def __init__(self, arithmetic: Arithmetic, last: str) -> None:
+        self.arithmetic, self._last, self._count = arithmetic, last, 0
+        self._pivots: dict[Unknown, Pivot] = {}
+        self._uses: Counter[Unknown] = Counter()
+        self._solved: dict[Unknown, Form] = {}
 
-    arithmetic: Arithmetic
-    last: str
-    solved: dict[Unknown, Form] = field(default_factory=dict)
-    _users: dict[Unknown, dict[Unknown, None]] = field(default_factory=dict)
-    _rows: dict[Unknown, int] = field(default_factory=dict)  # as bits: the rows behind a pivot
-    _count: int = 0
-
-    def add(self, row: Form) -> list[int]:
-        """Impose row = 0. If it cannot hold, return the numbers of the rows that it contradicts."""
-        behind, self._count = 1 << self._count, self._count + 1
-        for unknown in row:
-            behind |= self._rows.get(unknown, 0)
-        row = self.reduced(row)
+    def add(self, row: Form) -> Conflict | None:
+        """Impose row = 0, if that can hold."""
+        number, self._count, self._solved = self._count, self._count + 1, {}
+        row, behind = self._eliminated(row)
+        behind |= 1 << number
         usable = [u for u, value in row.items() if u.kind != "trend" and value.now]
         if not usable:
-            holds = not any(value.now for value in row.values())
-            return [] if holds else [n for n in range(self._count) if behind >> n & 1]
+            trends = [unknown.name for unknown, value in row.items() if value.now]
+            rows = (n for n in range(self._count) if behind >> n & 1)
+            return Conflict(list(rows), trends) if trends else None
         pivot = min(
-            usable,
-            key=lambda u: (u.kind == self.last, not row[u].is_number, len(self._users.get(u, ()))),
+            usable, key=lambda u: (u.kind == self._last, not row[u].is_number, self._uses[u])
         )
-        factor = self.arithmetic.times(MINUS, self.arithmetic.inverse(row.pop(pivot)))
-        self._set(pivot, self.arithmetic.combined([(factor, row)]), behind)
-        for user in self._users.pop(pivot, ()):
-            if pivot in self.solved[user]:
-                self._set(user, self.reduced(self.solved[user]), behind)
-        return []
+        factor = self.arithmetic.inverse(self.arithmetic.short(row.pop(pivot)))
+        factor = self.arithmetic.times(MINUS, factor)
+        self._pivots[pivot] = Pivot(
+            number, self._kept(self.arithmetic.combined([(factor, row)])), behind
+        )
+        self._uses.update(row.keys())
+        return None
 
     def reduced(self, form: Form) -> dict[Unknown, Coefficient]:
         """In terms of the free unknowns and the trends."""
-        parts = ((value, self.solved.get(u, {u: UNIT})) for u, value in form.items())
-        return self.arithmetic.combined(parts)
+
+        def substituted(part: Form) -> dict[Unknown, Coefficient]:
+            forms = ((value, self._solved.get(u, {u: UNIT})) for u, value in part.items())
+            return self.arithmetic.combined(forms)
+
+        if not self._solved:
+            for unknown, pivot in reversed(self._pivots.items()):
+                self._solved[unknown] = self._kept(substituted(pivot.form))
+        return substituted(form)
 
     def value(self, form: Form) -> dict[str, Coefficient]:
         """The coefficient of each trend, with the free unknowns at zero."""
         return {u.name: value for u, value in self.reduced(form).items() if u.kind == "trend"}
 
-    def depends_on_free(self, unknown: Unknown, kinds: Container[str]) -> bool:
-        return any(u.kind in kinds and v.now for u, v in self.reduced({unknown: UNIT}).items())
+    def _kept(self, form: Form) -> Form:
+        return {unknown: self.arithmetic.short(value) for unknown, value in form.items()}
 
-    def _set(self, pivot: Unknown, form: Form, behind: int) -> None:
-        self.solved[pivot], self._rows[pivot] = form, self._rows.get(pivot, 0) | behind
-        for unknown in form:
-            self._users.setdefault(unknown, {})[pivot] = None
+    def _eliminated(self, row: Form) -> tuple[dict[Unknown, Coefficient], int]:
+        """Without the pivots, earliest first, and the rows that were used for that."""
+        shares, behind = {unknown: [value] for unknown, value in row.items()}, 0
+        waiting = sorted((self._pivots[u].row, u) for u in row if u in self._pivots)
+        while waiting:
+            unknown = heapq.heappop(waiting)[1]
+            if not (factor := self.arithmetic.total(shares.pop(unknown))).elsewhere:
+                continue
+            factor, behind = self.arithmetic.short(factor), behind | self._pivots[unknown].behind
+            for other, value in self._pivots[unknown].form.items():
+                if other not in shares and other in self._pivots:
+                    heapq.heappush(waiting, (self._pivots[other].row, other))
+                shares.setdefault(other, []).append(self.arithmetic.times(factor, value))
+        totals = {unknown: self.arithmetic.total(values) for unknown, values in shares.items()}
+        return {unknown: total for unknown, total in totals.items() if total.elsewhere}, behind

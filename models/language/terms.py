@@ -32,13 +32,18 @@ class Term:
 
     def __init__(self, key: Hashable, parts: tuple[Term, ...] = ()) -> None:
         self._key, self._hash, self.parts = key, hash(key), parts
-        self.size: int = 1 + sum(part.size for part in parts)
+        self.size: int = 1 + sum([part.size for part in parts])
 
     def __hash__(self) -> int:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Term) and self._hash == other._hash and self._key == other._key
+        return (
+            self is other
+            or isinstance(other, Term)
+            and self._hash == other._hash
+            and self._key == other._key
+        )
 
     @cached_property
     def leaves(self) -> dict[Leaf, None]:
@@ -84,6 +89,7 @@ class Applied(Term):
 
 
 ZERO, ONE = Total({}), Monomial({})
+_MINUS_ONE = Total({ONE: -1})
 
 
 def weights_of(term: Term) -> Mapping[Term, Rational]:
@@ -135,7 +141,7 @@ def multiply(*terms: Term) -> Term:
         if term == ZERO:
             return ZERO
         weight, rest = split_weight(term)
-        if _bits(factor) + _bits(weight) > _EXACT_BITS and abs(factor) != 1 != abs(weight):
+        if abs(factor) != 1 != abs(weight) and _bits(factor) + _bits(weight) > _EXACT_BITS:
             weight, rest = 1, term
         factor *= weight
         for base, exponent in powers_of(rest).items():
@@ -144,7 +150,11 @@ def multiply(*terms: Term) -> Term:
 
 
 def divide(a: Term, b: Term) -> Term:
-    return multiply(a, power(b, numeral(-1)))
+    return multiply(a, inverse(b))
+
+
+def inverse(term: Term) -> Term:
+    return power(term, _MINUS_ONE)
 
 
 def power(base: Term, exponent: Term) -> Term:
@@ -157,7 +167,7 @@ def power(base: Term, exponent: Term) -> Term:
     if abs(weight) != 1 and abs(int(count)) * _bits(weight) > _EXACT_BITS:
         return _monomial({base: exponent})
     powers = {part: scaled(own, count) for part, own in powers_of(rest).items()}
-    return scaled(_monomial(powers), Fraction(weight) ** int(count))
+    return scaled(_monomial(powers), 1 if weight == 1 else Fraction(weight) ** int(count))
 
 
 def applied(function: str, *arguments: Term) -> Term:
@@ -173,8 +183,9 @@ def applied(function: str, *arguments: Term) -> Term:
 
 def split_weight(term: Term) -> tuple[Rational, Term]:
     """A number and the rest: -2*x is (-2, x), and -x - y is (-1, x + y)."""
-    weights = weights_of(term)
-    if len(weights) == 1:
+    if not isinstance(term, Total):
+        return 1, term
+    if len(weights := term.weights) == 1:
         ((rest, weight),) = weights.items()
         return weight, rest
     if weights and all(weight < 0 for weight in weights.values()):

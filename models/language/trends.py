@@ -7,14 +7,14 @@ A(-1) becomes 1/g, and x(+1) becomes x(+1) times the growth of X.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from dsge.errors import ModelError, listing
+from dsge.errors import ModelError
 from dsge.models.language import limits
+from dsge.models.language.balance import BalancedPath
 from dsge.models.language.calculus import Terms, refusing_depth, written
-from dsge.models.language.elimination import Arithmetic, Elimination, Form, Unknown
-from dsge.models.language.growth import Demand, Pace, Paces
+from dsge.models.language.elimination import Arithmetic, Elimination, Form
 from dsge.models.language.lowering import DERIVATIVES
 from dsge.models.language.source import (
     Carried,
@@ -32,7 +32,6 @@ from dsge.models.language.terms import (
     Term,
     add,
     applied,
-    as_tree,
     later,
     multiply,
     power,
@@ -43,7 +42,6 @@ from dsge.models.language.tree import (
     Expression,
     Number,
     Place,
-    as_text,
     dated,
     names_in,
     substituted,
@@ -78,104 +76,6 @@ def detrended(source: ModelSource) -> ModelSource:
         guess=mapped_entries(plain.guess, lambda part: substituted(part, at_one)),
         derivation=derivation,
     )
-
-
-class BalancedPath:
-    """Each variable's power or slope in each trend.
-
-    `rests_on` is the place of something that balances at the model's values, but not at all.
-    """
-
-    def __init__(self, terms: Terms, rows: Elimination) -> None:
-        self.terms, self.rows, self.paces = terms, rows, Paces(terms, rows.arithmetic)
-        self.rests_on: Place | None = None
-        self._imposed: dict[int, Demand] = {}
-
-    def find(self) -> None:
-        source, read = self.terms.source, self.terms.read
-        asked = [
-            *((e.place, [e.left, e.right]) for e in source.equations.values()),
-            *((entry.place, [entry.expression]) for entry in source.trends.values()),
-        ]
-        found = {
-            id(demand): demand
-            for place, sides in asked
-            for demand in self.paces.demands_of(place, *(read(side, place) for side in sides))
-        }
-        # Plain equalities come first, which leaves few unknowns for the formulas.
-        demands = sorted(
-            found.values(),
-            key=lambda d: (d.spared, not all(v.is_number for v in d.form.values()), len(d.form)),
-        )
-        for demand in demands:
-            if (conflict := self.rows.add(demand.form)) and not demand.spared:
-                raise self._unbalanced([demands[row] for row in conflict])
-        self._imposed = found
-        for demand in demands:
-            if self.rests_on is None and self.rows.value(demand.form):
-                self.rests_on = demand.place
-        is_loose = self.rows.depends_on_free
-        loose = [name for name in source.variables if is_loose(Unknown("power", name), ["power"])]
-        if loose and len(source.variables) == len(source.equations):  # else the count is at fault
-            raise ModelError(
-                f"{source.variables[loose[0]]}: the trend of {listing(loose)} is not determined: "
-                f"the equations hold however fast {'these grow' if loose[1:] else 'it grows'}. If "
-                "one is a level whose growth the model gives, such as a price level, move it from "
-                "'variables' to 'trends', as in 'P: pi'. Otherwise add a numeraire, or the "
-                "equation that is missing."
-            )
-
-    def check_stationary(self, observable: Entry) -> None:
-        place = observable.place
-        for demand in self.paces.demands_of(place, self.terms.read(observable.expression, place)):
-            moves = self.rows.value(demand.form)
-            if (trends := [n for n, value in moves.items() if value.now]) and not demand.spared:
-                raise ModelError(
-                    f"{place}: it is not stationary, since {self._clash(demand, trends)}. Observe "
-                    "a growth rate such as log(y) - log(y(-1)), or a ratio of variables that "
-                    "share a trend."
-                )
-            self.rests_on = self.rests_on or (place if moves else None)
-
-    def pace_of(self, name: str) -> Pace | None:
-        """None for a definition whose parts grow at different rates."""
-        pace, demands = self.paces.of(Leaf(name, 0), Place(self.terms.source.file))
-        holds = all(id(d) in self._imposed or not self.rows.value(d.form) for d in demands)
-        return pace if holds else None
-
-    def _unbalanced(self, conflict: list[Demand]) -> ModelError:
-        """A constant beside something that grows is the usual fault, so that is named first."""
-        source = self.terms.source
-        trends = [name for name, c in self.rows.value(conflict[-1].form).items() if c.now]
-        factors = {entry.place for entry in source.trends.values()}
-
-        def suspicion(demand: Demand) -> tuple[bool, bool]:
-            fixed = [part for part in demand.parts if not self.terms.dates(part)]
-            return demand.place in factors, any(part not in (ZERO, ONE) for part in fixed)
-
-        blamed = max(reversed(conflict), key=suspicion)
-        places = sorted(
-            {d.place for d in conflict} - {blamed.place}, key=lambda p: (p.line or 0, str(p))
-        )
-        others = [f"{p.subject} (line {p.line})" if p.line else p.subject for p in places]
-        given = f"Given {listing(others, 12)}, " if others else "Here "
-        advice = "Look in these for a missing price, trend or power."
-        if suspicion(blamed)[1]:
-            advice = "Multiply a constant by the trend that it should follow."
-        if blamed.place in factors:
-            advice = "Give the growth factor, such as exp(g + e), and not the trend's level."
-        elif any("steady_state" in names_in(as_tree(part)) for part in blamed.parts):
-            advice = "A steady state is a constant: write y/A and steady_state(y/A), say."
-        return ModelError(
-            f"{blamed.place}: growth cannot be balanced. {given}{self._clash(blamed, trends)}. "
-            f"{advice}"
-        )
-
-    def _clash(self, demand: Demand, trends: Sequence[str]) -> str:
-        texts = (as_text(written(part, demand.place), self.terms.timed) for part in demand.parts)
-        first, *other = (text if len(text) < 70 else f"{text[:60]}..." for text in texts)
-        verb = f"and {other[0]} grow at different rates" if other else "grows"
-        return f"{first} {verb} with the trend{'s' * (len(trends) > 1)} {listing(trends)}"
 
 
 class Remover:
@@ -351,9 +251,13 @@ def _checked(source: ModelSource) -> ModelSource:
         "a shock. Rename one": source.shocks,
         "a definition. Rename one": source.definitions,
     }
-    parts = [e.expression for e in (*source.definitions.values(), *source.observables.values())]
-    parts += (side for e in source.equations.values() for side in (e.left, e.right))
-    used = {name for part in parts for name in names_in(part)}
+    used: set[str] = set()
+
+    def note(whole: Expression, place: Place) -> Expression:
+        used.update(names_in(whole))
+        return whole
+
+    replace(source.as_stated(), guess={}, steady_state={}).everywhere(note)
     for name, entry in source.trends.items():
         if source.linear:
             raise ModelError(

@@ -235,7 +235,7 @@ shocks: {{e_j: 0.01}}
 variables: [y_j, p_j, h_j, x_i_j]
 guess: {{x_i_j: 0.4*omega_i_j, h_j: 0.6}}
 """
-    market = f"  market_i: y_i = 0.6/p_i + sum(x_i_j, j)\n"
+    market = "  market_i: y_i = 0.6/p_i + sum(x_i_j, j)\n"
     making = f"y_j = exp(e_j)*(h_j/(1 - mu))^(1 - mu)*({technology}/mu)^mu"
     problems = f"""{head}agents:
   firm_j:

@@ -67,8 +67,7 @@ def test_the_exponent_is_a_formula_that_follows_the_parameters(same, values):
         {"y = A*k(-1)^alpha": "y = Piecewise((A*k(-1)^alpha, y > c), (0, True))"},
         {"y = A*k(-1)^alpha": "y = ces(0, alpha, k(-1), 1 - alpha, A^(1/(1 - alpha)))"},
         {"c + k = y + (1 - delta)*k(-1)": "0 = (c + k - (1 - delta)*k(-1))/y - 1"},
-        {"c^(-sigma) = beta*c(+1)^(-sigma)": "mu = beta*mu(+1)"}
-        | {"{z:": "{mu: c^(-sigma), z:"},
+        {"c^(-sigma) = beta*c(+1)^(-sigma)": "mu = beta*mu(+1)"} | {"{z:": "{mu: c^(-sigma), z:"},
         {"k(-1)^alpha": "k^alpha", "c + k =": "c + k(+1) =", "delta)*k(-1)": "delta)*k"}
         | {"y(+1), k)": "y(+1), k(+1))", "k(-1)/y": "k/y", "trends": "predetermined: [k]\ntrends"},
     ],
@@ -113,11 +112,14 @@ equations:
 
 def test_a_variable_in_logs_has_its_trend_subtracted(same):
     names = {"[y, c, k]": "[y, c, k, ly, w]"}
+    welfare = "w = ly + beta*(w(+1) + log(z(+1))/(1 - beta))"
     model = same(
-        edited(GROWING + Z, names | {"  euler": "  a: exp(ly) = y\n  w: w = ly + beta*w(+1)\n  euler"}),
+        edited(
+            GROWING + Z, names | {"  euler": "  a: exp(ly) = y\n  w: w = ly + beta*w(+1)\n  euler"}
+        ),
         edited(
             STATIONARY,
-            names | {"  - c + k": "  - ly = log(y)\n  - w = ly + beta*(w(+1) + log(z(+1))/(1 - beta))\n  - c + k"},
+            names | {"  - c + k": f"  - ly = log(y)\n  - {welfare}\n  - c + k"},
         ),
     )
     assert trends(model)["ly"] == "log(A)/(1 - alpha)"
@@ -128,7 +130,9 @@ def test_a_definition_without_one_trend_is_given_at_trends_of_one(same):
         GROWING + Z.replace("{z", "{u: (c^(1 - sigma) - 1)/(1 - sigma), before: u(-1), z"),
         edited(STATIONARY, {"  z:": "  before: 1 - z/c(-1)\n  z:"}),
     )
-    assert any("no one trend" in note and "u and before" in note for note in model.solve().irf().notes)
+    assert any(
+        "no one trend" in note and "u and before" in note for note in model.solve().irf().notes
+    )
 
 
 def test_a_price_level_grows_by_inflation(same):
@@ -140,7 +144,7 @@ variables: [c, h, W, R, pi, M]
 equations:
   - c = A*h
   - W = 0.8*W(-1)*g*1.01 + 0.2*P*c*h
-  - W = P*A*(pi/1.01)^-2
+  - W = P*A*(pi/1.01)^2
   - 1/(P*c) = beta*R/(P(+1)*c(+1))
   - M = P*c/R^5
   - {rule}
@@ -150,7 +154,7 @@ observables: {{money: log(M/M(-1)), wages: W/W(-1)}}
 equations:
   - c = h
   - W = 0.8*W(-1)*1.01/pi + 0.2*c*h
-  - W = (pi/1.01)^-2
+  - W = (pi/1.01)^2
   - 1/c = beta*R/(pi(+1)*g*c(+1))
   - M = c/R^5
   - {rule}
@@ -212,21 +216,26 @@ def test_a_balance_that_rests_on_one_value_holds_that_value(model_from):
     model = model_from(LEISURE)
     assert "h" not in trends(model.with_parameters(alpha=0.4))
     assert len(dsge.sweep(model, {"alpha": [0.2, 0.3]}).table) == 2
-    with pytest.raises(dsge.ModelError, match="cannot be balanced.*hours|hours.*cannot be balanced"):
+    with pytest.raises(
+        dsge.ModelError, match="cannot be balanced.*hours|hours.*cannot be balanced"
+    ):
         model.with_parameters(sigma=2)
     with pytest.raises(dsge.ModelError, match="only at the present value of sigma"):
         dsge.sweep(model, {"sigma": [1, 2]})
     with pytest.raises(dsge.ModelError, match="only at the present value of sigma"):
         dsge.log_posterior(
-            model_from(LEISURE + "priors: {sigma: 'gamma(mean=1, sd=0.2)'}"),
-            dsge.read_data(model.solve().simulate(20, variables=model.observables).table),
+            model_from(LEISURE.partition("  year")[0] + "priors: {sigma: 'gamma(mean=1, sd=0.2)'}"),
+            model.solve().simulate(20, variables="dy").table,
         )
 
 
 def test_shares_that_add_up_by_a_formula_may_move_and_a_zero_term_need_not_grow(model_from):
     text = edited(
         GROWING,
-        {"A*k(-1)^alpha": "A^rest*k(-1)^alpha + 0.1*A - fixed", "r: -0.5": "rest: 1 - alpha, fixed: 0"},
+        {
+            "A*k(-1)^alpha": "A^rest*k(-1)^alpha + 0.1*A - fixed",
+            "r: -0.5": "rest: 1 - alpha, fixed: 0",
+        },
     )
     model = model_from(text)
     swept = dsge.sweep(model, {"alpha": [0.3, 0.4]}).table["y"]
@@ -239,14 +248,26 @@ def test_shares_that_add_up_by_a_formula_may_move_and_a_zero_term_need_not_grow(
 @pytest.mark.parametrize(
     ("edits", "message"),
     [
-        ({"c + k =": "c + k + b ="}, r"line 7, equation 'resources': growth cannot.*trend A\. Mult"),
+        (
+            {"c + k =": "c + k + b ="},
+            r"line 7, equation 'resources': growth cannot.*trend A\. Mult",
+        ),
         ({"A*k(-1)^alpha": "A*k(-1)"}, r"growth cannot be balanced.*trend A"),
-        ({"c^(-sigma) =": "exp(-c) ="}, r"growth cannot be balanced.*'euler'|'euler'.*cannot be bal"),
+        (
+            {"c^(-sigma) =": "exp(-c) ="},
+            r"growth cannot be balanced.*'euler'|'euler'.*cannot be bal",
+        ),
         ({"k(-1)^alpha": "k(-1)^(alpha + e)"}, r"growth cannot be balanced"),
         ({"c + k =": "c + k + steady_state(y)/5 ="}, r"steady_state\(y/A\)"),
-        ({"dy: 100*(log(y) - log(y(-1)))": "ly: log(y)"}, r"line 10, observable 'ly'.*not stat.* A\."),
+        (
+            {"dy: 100*(log(y) - log(y(-1)))": "ly: log(y)"},
+            r"line 10, observable 'ly'.*not stat.* A\.",
+        ),
         ({"c/c(-4)": "c - c(-4)"}, r"observable 'year': it is not stationary"),
-        ({"k]": "k, p]", "  euler": "  p: p = 1.02*p(-1)\n  euler"}, r"trend of p is not determined"),
+        (
+            {"k]": "k, p]", "  euler": "  p: p = 1.02*p(-1)\n  euler"},
+            r"trend of p is not determined",
+        ),
         ({"k]": "k, p]"}, r"no equation uses p"),
         ({"k]": "k, A]"}, r"line 3, trend 'A'.*remove it from 'variables'"),
         ({"exp(g + e)}": "exp(g + e), V: 1.01}"}, r"no equation uses V"),
@@ -254,7 +275,10 @@ def test_shares_that_add_up_by_a_formula_may_move_and_a_zero_term_need_not_grow(
         ({"exp(g + e)": "exp(g + e)*A(-1)"}, r"trend 'A'.*not the trend's level"),
         ({"exp(g + e)": "exp(g + e(+1))"}, r"no lead of e"),
         ({"exp(g + e)": "exp(gg + e)"}, r"line 3, trend 'A': 'gg' is not declared"),
-        ({"  euler": "  law: A/A(-1) = exp(g + e)\n  euler"}, r"'law'.*only repeats a growth factor"),
+        (
+            {"  euler": "  law: A/A(-1) = exp(g + e)\n  euler"},
+            r"'law'.*only repeats a growth factor",
+        ),
         ({"trends": "linear: true\ntrends"}, r"a linear model takes no 'trends'"),
         ({"diff(y(+1), k)": "diff(y, k)"}, r"'euler'.*zero everywhere"),
     ],
@@ -277,7 +301,7 @@ def test_sweeps_and_transitions_are_those_of_the_stationary_model(model_from):
         lambda model: dsge.sweep(model, {"alpha": [0.2, 0.3, 0.4]}),
         lambda model: dsge.transition(model, {"g": 0.03}, periods=150),
     ):
-        assert_allclose(work(ours).table, work(theirs).table, rtol=1e-8)
+        assert_allclose(*(work(m).table[["y", "c", "k"]] for m in (ours, theirs)), rtol=1e-8)
         assert "Detrended" in work(ours).notes[-1]
 
 
@@ -291,7 +315,7 @@ def test_estimation_moves_the_exponent_and_the_run_reopens_whole(model_from, tmp
     points = np.array([[0.2], [0.45]])
     assert_allclose(*(dsge.log_posterior(m, data)(points) for m in (ours, theirs)), rtol=1e-9)
     dsge.estimate(ours, data, out=tmp_path / "run", ess=100, jobs=1, progress=False)
-    run = dsge.open_run(tmp_path / "run")
+    run = dsge.load_run(tmp_path / "run")
     assert run.draws(200)["alpha"].median() == pytest.approx(0.45, abs=0.04)
     assert run.irf(4).to_dict()["trends"] == trends(ours)
 
