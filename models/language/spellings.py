@@ -5,6 +5,7 @@ k(-1), and so on. Later passes meet only the functions of `functions.py`, and `D
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
@@ -95,6 +96,7 @@ _SERIES = {
     **dict.fromkeys(("Sum", "sum", "summation"), "+"),
     **dict.fromkeys(("Product", "prod", "product"), "*"),
 }
+_OF_THE_CIRCLE = ("sin", "cos", "tan", "asin", "acos", "atan", "sqrt")  # where pi is no slip
 _JOINED = {"Add": "+", "Mul": "*"}
 _NUMBERS = ("S", "Rational", "Float", "Integer")
 _CALLS = {*(name for name, _ in _FORMULAS), *_JOINED, *_NUMBERS, *SYMPY_FUNCTIONS, "Derivative"}
@@ -132,6 +134,11 @@ def spelled(source: ModelSource) -> ModelSource:
     """A parameter that counts the terms of a sum leaves the model, and its value stays."""
     speller = _Speller(source)
     result = source.everywhere(speller.expression)
+    if speller.pi_at:
+        warn(
+            f"{speller.pi_at}: pi is not declared, so it is the number 3.14159... If it is "
+            "inflation or profits, declare it; if it is the number, write 4*atan(1)."
+        )
     if not speller.counts:
         return result
     values = {name: Number(value) for name, value in speller.counts.items()}
@@ -156,6 +163,7 @@ class _Speller:
         self._own = {*self._timed, *source.all_parameters(), *source.steady_state}
         self._own |= source.observables.keys()
         self.counts: dict[str, float] = {}
+        self.pi_at: Place | None = None
         self._counting: list[str] = []
         self._place, self._added, self._all_added = Place(source.file), 0, 0
 
@@ -165,6 +173,9 @@ class _Speller:
         outer = self._place, self._added
         self._place, self._added = place, 0
         result = self._part(whole, {})
+        used = set(names_in(whole))
+        if "pi" in used - self._own and used.isdisjoint(_OF_THE_CIRCLE):
+            self.pi_at = self.pi_at or place
         check_nesting([result], place)
         self._place, self._added = outer
         return result
@@ -222,6 +233,8 @@ class _Speller:
                 ratios = (binary(step, "/", Number(i + 1)) for i, step in enumerate(steps))
                 return joined("*", [Number(float(count >= 0)), *ratios])
         if formula := _FORMULAS.get((name, len(arguments))):
+            if "gamma" in self._own:  # which a saved file must not call
+                formula = re.sub(r"\bgamma\((.*?)\)", r"exp(loggamma(\1))", formula)
             result = substituted(_formula(formula), dict(zip("xyz", arguments, strict=False)))
             self._grow(_size(result) - sum(map(_size, arguments)))
             return result
@@ -243,15 +256,11 @@ class _Speller:
             raise ModelError(f"{self._place}: the date in {as_text(call)} must be like t - 1.")
         whole = whole_number(argument)
         if name in _CALLS - {"log", "Max", "Min"} and (whole is None or name not in self._timed):
-            if name != "gamma" or (whole is not None and whole <= 1):
-                raise ModelError(
-                    f"{self._place}: '{name}' is a name in this model, so {as_text(call)} is not "
-                    f"SymPy's {name}(), nor is it a variable's lead or lag by a whole number. "
-                    f"For a product, write {name}*(...)."
-                )
-            warn(
-                f"{self._place}: {as_text(call)} is read as the gamma function, though the model "
-                "has a gamma of its own. For a product, write gamma*(...)."
+            advice = " For the function, write factorial(x - 1)." * (name == "gamma")
+            raise ModelError(
+                f"{self._place}: '{name}' is a name in this model, so {as_text(call)} is not "
+                f"SymPy's {name}(), nor is it a variable's lead or lag by a whole number. "
+                f"For a product, write {name}*(...).{advice}"
             )
         return Call(name, (argument,))
 

@@ -175,21 +175,26 @@ def test_a_parameter_that_is_a_limit_can_be_set_but_not_moved(tmp_path):
         saved.with_parameters(lags=2)
 
 
-def test_a_users_own_name_wins(model_from):
-    with pytest.warns(match="gamma function"):
-        model = model_from(
-            """
-            parameters: {gamma: 3, pi: 2, beta: 0.5}
-            variables: [E, Max, S, Sum]
-            shocks: {e: 1}
-            equations:
-              - Eq(E, beta*E(-1) + pi + e)
-              - Max = Max(E, 1)*gamma(gamma + 1)*beta(1, 2)
-              - S = Max(-1) + S(1)/2 - S(t + 1)/2
-              - Sum = Sum(S(-n), (n, 0, 0)) + Sum(-1)/2
-            """
-        )
+def test_a_users_own_name_wins(model_from, tmp_path):
+    text = """
+        parameters: {gamma: 3, pi: 2, beta: 0.5}
+        variables: [E, Max, S, Sum]
+        shocks: {e: 1}
+        equations:
+          - Eq(E, beta*E(-1) + pi + e)
+          - Max = Max(E, 1)*factorial(gamma)*beta(1, 2)
+          - S = Max(-1) + S(1)/2 - S(t + 1)/2
+          - Sum = Sum(S(-n), (n, 0, 0)) + Sum(-1)/2
+        """
+    model = dsge.load(model_from(text).save(tmp_path / "saved.yaml"))
     np.testing.assert_allclose(responses(model, 2, "Sum"), [24, 0, 3], atol=1e-13)
+    with pytest.raises(dsge.ModelError, match=r"line 6.*write gamma\*"):
+        model_from(text.replace("factorial(gamma)", "gamma(E - 1)"))
+
+
+def test_an_undeclared_pi_is_questioned():
+    with pytest.warns(match="If it is inflation"):
+        dsge.Model(variables=["r"], equations=["r = pi/0.99"])
 
 
 def test_e_before_a_lead_is_questioned():
