@@ -36,7 +36,8 @@ from dsge.models.language.terms import (
     subtract,
     weights_of,
 )
-from dsge.models.language.tree import Name, Place, as_text, unused_name
+from dsge.models.language.tree import Expression, Name, Number, Place, as_text, binary, unused_name
+from dsge.models.language.zeros import Zeros, if_zero
 
 _WIDE = 12  # choices, from which a part that would recur in all their conditions becomes a variable
 
@@ -53,11 +54,15 @@ def with_conditions(source: ModelSource) -> ModelSource:
     stated = {key: e for own in constraints.values() for key, e in own.items()}
     terms = Terms(replace(source, variables=variables, equations={**source.equations, **stated}))
     names = {*terms.timed, *source.all_parameters(), *source.observables, *source.steady_state}
-    conditions, guess = {}, dict(source.guess)
+    conditions, guess, zeros = {}, dict(source.guess), Zeros(source)
     for name, agent in source.agents.items():
         with refusing_depth(agent.place):
             problem = Problem(name, agent, terms, names)
-            own = {_fresh(f"{name}_{x}", taken): problem.condition(x) for x in agent.choices}
+            unbought = zeros.unbought(agent)
+            own = {
+                _fresh(f"{name}_{x}", taken): _or_none(x, problem.condition(x), unbought.get(x))
+                for x in agent.choices
+            }
             for formula, part in problem.gradient.added.items():
                 place = _within(agent.place, f"its aggregate {part}")
                 own[_fresh(part, taken)] = Equation(Name(part), written(formula, place), place)
@@ -246,6 +251,14 @@ class NamingGradient(Gradient):
 
 def _is_ces(term: Term) -> bool:
     return isinstance(term, Applied) and term.function == "ces"
+
+
+def _or_none(name: str, condition: Equation, weight: Expression | None) -> Equation:
+    """While its `weight` is zero, the best amount of an input is the corner: none."""
+    if weight is None:
+        return condition
+    gap = binary(condition.left, "-", condition.right)
+    return Equation(if_zero(weight, Name(name), gap), Number(0), condition.place)
 
 
 def _multipliers(source: ModelSource) -> dict[str, Place]:

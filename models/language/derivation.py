@@ -10,13 +10,15 @@ from dsge.models.language.lowering import number
 from dsge.models.language.source import ModelSource
 from dsge.models.language.tree import Place, as_text
 from dsge.models.language.trends import detrended
+from dsge.models.language.zeros import Zeros
 
 _MOST_TRENDS = 12  # in a note
 
 
 def derived(source: ModelSource) -> ModelSource:
     """The model as plain, stationary equations."""
-    return without_drift(detrended(with_conditions(source)))
+    source = without_drift(detrended(with_conditions(source)))
+    return Zeros(source).guarded() if source.index_sets.members else source
 
 
 def rebalanced(source: ModelSource) -> ModelSource:
