@@ -24,6 +24,13 @@ def shipped_models() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_LIBRARY.glob("*.yaml"), key=lambda p: p.stem)}
 
 
+def shipped_title(name: str) -> str:
+    """What a shipped model calls itself, without the cost of loading it."""
+    root = read_nodes(shipped_models()[name].read_text(encoding="utf-8"), name)
+    assert isinstance(root.value, dict)
+    return str(root.value["name"].value)
+
+
 def load_source(
     name: str | os.PathLike[str], defines: Mapping[str, str] | None = None
 ) -> ModelSource:

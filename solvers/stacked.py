@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,10 @@ from scipy.sparse.linalg import splu
 
 from dsge.solvers.arrays import Floats, Indices, Mask
 from dsge.solvers.newton import Step, newton
+from dsge.solvers.periods import MOST_COUPLING, ByPeriods
 from dsge.solvers.program import Program
-from dsge.solvers.sparse import Pattern, ordered_blocks
+from dsge.solvers.roots import HUGE
+from dsge.solvers.sparse import MOST_DENSE, Pattern, ordered_blocks
 
 _TOLERANCE = 1e-12
 _ITERATIONS = 31
@@ -74,6 +77,17 @@ class Dynamics:
         values *= units.ravel()[(dates * size + variables)[inside]]
         entries = (now * count + row)[inside], (dates * count + column)[inside]
         return csc_array((values, entries), shape=(periods * count, periods * count))
+
+    @property
+    def reach(self) -> int:
+        """The longest lead or lag, and at least 1."""
+        return int(np.abs(self.shifts).max(initial=1))
+
+    @property
+    def coupling(self) -> int:
+        """The equations with a lead times the variables with a lag, over `reach` periods."""
+        leading = np.unique(self.incidence(self.shifts > 0).rows)
+        return len(leading) * len(np.unique(self.variables[self.shifts < 0])) * self.reach**2
 
     def incidence(self, dated: Mask | None = None) -> Pattern:
         """(n, n): the variables in each equation, counting only the `dated` ones if given."""
@@ -254,6 +268,8 @@ def _iterate(
     """The last path of Newton's method on f = offsets, and its relative residuals (T, n)."""
     logs = dynamics.positive & (rest > 0) & (path > 0).all(axis=0)
     least, relative = np.where(rest == 0, 1e-3, np.abs(rest)), np.zeros_like(path)
+    is_large = len(group.rows) > MOST_DENSE and dynamics.coupling <= MOST_COUPLING
+    solvers = [ByPeriods(dynamics.reach * len(group.rows))] * is_large + [_at_once]
 
     def step_at(paths: Floats, _: Indices) -> Step:
         (path,), change = paths, np.zeros_like(paths)
@@ -268,7 +284,8 @@ def _iterate(
         if not _TOLERANCE < relative.max() < np.inf:
             return Step(change, np.zeros(1))
         jacobian.data /= scales.ravel()[jacobian.indices]
-        change[0][:, group.columns] = _solve(jacobian, -misses.ravel()).reshape(misses.shape)
+        step = _solve(solvers[: 1 + (len(group.rows) <= HUGE)], jacobian, -misses.ravel())
+        change[0][:, group.columns] = step.reshape(misses.shape)
 
         def misfit(trials: Floats) -> Floats:
             left = (dynamics.evaluate(trials[0], given)[0] - offsets)[:, group.rows] / scales
@@ -284,11 +301,17 @@ def _iterate(
     return path, relative
 
 
-def _solve(matrix: csc_array, right: Floats) -> Floats:
-    """The solution, or NaN where the matrix is singular."""
-    if np.isfinite(matrix.data).all():
+def _at_once(matrix: csc_array, right: Floats) -> Floats:
+    return np.asarray(splu(matrix).solve(right))
+
+
+def _solve(
+    solvers: Sequence[Callable[[csc_array, Floats], Floats]], matrix: csc_array, right: Floats
+) -> Floats:
+    """The solution by the first solver that finds the matrix regular, or else NaN."""
+    for solver in solvers if np.isfinite(matrix.data).all() else ():
         try:
-            return splu(matrix).solve(right)
+            return solver(matrix, right)
         except RuntimeError as error:
             if "singular" not in str(error):
                 raise

@@ -16,6 +16,7 @@ from dsge._api.linear_equations import LinearEquations
 from dsge._files import write_atomically
 from dsge._output.result import Result
 from dsge._plots import figure
+from dsge._steps import long_step
 from dsge.errors import ModelError, listing
 from dsge.estimation.model_draws import ModelDraws
 from dsge.models.baseline import Baseline
@@ -37,7 +38,8 @@ def load(model: str | os.PathLike[str], *, defines: Mapping[str, object] | None 
     `defines` sets macro variables of a .mod file, as Dynare's -D does.
     """
     texts = {name: str(value) for name, value in (defines or {}).items()}
-    return Model._of(Baseline.of(load_source(model, texts)))
+    with long_step("Reading the model"):
+        return Model._of(Baseline.of(load_source(model, texts)))
 
 
 def as_model(model: ModelLike) -> Model:

@@ -38,7 +38,7 @@ from dsge.estimation.workers import Scheduler
 from dsge.models.language.derivation import trend_notes, upsets_balance
 from dsge.models.language.source import Entry, Equation
 from dsge.models.language.tree import Name, as_text, names_in
-from dsge.models.loading import shipped_models
+from dsge.models.loading import shipped_models, shipped_title
 from dsge.solvers.arrays import Floats
 
 if TYPE_CHECKING:
@@ -361,8 +361,8 @@ def _candidates(own: Model) -> Iterator[Model]:
     """The model, then shipped variants of the same work: those named like "Its name, Section 5"."""
     yield own
     for name in shipped_models():
-        if (model := load(name)).name.startswith(f"{own.name}, "):
-            yield model
+        if shipped_title(name).startswith(f"{own.name}, "):
+            yield load(name)
 
 
 def _ranges(subject: Model | Fit) -> dict[str, Floats]:

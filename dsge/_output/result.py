@@ -14,6 +14,7 @@ import pandas as pd
 from dsge._files import write_atomically
 from dsge._output import tables as formats
 from dsge._output.members import by_index
+from dsge._steps import long_step
 from dsge.data import origin
 from dsge.errors import DsgeError, in_python, listing, suggestion
 from dsge.models.language.indices import IndexSets
@@ -120,6 +121,7 @@ class Result:
         """What `--format json` prints."""
         return formats.plain(self._whole_record())
 
+    @long_step("Writing the tables")
     def to_text(self, format: str = "table") -> str:
         """The result as "table", "csv" (the main table alone), "json", "latex" or "markdown"."""
         if format == "json":

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from dsge._steps import long_step
 from dsge.errors import SolutionError
 from dsge.models.baseline import Baseline
 from dsge.models.causes import Cause
@@ -26,6 +27,7 @@ RULES: dict[str, Callable[[System, FirstOrder], DecisionRule]] = {
 }
 
 
+@long_step("Solving the model")
 def solve(baseline: Baseline) -> FirstOrder:
     """The solution at the baseline, or an error that says why there is none."""
     system, point = baseline.system, baseline.point

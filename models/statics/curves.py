@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from dsge._steps import long_step
 from dsge.errors import listing
 from dsge.models.causes import Cause
 from dsge.models.statics.experiment import Experiment, Spread, in_turn
@@ -28,6 +29,7 @@ _ECONOMIES_PER_TASK = 64
 _OFF_THE_GRID = (5**0.5 - 1) / 2
 
 
+@long_step("Following the steady state")
 def _march(experiment: Experiment, axis: int, values: Floats) -> Floats:
     """The points (E, values, size) as the parameter number `axis` takes the ascending `values`.
 

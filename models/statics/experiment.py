@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dsge._steps import long_step
 from dsge.models.baseline import Baseline
 from dsge.models.causes import Cause
 from dsge.models.dynamics.linearization import linearization_of
@@ -105,6 +106,7 @@ class Experiment:
             _overwrite(moved, lost, _in_legs(plain, starts[lost], ends[lost]))
         return moved
 
+    @long_step("Checking the dynamics")
     def verdicts(self) -> Indices:
         """The `Cause` (E,) at each start: whether its dynamics have one stable solution."""
         layout = linearization_of(self.family.system, "observables")

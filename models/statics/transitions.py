@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from dsge._steps import long_step
 from dsge.errors import DsgeError, SolutionError, SteadyStateError
 from dsge.models.causes import Cause
 from dsge.models.dynamics.linearization import linearization_of
@@ -16,6 +17,8 @@ from dsge.models.statics.experiment import Experiment
 from dsge.models.steady.equations import statics_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, all_finite
+from dsge.solvers.periods import MOST_COUPLING
+from dsge.solvers.roots import HUGE
 from dsge.solvers.stacked import Attempt, Conditions, Dynamics, solve_path
 
 MOST_UNKNOWNS = 2_000_000  # periods times variables
@@ -128,6 +131,7 @@ def _dated_points(experiment: Experiment, plan: Plan) -> Floats:
     return points
 
 
+@long_step("Finding the path")
 def perfect_foresight(
     system: System,
     points: Floats,
@@ -154,6 +158,12 @@ def perfect_foresight(
             f"{len(shocks):,} periods of {count} variables pass the limit of {MOST_UNKNOWNS:,} "
             "unknowns in a path. Ask for fewer periods."
         )
+    if count > HUGE and dated.dynamics.coupling > MOST_COUPLING:
+        raise DsgeError(
+            f"{system.file}: in a path of more than {HUGE:,} variables, the equations with a lead "
+            f"times the variables with a lag may be {MOST_COUPLING:,}, and here they are "
+            f"{dated.dynamics.coupling:,}. Use the linear responses of `dsge irf`."
+        )
     points = np.broadcast_to(points, (len(shocks), points.shape[1]))
     given = dated.conditions(points, shocks, before, after)
     end = after[-1:]
@@ -179,8 +189,9 @@ class _Dated:
         inputs = [*variables, *shocks, *steady, *parameters]
         slopes = jacobian(graph, system.equations, list(variables))
         residuals = [*system.equations, *magnitudes(graph, system.equations)]
+        column = {name: position for position, name in enumerate(names)}
         self.dynamics = Dynamics(
-            variables=np.array([names.index(s.name) for s in variables.values()], dtype=int),
+            variables=np.array([column[s.name] for s in variables.values()], dtype=int),
             shifts=np.array([s.shift for s in variables.values()], dtype=int),
             residuals=graph.program(residuals, inputs),
             slopes=graph.program(slopes.nodes, inputs),

@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from dsge._steps import long_step
 from dsge.errors import ModelError, SteadyStateError, listing, warn
 from dsge.models.causes import Cause
 from dsge.models.dynamics.linearization import linearization_of
@@ -41,6 +42,7 @@ _NEAR = 1e-3  # a relative residual, of the typical equation at a good guess
 _NEAR_ZERO = 0.05  # a guess below this share of another steady state means zero
 
 
+@long_step("Finding the steady state")
 def find_steady_state(system: System, free: Floats) -> Floats:
     """The unknowns (n,) at the free parameters (k,)."""
     reduced = statics_of(system).reduced
