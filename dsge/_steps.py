@@ -37,7 +37,8 @@ def long_step(task: str) -> Iterator[None]:
 def _is_watched() -> bool:
     """Not in a worker, nor under a progress bar, which takes over standard error."""
     is_main = threading.current_thread() is threading.main_thread()
-    is_terminal = sys.stderr is not None and sys.stderr is sys.__stderr__ and sys.stderr.isatty()
+    stream = sys.__stderr__
+    is_terminal = stream is not None and stream is sys.stderr and stream.isatty()
     return is_terminal and is_main and multiprocessing.parent_process() is None
 
 

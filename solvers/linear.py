@@ -100,6 +100,16 @@ class Structure:
             return values
         return np.concatenate([values, np.tile([-1.0, 1.0], (*values.shape[:-1], count))], axis=-1)
 
+    def bundles(self, values: Floats) -> Floats:
+        """The states of `bundled` in terms of this system's own, given its coefficients (E,)."""
+        inner, count = self.bundled, len(self.rows)
+        moved = (self.blocks == Block.LAG) & (inner.blocks[:count] != Block.LAG)
+        own = inner.states[inner.states < self.size]
+        rows = np.searchsorted(inner.states, np.append(inner.rows[:count][moved], own))
+        columns = np.searchsorted(self.states, np.append(self.columns[moved], own))
+        shape = len(inner.states), len(self.states)
+        return Pattern(rows, columns, shape).dense(np.append(values[moved], np.ones(len(own))))
+
     def static(self) -> Mask:
         """The columns of `wide` that hold the variables with neither lead nor lag."""
         static = np.zeros(self.wide.shape[1], dtype=bool)
@@ -185,7 +195,10 @@ class LinearSystem:
             return qz.Outcome(outcome.verdict, roots)
         rule = self._continued(outcome.rule) if self._elimination.rounds else outcome.rule
         rule[np.abs(rule) < 1e-14 * np.abs(rule).max(axis=0)] = 0.0  # rounding errors
-        rule = self._unbundled(rule[: outer.size])
+        rule = rule[: outer.size]
+        if len(zeros):
+            policy, response = np.split(rule, [len(inner.states)], axis=1)
+            rule = np.hstack([policy @ outer.bundles(self._values), response])
         rule *= self._units[:, None]
         rule[:, : len(outer.states)] /= self._units[outer.states]
         return qz.Outcome(outcome.verdict, roots, rule)
@@ -250,22 +263,3 @@ class LinearSystem:
         before[states] = causes[: len(states)]
         expected = rule[:, : len(states)] @ rule[states]
         return self._completed(before, rule, expected, causes[len(states) :]).copy()
-
-    def _unbundled(self, rule: Floats) -> Floats:
-        """A rule in the bundled system's states, as one in the system's own."""
-        outer, inner = self.structure, self.structure.bundled
-        if len(inner.states) == len(outer.states):
-            return rule
-        count = len(self._values)
-        moved = (outer.blocks == Block.LAG) & (inner.blocks[:count] != Block.LAG)
-        own, shocks = inner.states[inner.states < outer.size], np.arange(outer.shocks)
-        rows, columns = (
-            np.append(np.searchsorted(states, np.append(lagged[moved], own)), len(states) + shocks)
-            for states, lagged in (
-                (inner.states, inner.rows[:count]),
-                (outer.states, outer.columns),
-            )
-        )
-        weights = np.append(self._values[moved], np.ones(len(own) + len(shocks)))
-        shape = rule.shape[1], len(outer.states) + len(shocks)
-        return np.asarray(rule @ Pattern(rows, columns, shape).sparse(weights))

@@ -124,9 +124,12 @@ class StateSpace:
             return self, np.ones(len(self.loading), dtype=bool)
         size = np.abs(np.hstack([self.loading, self.direct])).max(axis=1)
         stationary = np.abs(self.loading @ wandering).max(axis=1) <= 1e-8 * size + 1e-13
-        transition, impact = rest.T @ self.transition @ rest, rest.T @ self.impact
-        part = replace(self, transition=transition, impact=impact, loading=self.loading @ rest)
-        return part, stationary
+        return self.within(rest), stationary
+
+    def within(self, basis: Floats) -> StateSpace:
+        """The space of the state's coordinates along an orthonormal `basis` (n, d)."""
+        transition, impact = basis.T @ self.transition @ basis, basis.T @ self.impact
+        return replace(self, transition=transition, impact=impact, loading=self.loading @ basis)
 
     def differences_needed(self, directions: Floats) -> Indices:
         """(..., p): how often to difference an output until these `directions` (..., n, d) of the

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 from dsge.solvers.arrays import Floats, Indices, Mask
 from dsge.solvers.moments import BandPass, Moments, second_moments, variance_shares
 from dsge.solvers.statespace import StateSpace
+
+_MANY_STATES = 3_000  # up to which a seed draws each state's start, whatever the `basis`
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ class FirstOrder:
         policy: (names, states + shocks), the policy functions in the model's own states and shocks.
         states: Each state's label, and its variable's row or -1 for a past shock.
         start: The state from which simulations begin, in place of a stationary draw.
+        basis: (states, d), orthonormal: the only directions of the state that move anything, if few.
     """
 
     names: list[str]
@@ -85,6 +89,7 @@ class FirstOrder:
     roots: NDArray[np.complex128]
     forward_looking: int
     start: Floats | None = None
+    basis: Floats | None = None
 
     @property
     def linear(self) -> FirstOrder:
@@ -98,18 +103,23 @@ class FirstOrder:
     def observables(self) -> StateSpace:
         return self.space.outputs(self.observed)
 
+    @cached_property
+    def _compact(self) -> StateSpace:
+        return self.space if self.basis is None else self.space.within(self.basis)
+
     def respond(self, outputs: Outputs, periods: int) -> Floats:
-        return outputs.of(self.space).responses(periods)
+        return outputs.of(self._compact).responses(periods)
 
     def simulate(self, periods: int, random: np.random.Generator) -> Floats:
-        state = self.start
+        state, space = self.start, self.space
         if state is None:
-            root = self.space.stationary_root()
+            space = self._compact if len(self.states) > _MANY_STATES else space
+            root = space.stationary_root()
             state = root @ random.normal(size=root.shape[1])
-        return self.space.simulate(state, random.normal(size=(periods, len(self.shocks))))
+        return space.simulate(state, random.normal(size=(periods, len(self.shocks))))
 
     def moments(self, outputs: Outputs, lags: int, cycle: float | BandPass | None) -> Moments:
-        return second_moments(outputs.of(self.space), lags, cycle)
+        return second_moments(outputs.of(self._compact), lags, cycle)
 
     def variance_shares(self, outputs: Outputs, horizons: Sequence[float]) -> Floats:
-        return variance_shares(outputs.of(self.space), horizons)
+        return variance_shares(outputs.of(self._compact), horizons)

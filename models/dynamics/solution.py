@@ -41,7 +41,7 @@ def solve(baseline: Baseline) -> FirstOrder:
         cause = explain_failure(system, linearization, matrices, outcome)
         unknowns = point[: len(system.unknowns)]
         raise SolutionError(cause + stable_elsewhere(system, unknowns, baseline.free))
-    return _assembler(system).first_order(point, outcome)
+    return _assembler(system).first_order(point, slopes, outcome)
 
 
 def solutions_at(family: Family, draws: Floats) -> Iterator[FirstOrder | Cause]:
@@ -58,7 +58,7 @@ def solutions_at(family: Family, draws: Floats) -> Iterator[FirstOrder | Cause]:
             yield Cause.NO_DERIVATIVE
         else:
             outcome = linearization.at(slopes, point).solve()
-            yield CAUSES[outcome.verdict] or assembler.first_order(point, outcome)
+            yield CAUSES[outcome.verdict] or assembler.first_order(point, slopes, outcome)
 
 
 class _Assembler:
@@ -74,7 +74,7 @@ class _Assembler:
             for owner in [layout.owners[column]]
         }
 
-    def first_order(self, point: Floats, outcome: qz.Outcome) -> FirstOrder:
+    def first_order(self, point: Floats, slopes: Floats, outcome: qz.Outcome) -> FirstOrder:
         assert outcome.rule is not None
         layout, parameters = self.linearization, self.statics.parameters(point[None])
         factor = self.covariance.factor(parameters)[0][0]
@@ -92,6 +92,9 @@ class _Assembler:
             trend=np.concatenate([zeros, trends]),
             noise=np.concatenate([zeros, self.covariance.noise(parameters)[0]]),
         )
+        structure, basis = layout.structure, None
+        if 2 * len(structure.bundled.states) < len(units):
+            basis = np.linalg.qr((structure.bundles(slopes) * units).T)[0]
         return FirstOrder(
             names=layout.names[:count],
             shocks=layout.shocks,
@@ -104,6 +107,7 @@ class _Assembler:
             states=self.states,
             roots=outcome.roots,
             forward_looking=len(layout.forward),
+            basis=basis,
         )
 
 

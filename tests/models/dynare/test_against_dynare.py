@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
 
 FILES = Path(__file__).parent / "files"
 CONVERTED = {f"shipped_{name}".replace("-", "_"): name for name in shipped_models()}
+del CONVERTED["shipped_us_industries"]  # too slow in Dynare: see benchmarks/sectors.py
 CONVERTED["awkward"] = FILES / "awkward.yaml"
 CONVERTED["spellings"] = FILES / "spellings.yaml"
 SCRIPT = """

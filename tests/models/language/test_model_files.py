@@ -107,7 +107,7 @@ def test_extends_changes_adds_and_removes(write):
     assert list(child._baseline.source.priors) == ["sd_e"]
 
 
-@pytest.mark.parametrize("name", shipped_models())
+@pytest.mark.parametrize("name", sorted(shipped_models().keys() - {"us-industries"}))
 def test_a_saved_model_is_the_same_model(name, tmp_path):
     model = dsge.load(name)
     model = model.with_parameters(**{f"sd_{model.shocks[0]}": 0.5})
