@@ -2,7 +2,7 @@
 
     python benchmarks/sectors.py [--sectors 5 15 30 66] [--minutes 10] [--estimate]
 
-The economies of 15 and 66 sectors are the shipped ones, and the others join neighbours among the 66.
+The economies of 15 and 66 sectors are shipped, and the others join neighbours among the 66.
 Each program solves the model and finds every variable's response to every shock, over 40 periods.
 Dynare reads the file that `dsge convert` writes, which holds the steady state.
 """

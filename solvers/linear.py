@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from dsge.solvers import qz
 from dsge.solvers.arrays import Floats, Indices, Mask
 from dsge.solvers.elimination import Elimination
-from dsge.solvers.sparse import MOST_DENSE, Pattern
+from dsge.solvers.sparse import MOST_DENSE, Pattern, ordered_blocks
 
 _SINGULAR, _SUSPECT = 1e-13, 1e-4  # singular values: of the system, and of its core
 _GENERIC_POINTS = (0.8371, -0.6129)
@@ -244,6 +245,19 @@ class LinearSystem:
         vanishes = places.row_sums(np.hypot(real, imaginary)) < 1e-7 * uses.row_sums(np.abs(values))
         own = uses.columns_with(vanishes[uses.rows] & (values != 0))
         return own.astype(float) if own.sum() >= copies else np.maximum(shares, own)
+
+    def failing_blocks(self, verdict: qz.Verdict) -> Iterator[tuple[Indices, Indices]]:
+        """The equations and variables of each block that has this `verdict` when taken alone."""
+        outer, values = self.structure, self._values[self.structure.of_variables]
+        uses, dates = outer.uses.only(values != 0), outer.blocks[outer.of_variables][values != 0]
+        is_dynamic = uses.columns_with(dates != Block.CURRENT)
+        for rows, columns in ordered_blocks(uses):
+            if is_dynamic[columns].any():
+                part, kept = uses.part(rows, columns)
+                radius = outer.stable_radius
+                block = Structure(dates[kept], part.rows, part.columns, len(rows), 0, radius)
+                if LinearSystem(block, values[values != 0][kept]).solve().verdict is verdict:
+                    yield rows, columns
 
     def _vectors(self, z: complex, left: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
         """Left and right vectors (d, k) of the core at z as the bundled system's, (2, size, k)."""

@@ -16,6 +16,7 @@ from dsge.solvers.arrays import Floats
 from dsge.solvers.linear import LinearSystem
 from dsge.solvers.operations import Op
 from dsge.solvers.program import Program
+from dsge.solvers.sparse import MOST_DENSE
 
 _ROOTS_SHOWN = 6
 _EQUATIONS_SHOWN = 8
@@ -102,8 +103,20 @@ def explain_failure(
     }[outcome.verdict]
     lines = [f"{model.file}: the model has {headline}.", counts, "The roots nearest to 1:"]
     lines += _describe_roots(linearization, system, outcome)
-    lines.append(advice)
+    lines += [*_culprits(linearization, system, outcome.verdict), advice]
     return "\n".join([*lines, *_timing_advice(model.source, outcome.verdict)])
+
+
+def _culprits(linearization: Linearization, system: LinearSystem, verdict: qz.Verdict) -> list[str]:
+    """Among the hundreds of roots of a large model, those nearest to 1 seldom show the fault."""
+    blocks = system.failing_blocks(verdict) if system.structure.size > MOST_DENSE else ()
+    small = [block for block in blocks if len(block[0]) <= MOST_DENSE]
+    if not small:
+        return []
+    rows, columns = map(np.concatenate, zip(*small, strict=True))
+    names = dict.fromkeys(linearization.names[linearization.owners[c]] for c in np.sort(columns))
+    places = [linearization.places[row] for row in np.sort(rows) if row < len(linearization.places)]
+    return [f"The equations for {listing(names)} have this fault by themselves:", *_listed(places)]
 
 
 def _timing_advice(source: ModelSource, verdict: qz.Verdict) -> Iterator[str]:

@@ -74,7 +74,7 @@ class FirstOrder:
         policy: (names, states + shocks), the policy functions in the model's own states and shocks.
         states: Each state's label, and its variable's row or -1 for a past shock.
         start: The state from which simulations begin, in place of a stationary draw.
-        basis: (states, d), orthonormal: the only directions of the state that move anything, if few.
+        basis: (states, d), orthonormal: the directions of the state that move anything, if few.
     """
 
     names: list[str]

@@ -1,7 +1,5 @@
 """A three-sector version of us-sectors gives back the parameters that made its data."""
 
-import numpy as np
-
 import dsge
 
 ACCOUNTS = """\
@@ -16,15 +14,23 @@ farm,8,25,5
 mill,12,40,30
 shop,6,25,50
 """
+MODEL = """
+extends: us-sectors
+tables: {accounts: accounts.csv, flows: flows.csv}
+data: {dy_j: dy_j}
+"""
 TRUTH = {"eps_m": 0.2, "eps_y": 1.4, "eps_c": 0.4, "rho_farm": 0.6, "sd_e_farm": 0.02}
 
 
 def test_known_parameters_are_recovered(write, model_from):
     write(ACCOUNTS, "accounts.csv")
     write(FLOWS, "flows.csv")
-    model = model_from("extends: us-sectors\ntables: {accounts: accounts.csv, flows: flows.csv}")
+    model = model_from(MODEL)
     truth = model.with_parameters(**TRUTH)
-    growth = truth.solve().simulate(1000, seed=3).table[model.observables]
-    levels = np.exp(growth.cumsum()).rename(columns=lambda name: name.replace("dy", "Y"))
-    table = dsge.estimate(model, levels, seed=0, jobs=1, progress=False).summary(level=0.99).table
-    print(table)
+    data = truth.solve().simulate(400, seed=3).table[model.observables]
+    fit = dsge.estimate(model, data, chains=2, ess=100, r_hat=1.05, jobs=1, progress=False)
+    table = fit.summary(level=0.99).table
+    true = [truth.parameters[name] for name in table.index]
+    print(table.assign(true=true).to_string(), fit.summary().notes)
+    assert fit.converged and len(table) == 12
+    assert ((table["lower"] < true) & (table["upper"] > true)).all()

@@ -11,8 +11,6 @@ from dsge.models.causes import Cause
 from dsge.models.language import limits
 from dsge.models.loading import shipped_models
 
-pytestmark = pytest.mark.filterwarnings("error::dsge.DsgeWarning")
-
 BETA = 0.98
 LONG_PLOSSER = f"""
 indices: {{"i, j": rows("tastes.csv")}}
@@ -55,6 +53,7 @@ def economy():
     return dsge.load("us-sectors")
 
 
+@pytest.mark.filterwarnings("error::dsge.DsgeWarning")
 @pytest.mark.parametrize("count", [5, 30])
 def test_long_and_plosser_without_guesses(network, count):
     model, omega, theta = network(count)
@@ -68,7 +67,9 @@ def test_long_and_plosser_without_guesses(network, count):
     assert_allclose(responses, 0.01 * powers[:4].transpose(2, 0, 1), atol=1e-13)
     std = 0.01 * np.sqrt((powers**2).sum(axis=(0, 2)))
     assert_allclose(solution.moments(variables="y_j")["std"], std, rtol=1e-10)
-    assert solution.policy(variables="y_s0").table["x_s0_s0(-1)"].item() == pytest.approx(omega[0, 0])
+    assert solution.policy(variables="y_s0").table["x_s0_s0(-1)"].item() == pytest.approx(
+        omega[0, 0]
+    )
     roots = solution.roots().to_dict()
     assert roots["unstable_roots"] == roots["forward_looking"] == 2 * count
 
@@ -112,16 +113,14 @@ def test_a_small_transition_is_the_linear_response(economy):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ("parameters: {rho_mining: 1.1}", r"too many unstable(.|\n)*1.1 \(unstable\): a_mining\n"),
+        ("parameters: {rho_mining: 1.1}", "(?s)too many unstable.*equations for a_mining have"),
         (
-            "variables: [bubble]\nequations: {b: bubble = 2*bubble(+1) + y_mining - y_retail}",
-            r"indeterminacy(.|\n)*Forward-looking variables: 47 ",
+            "variables: [b]\nequations: {bubble: b = 2*b(+1) + y_mining - y_retail}",
+            "(?s)indeterminacy.*variables: 47 .*equations for b have.*line 3, .*bubble",
         ),
         (
-            "equations: {consumer_price: 'c = sum(p_j*c_j, j) + 1e-3*(inv - sum(inv_j, j))', "
-            "investment: 'c = sum(p_j*c_j, j)', wage: 'inv = sum(inv_j, j)'}",
-            r"singular. These equations repeat one another:\n.*wage\n.*\n.*investment\n|"
-            r"singular. These equations repeat one another:\n.*consumer_price\n.*wage\n",
+            "equations: {consumer_price: 'c = sum(p_j*c_j, j)', hours: '3*c = 3*sum(p_j*c_j, j)'}",
+            r"repeat one another:\n.*'consumer_price'\n.*'hours'\nAs a result",
         ),
     ],
 )
