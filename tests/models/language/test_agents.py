@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import sympy
 from numpy.testing import assert_allclose
+from sympy.core.function import AppliedUndef
 
 import dsge
 from dsge.models.loading import load_source
@@ -261,12 +262,17 @@ TECHNOLOGIES = {
 }
 
 
-@pytest.mark.parametrize("count", [2, 12])
 @pytest.mark.parametrize("technology", TECHNOLOGIES)
-def test_each_sector_chooses_each_input(same, count, technology):
-    model = same(*network(count, technology, TECHNOLOGIES[technology]))
-    # However many inputs there are, the condition for one names few others.
-    assert conditions(model)["firm_s0_x_s1_s0"].count("x_") <= 5
+def test_each_sector_chooses_each_input(same, technology):
+    same(*network(3, technology, TECHNOLOGIES[technology]))
+
+
+@pytest.mark.parametrize("technology", TECHNOLOGIES)
+def test_a_condition_stays_short_however_many_inputs_there_are(model_from, technology):
+    model, by_hand = map(model_from, network(12, technology, TECHNOLOGIES[technology]))
+    assert len(model.equations["firm_s0_x_s1_s0"].atoms(AppliedUndef)) <= 7
+    wanted = by_hand.steady_state().table
+    assert_allclose(model.steady_state().table.loc[wanted.index], wanted, atol=1e-10)
 
 
 SECTORS = """\
