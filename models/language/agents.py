@@ -36,7 +36,17 @@ from dsge.models.language.terms import (
     subtract,
     weights_of,
 )
-from dsge.models.language.tree import Expression, Name, Number, Place, as_text, binary, unused_name
+from dsge.models.language.tree import (
+    Expression,
+    Name,
+    Number,
+    Place,
+    as_text,
+    binary,
+    names_in,
+    substituted,
+    unused_name,
+)
 from dsge.models.language.zeros import Zeros, if_zero
 
 _WIDE = 12  # choices, from which a part that would recur in all their conditions becomes a variable
@@ -63,11 +73,15 @@ def with_conditions(source: ModelSource) -> ModelSource:
                 _fresh(f"{name}_{x}", taken): _or_none(x, problem.condition(x), unbought.get(x))
                 for x in agent.choices
             }
+            for x, weight in unbought.items():
+                guess[x] = _zero_if(weight, guess.get(x, Entry(Number(1), agent.place)))
+            harmless = {x: if_zero(weight, Number(1), Name(x)) for x, weight in unbought.items()}
             for formula, part in problem.gradient.added.items():
                 place = _within(agent.place, f"its aggregate {part}")
                 own[_fresh(part, taken)] = Equation(Name(part), written(formula, place), place)
                 variables[part] = place
-                guess.setdefault(part, Entry(written(_resting(formula, terms), place), place))
+                at_rest = substituted(written(_resting(formula, terms), place), harmless)
+                guess.setdefault(part, Entry(at_rest, place))
         conditions[name] = {**own, **constraints[name]}
     derived = {key: e for own in conditions.values() for key, e in own.items()}
     return replace(
@@ -129,7 +143,7 @@ class Problem:
                 f"best. Add the constraint that {name} enters, or remove it from 'choose'."
             )
         place = _within(self._agent.place, f"condition for {name}")
-        left, right = _sides(total, Leaf(name, date))
+        left, right = _sides(total)
         return Equation(written(left, place), written(right, place), place)
 
     def _choice(self, name: str, entry: Entry) -> Leaf:
@@ -261,6 +275,13 @@ def _or_none(name: str, condition: Equation, weight: Expression | None) -> Equat
     return Equation(if_zero(weight, Name(name), gap), Number(0), condition.place)
 
 
+def _zero_if(weight: Expression, guess: Entry) -> Entry:
+    """A search keeps what stands under a power away from zero, unless it starts there."""
+    if "Piecewise" in names_in(guess.expression):  # as in a saved model
+        return guess
+    return Entry(if_zero(weight, Number(0), guess.expression), guess.place)
+
+
 def _multipliers(source: ModelSource) -> dict[str, Place]:
     kinds: dict[str, Mapping[str, object]] = {
         "a parameter": source.all_parameters(),
@@ -304,7 +325,7 @@ def _discount(entry: Entry, terms: Terms) -> Term:
     return ahead
 
 
-def _sides(total: Term, chosen: Leaf) -> tuple[Term, Term]:
+def _sides(total: Term) -> tuple[Term, Term]:
     """Marginal cost and marginal benefit, with the shorter one, or that of today, on the left."""
     pairs = weights_of(total).items()
     costs = add(*(scaled(part, -weight) for part, weight in pairs if weight < 0))

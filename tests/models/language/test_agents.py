@@ -226,9 +226,12 @@ def test_from_sympy_objects(same):
     same(model, BY_HAND)
 
 
-def network(count, technology, cost):
+def network(count, technology, cost, zeros=False):
     """The same network of firms as problems, and by its prices and demands."""
     shares = np.random.default_rng(0).dirichlet(np.full(count, 5.0), count).T
+    if zeros:
+        shares[0, 1] = shares[2, 0] = 0
+        shares /= shares.sum(axis=0)
     head = f"""\
 indices: {{"i, j": [{", ".join(f"s{n}" for n in range(count))}]}}
 parameters: {{mu: 0.4, r: -0.5, omega_i_j: {shares.tolist()}}}
@@ -269,10 +272,36 @@ def test_each_sector_chooses_each_input(same, technology):
 
 @pytest.mark.parametrize("technology", TECHNOLOGIES)
 def test_a_condition_stays_short_however_many_inputs_there_are(model_from, technology):
-    model, by_hand = map(model_from, network(12, technology, TECHNOLOGIES[technology]))
+    texts = network(12, technology, TECHNOLOGIES[technology], zeros="ces" in technology)
+    model, by_hand = map(model_from, texts)
     assert len(model.equations["firm_s0_x_s1_s0"].atoms(AppliedUndef)) <= 7
     wanted = by_hand.steady_state().table
     assert_allclose(model.steady_state().table.loc[wanted.index], wanted, atol=1e-10)
+
+
+def test_a_growing_network_with_zero_shares_needs_no_guess(model_from):
+    shares, tastes = [[0.2, 0, 0.1], [0.1, 0.3, 0], [0.1, 0.1, 0.3]], [0.2, 0.3, 0.5]
+    levels = model_from(f"""
+        indices: {{"i, j": [a, b, c]}}
+        parameters: {{omega_i_j: {shares}, gamma_j: {tastes}}}
+        trends: {{A: 1.01}}
+        variables: [y_j, h_j, x_i_j, c_j, p_j]
+        agents:
+          household:
+            maximize: sum(gamma_j*log(c_j), j)
+            choose: c_j
+            subject_to:
+              lam: sum(p_j*c_j, j) = 1
+          firm_j:
+            maximize: p_j*y_j - h_j - sum(p_i*x_i_j, i)
+            choose: [y_j, h_j, x_i_j]
+            subject_to:
+              mc_j: y_j = (A*h_j)^(1 - sum(omega_i_j, i))*prod(x_i_j^omega_i_j, i)
+        equations:
+          market_i: y_i = c_i + sum(x_i_j, j)
+        """).steady_state()
+    assert_allclose(levels["p_j"] * levels["y_j"], np.linalg.solve(np.eye(3) - shares, tastes))
+    assert levels.to_dict()["trends"]["x_a_b"] == "A"
 
 
 SECTORS = """\
