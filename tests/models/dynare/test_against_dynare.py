@@ -18,7 +18,7 @@ FILES = Path(__file__).parent / "files"
 CONVERTED = {f"shipped_{name}".replace("-", "_"): name for name in shipped_models()}
 del CONVERTED["shipped_us_industries"]  # too slow in Dynare: see benchmarks/sectors.py
 CONVERTED["awkward"] = FILES / "awkward.yaml"
-CONVERTED["spellings"] = FILES / "spellings.yaml"
+CONVERTED |= {stem: FILES / f"{stem}.yaml" for stem in ("spellings", "problems", "drift")}
 SCRIPT = """
 evalc('dynare {0} nolog nograph');
 variables = M_.endo_names(1:M_.orig_endo_nbr); lags = M_.maximum_lag;
@@ -85,6 +85,20 @@ def test_a_converted_model_gives_our_responses_and_so_it_does_converted_back(fol
     assert_same_responses(ours, {**dynare, "variables": ours.columns})
     dsge.convert(folder / f"{stem}.mod", folder / f"{stem}_back.yaml")
     assert_allclose(responses(folder / f"{stem}_back.yaml")[ours.columns], ours, rtol=0, atol=1e-8)
+
+
+def test_problems_in_a_growing_economy_give_the_responses_of_conditions_with_deflators(folder):
+    irf, dynare = (
+        dsge.load(CONVERTED["problems"]).solve().irf(12, units="level"),
+        answer(folder, "by_hand"),
+    )
+    shared = [name for name in dynare["variables"] if name != "ga"]
+    assert_same_responses(irf.table, {**dynare, "variables": shared})
+    theirs, ours = (
+        dict(zip(dynare["variables"], dynare["steady_state"], strict=True)),
+        irf.to_dict(),
+    )
+    assert_allclose([ours["steady_state"][n] for n in shared], [theirs[n] for n in shared], 1e-9)
 
 
 @pytest.mark.parametrize("stem", ["features", "growing"])
