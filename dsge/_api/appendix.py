@@ -1,6 +1,6 @@
 """What was derived from a model's agents and trends, as a paper's appendix prints it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dsge._output.latex import Latex, aligned
@@ -39,23 +39,26 @@ class Appendix:
 
     def latex(self) -> str:
         """Displays to go before the log-linear equations, each under a heading."""
-        printer, parts = Latex(self._timed, self._source.all_parameters()), []
+        lines = [
+            line
+            for title, display in self._displays()
+            for line in (rf"\paragraph{{{latex_text(title)}}}", display)
+        ]
+        return "\n".join([*lines, r"\paragraph{Log-linear equations}", ""]) if lines else ""
+
+    def _displays(self) -> Iterator[tuple[str, str]]:
+        printer = Latex(self._timed, self._source.all_parameters())
         for title, own in self._sections().items():
             if own is self._source.equations:
-                meanings = (
-                    (
-                        printer.name(name, 0, "tilde"),
-                        printer.of(binary(Name(name), "-" if it.is_added else "/", it.trend)),
-                        "",
-                    )
-                    for name, it in self._carried.items()
-                )
-                parts += [_heading("Trends. Tildes are left out below"), aligned(meanings)]
-            rows = (
+                rows = []
+                for name, it in self._carried.items():
+                    removed = binary(Name(name), "-" if it.is_added else "/", it.trend)
+                    rows.append((printer.name(name, 0, "tilde"), printer.of(removed), ""))
+                yield "Detrended variables, written without the tilde below", aligned(rows)
+            sides = (
                 (printer.expected(e.left), printer.expected(e.right), k) for k, e in own.items()
             )
-            parts += [_heading(title), aligned(rows)]
-        return "\n".join([*parts, _heading("Log-linear equations"), ""]) if parts else ""
+            yield title, aligned(sides)
 
     def _sections(self) -> dict[str, Mapping[str, Equation]]:
         sections = {f"Conditions of {agent}": own for agent, own in self._conditions.items()}
@@ -66,7 +69,3 @@ class Appendix:
             key: f"{as_text(e.left, self._timed)} = {as_text(e.right, self._timed)}"
             for key, e in equations.items()
         }
-
-
-def _heading(title: str) -> str:
-    return rf"\paragraph{{{latex_text(title)}}}"

@@ -118,7 +118,8 @@ class LinearEquations(Result):
         if format == "latex":
             return self._appendix.latex() + self._latex() + "\n"
         if format == "markdown":
-            displays = re.findall(r"(?s)\\begin\{align\*\}.*?\\end\{align\*\}", self._latex())
+            latex = self._appendix.latex() + self._latex()
+            displays = re.findall(r"(?s)\\begin\{align\*\}.*?\\end\{align\*\}", latex)
             return "\n".join(f"$$\n{display}\n$$\n" for display in displays)
         if format != "table":
             return super().to_text(format)

@@ -10,9 +10,10 @@ where for a negative s the factors D(-1) ... D(s) divide. An agent takes D as gi
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 
 from dsge.errors import ModelError, listing, suggestion, warn
-from dsge.models.language.calculus import Gradient, Terms, refusing_depth, written
+from dsge.models.language.calculus import Gradient, Terms, within_limits, written
 from dsge.models.language.source import Agent, Derivation, Entry, Equation, ModelSource
 from dsge.models.language.terms import (
     ONE,
@@ -32,9 +33,9 @@ from dsge.models.language.terms import (
     powers_of,
     replaced,
     scaled,
+    signed_parts,
     split_weight,
     subtract,
-    weights_of,
 )
 from dsge.models.language.tree import (
     Expression,
@@ -66,7 +67,7 @@ def with_conditions(source: ModelSource) -> ModelSource:
     names = {*terms.timed, *source.all_parameters(), *source.observables, *source.steady_state}
     conditions, guess, zeros = {}, dict(source.guess), Zeros(source)
     for name, agent in source.agents.items():
-        with refusing_depth(agent.place):
+        with within_limits(agent.place):
             problem = Problem(name, agent, terms, names)
             unbought = zeros.unbought(agent)
             own = {
@@ -327,7 +328,7 @@ def _discount(entry: Entry, terms: Terms) -> Term:
 
 def _sides(total: Term) -> tuple[Term, Term]:
     """Marginal cost and marginal benefit, with the shorter one, or that of today, on the left."""
-    pairs = weights_of(total).items()
+    pairs = signed_parts(total)
     costs = add(*(scaled(part, -weight) for part, weight in pairs if weight < 0))
     benefits = add(*(scaled(part, weight) for part, weight in pairs if weight > 0))
 
@@ -341,11 +342,12 @@ def _sides(total: Term) -> tuple[Term, Term]:
 def _resting(term: Term, terms: Terms) -> Term:
     """In the steady state, and without definitions, as a guess must be."""
 
+    @cache
     def rule(part: Term) -> Term | None:
         if not isinstance(part, Leaf):
             return None
         if formula := terms.defined(part):
-            return _resting(formula, terms)
+            return replaced(formula, rule)
         return ZERO if part.name in terms.source.shocks else Leaf(part.name)
 
     return replaced(term, rule)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
@@ -99,7 +100,7 @@ class Terms:
         """Mistakes get the messages that they get in any equation."""
         if id(expression) not in self._read:  # by identity, since a tree is slow to hash
             self._scope.lower(rewrite(expression, self._without_diff), place)
-            with refusing_depth(place):
+            with within_limits(place):
                 self._read[id(expression)] = expression, self._term(expression, place)
         return self._read[id(expression)][1]
 
@@ -137,6 +138,8 @@ class Terms:
     def _term(self, part: Expression, place: Place) -> Term:
         match part:
             case Number(value):
+                if not math.isfinite(value):
+                    raise ModelError(f"{place}: {value} is not a finite number.")
                 return numeral(float(value))
             case Name(name):
                 return Leaf(name, 0 if name in self.timed else None)
@@ -308,12 +311,13 @@ def written(term: Term, place: Place) -> Expression:
             f"{place}: written out, this passes the limit of {limits.DERIVED_PARTS:,} names, "
             "numbers and operations. Make large definitions variables."
         )
-    with refusing_depth(place):
+    with within_limits(place):
         return as_tree(term)
 
 
 @contextmanager
-def refusing_depth(place: Place) -> Iterator[None]:
+def within_limits(place: Place) -> Iterator[None]:
+    """Terms nest as deeply as their definitions, and their numbers are exact and unbounded."""
     try:
         yield
     except RecursionError:
@@ -321,3 +325,5 @@ def refusing_depth(place: Place) -> Iterator[None]:
             f"{place}: with its definitions, this is nested too deeply to work on. Make some of "
             "them variables."
         ) from None
+    except OverflowError:
+        raise ModelError(f"{place}: a number here is beyond the limit of 1.8e308.") from None

@@ -8,56 +8,57 @@ Each x then comes to mean x - d t. It keeps its unit root, so its responses are 
 """
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from dsge.errors import ModelError
 from dsge.models.language.balance import BalancedPath
-from dsge.models.language.calculus import Gradient, Terms, refusing_depth, written
+from dsge.models.language.calculus import Gradient, Terms, within_limits, written
 from dsge.models.language.elimination import UNIT, Arithmetic, Coefficient, Elimination, Unknown
 from dsge.models.language.source import Entry, ModelSource, check_declarations
 from dsge.models.language.terms import ONE, ZERO, Leaf, Term, applied, replaced, subtract
 from dsge.models.language.tree import Place, binary, unused_name
 from dsge.models.language.trends import Remover
 
+_MOST_DENSE = 400  # equations
+
 Row = dict[Leaf | None, Coefficient]  # an equation's coefficients, with its constant under None
 
 
 def without_drift(source: ModelSource) -> ModelSource:
     """A Dynare file is left as Dynare would take it, and so is one that gives static equations."""
-    if (
-        not source.linear
-        or source.static_equations
-        or source.file.lower().endswith((".mod", ".dyn"))
-    ):
+    is_dynare = source.file.lower().endswith((".mod", ".dyn"))
+    if not source.linear or source.static_equations or is_dynare:
         return source
-    terms = Terms(source)
-    arithmetic = Arithmetic(terms)
+    drifts_now = False
     try:
         check_declarations(source)
-        with refusing_depth(Place(source.file)):
-            rows = _rows(terms, arithmetic)
-    except ModelError:  # which building the system will report, in its own order
-        return source
-    drifts_now, may_drift = (_lacks_rest(rows, source, value) for value in ("now", "elsewhere"))
-    if not drifts_now and not may_drift:
-        return source
-    clock = unused_name("t", {*terms.timed, *source.all_parameters()})
-    path = BalancedPath(terms, Elimination(arithmetic, last="slope"))
-    if not _solve(path, rows, clock) or (path.rests_on and not drifts_now):
-        return source
-    try:
-        return _removed(path, clock)
+        with within_limits(Place(source.file)):
+            terms = Terms(source)
+            path = BalancedPath(terms, Elimination(Arithmetic(terms), last="slope"))
+            rows = _rows(terms, path.rows.arithmetic)
+            if _has_rest(rows, source, "now") and _has_rest(rows, source, "elsewhere"):
+                return source
+            clock = unused_name("t", {*terms.timed, *source.all_parameters()})
+            if not _solve(path, rows, clock):
+                return source
+            drifts = [path.rows.value({Unknown("slope", x): UNIT}) for x in source.variables]
+            drifts_now = any(drift[clock].now for drift in drifts if drift)
+            # One that is zero now is kept for a change of parameters, if it holds for any.
+            is_kept = drifts_now or (any(drifts) and not path.rests_on)
+            return _removed(path, clock) if is_kept else source
     except ModelError:
         if drifts_now:
             raise
-        return source
+        return source  # Building the system reports a mistake, in its own order.
 
 
 def _rows(terms: Terms, arithmetic: Arithmetic) -> list[Row]:
     """Nothing, if an equation is not linear."""
     source, rows = terms.source, []
 
+    @cache
     def at_zero(part: Term) -> Term | None:
         if not isinstance(part, Leaf) or part.shift is None:
             return None
@@ -75,18 +76,37 @@ def _rows(terms: Terms, arithmetic: Arithmetic) -> list[Row]:
     return rows
 
 
-def _lacks_rest(rows: list[Row], source: ModelSource, value: str) -> bool:
-    """Whether no constant path solves the equations, at one of the coefficients' two values."""
-    column = {name: position for position, name in enumerate(source.variables)}
-    matrix = np.zeros((len(rows), len(column) + 1))
-    for position, row in enumerate(rows):
-        for leaf, coefficient in row.items():
-            matrix[position, column[leaf.name] if leaf else -1] += getattr(coefficient, value)
-    slopes, constants = matrix[:, :-1], matrix[:, -1]
-    if not constants.any() or len(rows) != len(column) or not np.isfinite(matrix).all():
-        return False
-    miss = slopes @ np.linalg.lstsq(slopes, constants, rcond=1e-13)[0] - constants
-    return bool(np.abs(miss).max() > 1e-10 * np.abs(constants).max())
+def _has_rest(rows: list[Row], source: ModelSource, value: str) -> bool:
+    """A quick test that a constant path solves the equations, at one of the coefficients' values.
+
+    It is also true where there is nothing to look for, and false where a large model leaves doubt.
+    """
+    column, size = {name: n for n, name in enumerate(source.variables)}, len(rows)
+    constants = np.array([getattr(row[None], value) for row in rows])
+    cells = [
+        (n, column[leaf.name], getattr(coefficient, value))
+        for n, row in enumerate(rows)
+        for leaf, coefficient in row.items()
+        if leaf
+    ]
+    if not constants.any() or size != len(column) or not cells:
+        return True
+    *places, slopes = map(np.array, zip(*cells, strict=True))
+    if not np.isfinite([*slopes, *constants]).all():
+        return True
+    if size > _MOST_DENSE:
+        from scipy.sparse import csc_array
+        from scipy.sparse.linalg import splu
+
+        try:
+            levels = splu(csc_array((slopes, places), shape=(size, size))).solve(constants)
+        except RuntimeError:  # singular
+            return False
+        return bool(np.abs(levels).max() < 1e8 * np.abs(constants).max())
+    matrix = np.zeros((size, size))
+    np.add.at(matrix, tuple(places), slopes)
+    miss = matrix @ np.linalg.lstsq(matrix, constants, rcond=1e-13)[0] - constants
+    return bool(np.abs(miss).max() <= 1e-10 * np.abs(constants).max())
 
 
 def _solve(path: BalancedPath, rows: list[Row], clock: str) -> bool:

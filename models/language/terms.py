@@ -215,6 +215,21 @@ def later(term: Term, by: int) -> Term:
     return replaced(term, rule) if by else term
 
 
+def signed_parts(term: Term) -> list[tuple[Term, Rational]]:
+    """The parts of a sum and their weights, with + (1 - delta)*x for - (delta - 1)*x."""
+    pairs = []
+    for part, weight in weights_of(term).items():
+        powers = powers_of(part) if weight < 0 else {}
+        for base in (b for b, e in powers.items() if e == ONE and isinstance(b, Total)):
+            if weights_of(base).get(ONE, 0) < 0 and not moves(base):
+                turned = (power(scaled(b, -1) if b is base else b, e) for b, e in powers.items())
+                factor, part = split_weight(multiply(*turned))
+                weight *= -factor
+                break
+        pairs.append((part, weight))
+    return pairs
+
+
 def as_tree(term: Term) -> Expression:
     """As one would write it: 1 - alpha rather than -alpha + 1, and a/b rather than a*b^-1."""
     match term:
@@ -224,7 +239,7 @@ def as_tree(term: Term) -> Expression:
             return Chain(tuple(map(as_tree, term.parts)), (term.function,))
         case Applied():
             return Call(term.function, tuple(map(as_tree, term.parts)))
-    pairs = list(weights_of(term).items())
+    pairs = signed_parts(term)
     if not pairs:
         return Number(0.0)
     first = next((n for n, (_, weight) in enumerate(pairs) if weight > 0), 0)
@@ -244,7 +259,7 @@ def _product_tree(term: Term, weight: Rational) -> Expression:
     # Parameters come first, as coefficients do.
     for base, exponent in sorted(powers_of(term).items(), key=lambda pair: moves(pair[0])):
         weight, rest = split_weight(exponent)
-        divides = weight < 0 and (rest == ONE or isinstance(base, Applied))
+        divides = weight < 0 and (isinstance(rest, Monomial) or isinstance(base, Applied))
         side, exponent = (below, scaled(exponent, -1)) if divides else (above, exponent)
         tree = as_tree(base)
         side.append(tree if exponent == ONE else binary(tree, "^", as_tree(exponent)))

@@ -13,7 +13,7 @@ from dataclasses import replace
 from dsge.errors import ModelError
 from dsge.models.language import limits
 from dsge.models.language.balance import BalancedPath
-from dsge.models.language.calculus import Terms, refusing_depth, written
+from dsge.models.language.calculus import Terms, within_limits, written
 from dsge.models.language.elimination import Arithmetic, Elimination, Form
 from dsge.models.language.lowering import DERIVATIVES
 from dsge.models.language.source import (
@@ -59,7 +59,7 @@ def detrended(source: ModelSource) -> ModelSource:
     arithmetic = Arithmetic(terms)
     factors = {name: _factor(entry, terms, arithmetic) for name, entry in source.trends.items()}
     path = BalancedPath(terms, Elimination(arithmetic, last="slope"))
-    with refusing_depth(Place(source.file)):
+    with within_limits(Place(source.file)):
         path.find()
         for entry in source.observables.values():
             path.check_stationary(entry)

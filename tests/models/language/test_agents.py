@@ -405,8 +405,9 @@ def test_a_tower_of_definitions_is_refused_at_once(model_from):
 def test_the_conditions_are_printed_and_a_saved_model_keeps_the_problems(cli, write, tmp_path):
     path = write(MARKET)
     assert "household_h: h = lam*w\n" in cli("linearize", path).out
-    latex = cli("linearize", path, "--format", "latex").out
-    assert r"h_{t} &= \lambda_{t}\,w_{t} \tag{household\_h}" in latex
+    for format in ("latex", "markdown"):
+        typeset = cli("linearize", path, "--format", format).out
+        assert r"h_{t} &= \lambda_{t}\,w_{t} \tag{household\_h}" in typeset
     model = dsge.load(path).with_parameters(alpha=0.4)
     saved = model.save(tmp_path / "saved.yaml")
     assert saved.read_text().startswith("format: 2")

@@ -83,6 +83,11 @@ def test_guesses_closed_forms_and_targets_are_in_detrended_terms(same):
     same(GROWING + Z + more, STATIONARY + by_hand, alpha=0.35)
 
 
+def test_an_exponent_may_be_calibrated(same):
+    target = "calibration: {alpha: c/y = 0.8}\nguess: {alpha: 0.3}"
+    same(GROWING.replace("alpha: 0.3, ", "") + Z + target, STATIONARY + target)
+
+
 def test_agents_with_habits_a_ces_and_a_growing_population(same):
     model = same(
         f"""{HEAD}trends: {{A: exp(g + e), N: 1 + n}}
@@ -359,3 +364,25 @@ def test_a_drift_appears_and_goes_with_the_parameters(model_from, tmp_path):
     saved = model.save(tmp_path / "saved.yaml")
     assert saved.read_text().startswith("format: 1")
     assert mean_growth(dsge.load(saved)) == pytest.approx(0.5)
+
+
+def test_the_likelihood_with_a_drift_is_that_of_the_growth_rates(model_from):
+    head = "linear: true\nparameters: {mu: 0.2}\nshocks: {e: 1}\nvariables: [y, g]\n"
+    head += "priors: {mu: 'normal(mean=0, sd=1)'}\nequations:\n  - g = mu + 0.6*g(-1) + e\n"
+    levels = model_from(head + "  - y = y(-1) + g\nobservables: {dy: y - y(-1)}")
+    rates = model_from(head + "  - y = g\nobservables: {dy: y}")
+    data, points = rates.solve().simulate(50, variables="dy").table, np.array([[-0.3], [0], [0.4]])
+    assert_allclose(*(dsge.log_posterior(m, data)(points) for m in (levels, rates)), rtol=1e-9)
+
+
+def test_a_large_model_drifts_and_a_tower_of_definitions_costs_nothing():
+    tower = {f"d{n + 1}": f"(d{n} + d{n}(-1))/2" for n in range(40)}
+    chain = [f"x{n + 1} = x{n}(-1) + 1" for n in range(400)]
+    model = dsge.Model(
+        linear=True,
+        variables=[f"x{n}" for n in range(401)] + ["y"],
+        definitions={"d0": "x0", **tower},
+        equations=["x0 = x0(-1) + 0.25", "y = 2*d40", *chain],
+    )
+    growth = model.steady_state().to_dict()["growth"]
+    assert (growth["x400"], growth["y"]) == (0.25, 0.5)
