@@ -269,11 +269,14 @@ def _is_ces(term: Term) -> bool:
 
 
 def _or_none(name: str, condition: Equation, weight: Expression | None) -> Equation:
-    """While its `weight` is zero, the best amount of an input is the corner: none."""
+    """While its `weight` is zero, the best amount of an input is the corner: price * x = 0."""
     if weight is None:
         return condition
-    gap = binary(condition.left, "-", condition.right)
-    return Equation(if_zero(weight, Name(name), gap), Number(0), condition.place)
+    price, product = sorted((condition.left, condition.right), key=lambda s: name in names_in(s))
+    amount = binary(Name(name), "^", binary(weight, "==", Number(0)))
+    return Equation(
+        binary(price, "*", amount), if_zero(weight, Number(0), product), condition.place
+    )
 
 
 def _zero_if(weight: Expression, guess: Entry) -> Entry:
