@@ -13,12 +13,17 @@ import numpy as np
 
 from dsge.errors import DsgeError, ModelError, SteadyStateError, listing, suggestion, warn
 from dsge.models.covariance import Covariance
-from dsge.models.language.derivation import check_balance_kept, rebalanced, trend_texts
+from dsge.models.language.derivation import (
+    check_balance_kept,
+    check_factors,
+    rebalanced,
+    trend_texts,
+)
 from dsge.models.language.lowering import number, symbols_of
 from dsge.models.language.passes import plain
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.tree import Number
-from dsge.models.language.yaml_file import to_yaml
+from dsge.models.language.yaml_writer import to_yaml
 from dsge.models.steady.equations import statics_of
 from dsge.models.steady.family import Family
 from dsge.models.steady.finding import check_parameters, find_steady_state, undetermined
@@ -95,6 +100,13 @@ class Baseline:
         check_parameters(self.system, unknowns, self.free)
         point = np.concatenate([unknowns, self.free])
         Covariance(self.system).check(statics_of(self.system).parameters(point[None])[0])
+        if self.source.derivation and self.source.derivation.factors:
+            statics, names = (
+                statics_of(self.system),
+                [*self.system.parameters, *self.system.outputs],
+            )
+            values = [*statics.parameters(point[None])[0], *statics.levels(point[None])[0]]
+            check_factors(self.source, dict(zip(names, map(float, values), strict=True)))
         if not self.system.linear and (loose := undetermined(self.system, unknowns, self.free)):
             warn(
                 f"{self.system.file}: the steady state is not unique, as with a unit root or a "

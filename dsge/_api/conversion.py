@@ -10,7 +10,7 @@ from dsge._files import write_atomically
 from dsge._output.result import Result
 from dsge.errors import DsgeError
 from dsge.models.dynare.writer import to_mod
-from dsge.models.language.yaml_file import to_yaml
+from dsge.models.language.yaml_writer import to_yaml
 
 
 def convert(

@@ -13,7 +13,7 @@ from dataclasses import replace
 from functools import cache
 
 from dsge.errors import ModelError, listing, suggestion, warn
-from dsge.models.language.calculus import Gradient, Terms, within_limits, written
+from dsge.models.language.calculus import Gradient, ModelTerms, within_limits, written
 from dsge.models.language.source import Agent, Derivation, Entry, Equation, ModelSource
 from dsge.models.language.terms import (
     ONE,
@@ -63,7 +63,9 @@ def with_conditions(source: ModelSource) -> ModelSource:
         for name, agent in source.agents.items()
     }
     stated = {key: e for own in constraints.values() for key, e in own.items()}
-    terms = Terms(replace(source, variables=variables, equations={**source.equations, **stated}))
+    terms = ModelTerms(
+        replace(source, variables=variables, equations={**source.equations, **stated})
+    )
     names = {*terms.timed, *source.all_parameters(), *source.observables, *source.steady_state}
     conditions, guess, zeros = {}, dict(source.guess), Zeros(source)
     for name, agent in source.agents.items():
@@ -98,7 +100,7 @@ def with_conditions(source: ModelSource) -> ModelSource:
 class Problem:
     """One agent's Lagrangian, in pieces: the objective, and each constraint's right less left."""
 
-    def __init__(self, name: str, agent: Agent, terms: Terms, taken: set[str]) -> None:
+    def __init__(self, name: str, agent: Agent, terms: ModelTerms, taken: set[str]) -> None:
         self._agent, self._terms = agent, terms
         if agent.objective is None or not agent.choices:
             missing = "choose: [c, h]" if agent.objective else "maximize: log(c)"
@@ -224,7 +226,7 @@ class NamingGradient(Gradient):
     n choices, and the model would be dense.
     """
 
-    def __init__(self, terms: Terms, wanted: list[Leaf], agent: str, taken: set[str]) -> None:
+    def __init__(self, terms: ModelTerms, wanted: list[Leaf], agent: str, taken: set[str]) -> None:
         super().__init__(self._formula, wanted)
         self._terms, self._agent, self._taken = terms, agent, taken
         self._names: dict[Term, Term] = {}
@@ -308,7 +310,7 @@ def _multipliers(source: ModelSource) -> dict[str, Place]:
     return {name: place for name, place in places.items() if name not in source.variables}
 
 
-def _discount(entry: Entry, terms: Terms) -> Term:
+def _discount(entry: Entry, terms: ModelTerms) -> Term:
     """The factor from today to tomorrow, also where the file gives that from yesterday to today."""
     factor = terms.read(entry.expression, entry.place)
     if factor == ZERO:
@@ -342,7 +344,7 @@ def _sides(total: Term) -> tuple[Term, Term]:
     return left, right
 
 
-def _resting(term: Term, terms: Terms) -> Term:
+def _resting(term: Term, terms: ModelTerms) -> Term:
     """In the steady state, and without definitions, as a guess must be."""
 
     @cache

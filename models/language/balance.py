@@ -6,23 +6,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dsge.errors import ModelError, listing
-from dsge.models.language.calculus import Terms, written
-from dsge.models.language.elimination import UNIT, Elimination, Unknown
+from dsge.models.language.calculus import ModelTerms, written
+from dsge.models.language.elimination import UNIT, RowReduction, Unknown
 from dsge.models.language.growth import Demand, Pace, Paces
-from dsge.models.language.source import (
-    Entry,
-)
-from dsge.models.language.terms import (
-    ONE,
-    ZERO,
-    Leaf,
-    moves,
-)
-from dsge.models.language.tree import (
-    Place,
-    as_text,
-    names_in,
-)
+from dsge.models.language.source import Entry
+from dsge.models.language.terms import ONE, ZERO, Leaf, moves
+from dsge.models.language.tree import Place, as_text, names_in
 
 _RETRIED_ROWS = 50_000  # in all, to find the equation at fault
 
@@ -34,7 +23,7 @@ class Imbalance(NamedTuple):
     trends: list[str]
 
 
-def _impose(demands: list[Demand], rows: Elimination) -> Imbalance | None:
+def _impose(demands: list[Demand], rows: RowReduction) -> Imbalance | None:
     distinct: dict[object, Demand] = {}
     for demand in demands:
         distinct.setdefault(frozenset(demand.form.items()), demand)
@@ -48,10 +37,10 @@ def _impose(demands: list[Demand], rows: Elimination) -> Imbalance | None:
 class BalancedPath:
     """Each variable's power or slope in each trend.
 
-    `rests_on` is the place of something that balances at the model's values, but not at all.
+    `rests_on` is the place of something that balances at the model's values, but not at others.
     """
 
-    def __init__(self, terms: Terms, rows: Elimination) -> None:
+    def __init__(self, terms: ModelTerms, rows: RowReduction) -> None:
         self.terms, self.rows, self.paces = terms, rows, Paces(terms, rows.arithmetic)
         self.rests_on: Place | None = None
         self._imposed: dict[int, Demand] = {}
@@ -78,12 +67,7 @@ class BalancedPath:
         for demand in demands:
             if self.rests_on is None and self.rows.value(demand.form):
                 self.rests_on = demand.place
-        powers = {
-            name: self.rows.reduced({Unknown("power", name): UNIT}) for name in source.variables
-        }
-        loose = [
-            n for n, form in powers.items() if any(u.kind == "power" and form[u].now for u in form)
-        ]
+        loose = [name for name in source.variables if self._is_loose(name)]
         if loose and len(source.variables) == len(source.equations):  # else the count is at fault
             raise ModelError(
                 f"{source.variables[loose[0]]}: the trend of {listing(loose)} is not determined: "
@@ -96,20 +80,25 @@ class BalancedPath:
     def check_stationary(self, observable: Entry) -> None:
         place = observable.place
         for demand in self.paces.demands_of(place, self.terms.read(observable.expression, place)):
-            moves = self.rows.value(demand.form)
-            if (trends := [n for n, value in moves.items() if value.now]) and not demand.spared:
+            pace = self.rows.value(demand.form)
+            if (trends := [n for n, value in pace.items() if value.now]) and not demand.spared:
                 raise ModelError(
                     f"{place}: it is not stationary, since {self._clash(demand, trends)}. Observe "
                     "a growth rate such as log(y) - log(y(-1)), or a ratio of variables that "
                     "share a trend."
                 )
-            self.rests_on = self.rests_on or (place if moves else None)
+            self.rests_on = self.rests_on or (place if pace else None)
 
     def pace_of(self, name: str) -> Pace | None:
         """None for a definition whose parts grow at different rates."""
         pace, demands = self.paces.of(Leaf(name, 0), Place(self.terms.source.file))
         holds = all(id(d) in self._imposed or not self.rows.value(d.form) for d in demands)
         return pace if holds else None
+
+    def _is_loose(self, name: str) -> bool:
+        """A free slope is no fault: it is that of a random walk, and is taken as zero."""
+        form = self.rows.reduced({Unknown("power", name): UNIT})
+        return any(unknown.kind == "power" and value.now for unknown, value in form.items())
 
     def _unbalanced(self, demands: list[Demand], conflict: Imbalance) -> ModelError:
         """Blame goes to an equation without which all is well, and in it to a constant."""
@@ -122,14 +111,13 @@ class BalancedPath:
         for place in list(suspects)[: _RETRIED_ROWS // len(demands)]:
             own = sorted((d for d in demands if d.place == place), key=has_constant)
             order = [*(d for d in demands if d.place != place and not d.spared), *own]
-            verdict = _impose(order, Elimination(self.rows.arithmetic, last="slope"))
+            verdict = _impose(order, RowReduction(self.rows.arithmetic, last="slope"))
             verdicts += [verdict] if verdict and verdict.demands[-1].place == place else []
-        *others, blamed = (
-            conflict := max(
-                verdicts or [conflict],
-                key=lambda v: (v.demands[-1].place in factors, has_constant(v.demands[-1])),
-            )
-        ).demands
+        conflict = max(
+            verdicts or [conflict],
+            key=lambda v: (v.demands[-1].place in factors, has_constant(v.demands[-1])),
+        )
+        *others, blamed = conflict.demands
         places = sorted(
             {d.place for d in others} - {blamed.place}, key=lambda p: (p.line or 0, str(p))
         )

@@ -75,7 +75,7 @@ _SLOPES = {
 }
 
 
-class Terms:
+class ModelTerms:
     """Reads the expressions of one source. A definition stays a name, and diff() is worked out."""
 
     def __init__(self, source: ModelSource) -> None:
@@ -301,7 +301,7 @@ class Gradient:
 @cache
 def _slope(function: str) -> Term:
     place = Place(function)
-    return Terms(ModelSource(function))._term(parse(_SLOPES[function], place), place)
+    return ModelTerms(ModelSource(function))._term(parse(_SLOPES[function], place), place)
 
 
 def written(term: Term, place: Place) -> Expression:

@@ -9,7 +9,7 @@ from dsge.models.language.drift import without_drift
 from dsge.models.language.lowering import number
 from dsge.models.language.source import ModelSource
 from dsge.models.language.tree import Place, as_text
-from dsge.models.language.trends import detrended
+from dsge.models.language.trends import check_gross, detrended
 from dsge.models.language.zeros import Zeros
 
 _MOST_TRENDS = 12  # in a note
@@ -49,6 +49,12 @@ def check_balance_kept(source: ModelSource, values: Mapping[str, float]) -> None
             f"{listing(alone or values)}, which therefore cannot be swept or estimated. Hold it "
             "fixed, or write the parameters that must move with it as formulas of it."
         )
+
+
+def check_factors(source: ModelSource, known: Mapping[str, float]) -> None:
+    """Refuse a growth rate given for a factor. `known` are parameters and steady states."""
+    for entry in source.derivation.factors.values() if source.derivation else ():
+        check_gross(number(entry.expression, entry.place, known), entry.place)
 
 
 def trend_texts(source: ModelSource) -> dict[str, str]:

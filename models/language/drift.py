@@ -14,8 +14,8 @@ import numpy as np
 
 from dsge.errors import ModelError
 from dsge.models.language.balance import BalancedPath
-from dsge.models.language.calculus import Gradient, Terms, within_limits, written
-from dsge.models.language.elimination import UNIT, Arithmetic, Coefficient, Elimination, Unknown
+from dsge.models.language.calculus import Gradient, ModelTerms, within_limits, written
+from dsge.models.language.elimination import UNIT, Arithmetic, Coefficient, RowReduction, Unknown
 from dsge.models.language.source import Entry, ModelSource, check_declarations
 from dsge.models.language.terms import ONE, ZERO, Leaf, Term, applied, replaced, subtract
 from dsge.models.language.tree import Place, binary, unused_name
@@ -35,8 +35,8 @@ def without_drift(source: ModelSource) -> ModelSource:
     try:
         check_declarations(source)
         with within_limits(Place(source.file)):
-            terms = Terms(source)
-            path = BalancedPath(terms, Elimination(Arithmetic(terms), last="slope"))
+            terms = ModelTerms(source)
+            path = BalancedPath(terms, RowReduction(Arithmetic(terms), last="slope"))
             rows = _rows(terms, path.rows.arithmetic)
             if _has_rest(rows, source, "now") and _has_rest(rows, source, "elsewhere"):
                 return source
@@ -54,7 +54,7 @@ def without_drift(source: ModelSource) -> ModelSource:
         return source  # Building the system reports a mistake, in its own order.
 
 
-def _rows(terms: Terms, arithmetic: Arithmetic) -> list[Row]:
+def _rows(terms: ModelTerms, arithmetic: Arithmetic) -> list[Row]:
     """Nothing, if an equation is not linear."""
     source, rows = terms.source, []
 

@@ -20,7 +20,7 @@ import numpy as np
 
 from dsge.errors import ModelError
 from dsge.models.language import terms as algebra
-from dsge.models.language.calculus import Terms
+from dsge.models.language.calculus import ModelTerms
 from dsge.models.language.lowering import number
 from dsge.models.language.source import entries_in_order
 from dsge.models.language.terms import Applied, Leaf, Monomial, Term, Total
@@ -69,7 +69,7 @@ Form = Mapping[Unknown, Coefficient]  # a sum of coefficient times unknown
 class Arithmetic:
     """Makes and combines the coefficients of one model. `named` holds the long formulas."""
 
-    def __init__(self, terms: Terms) -> None:
+    def __init__(self, terms: ModelTerms) -> None:
         self._terms, self._entries = terms, terms.source.all_parameters()
         self._known: dict[Term, Coefficient | None] = {}
         self._tidied: dict[Term, Term] = {}
@@ -272,7 +272,7 @@ class Conflict(NamedTuple):
     trends: list[str]
 
 
-class Elimination:
+class RowReduction:
     """Gaussian elimination, a row at a time. Unknowns of the kind `last` are pivots last."""
 
     def __init__(self, arithmetic: Arithmetic, last: str) -> None:

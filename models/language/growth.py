@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from dsge.models.language.calculus import Terms
+from dsge.models.language.calculus import ModelTerms
 from dsge.models.language.elimination import MINUS, UNIT, Arithmetic, Coefficient, Form, Unknown
 from dsge.models.language.terms import (
     ONE,
@@ -55,7 +55,7 @@ class Demand:
 class Paces:
     """Finds the paces of terms, and gathers the `demands` on the way."""
 
-    def __init__(self, terms: Terms, arithmetic: Arithmetic) -> None:
+    def __init__(self, terms: ModelTerms, arithmetic: Arithmetic) -> None:
         self._terms, self._arithmetic, self._source = terms, arithmetic, terms.source
         self._place = Place(terms.source.file)
         self.demands: list[Demand] = []

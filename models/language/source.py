@@ -116,14 +116,15 @@ class Derivation:
     """What the passes for agents and trends did, for results to show.
 
     `stated` is the model before them, and `conditions` are each agent's equations, trends and all.
-    `mixed` are the definitions whose parts grow at different rates, and `added` the parameters that
-    were made for long formulas. What was written at `rests_on` is balanced at these values of the
-    parameters, but not at all.
+    `factors` are the declared trends' growth factors at rest, `mixed` the definitions whose parts
+    grow at different rates, and `added` the parameters that were made for long formulas. What was
+    written at `rests_on` is balanced at these values of the parameters, but not at others.
     """
 
     stated: ModelSource
     conditions: Mapping[str, Mapping[str, Equation]] = field(default_factory=dict)
     carried: Mapping[str, Carried] = field(default_factory=dict)
+    factors: Mapping[str, Entry] = field(default_factory=dict)
     mixed: tuple[str, ...] = ()
     added: tuple[str, ...] = ()
     rests_on: Place | None = None

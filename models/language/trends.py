@@ -13,8 +13,8 @@ from dataclasses import replace
 from dsge.errors import ModelError
 from dsge.models.language import limits
 from dsge.models.language.balance import BalancedPath
-from dsge.models.language.calculus import Terms, within_limits, written
-from dsge.models.language.elimination import Arithmetic, Elimination, Form
+from dsge.models.language.calculus import ModelTerms, within_limits, written
+from dsge.models.language.elimination import Arithmetic, Form, RowReduction
 from dsge.models.language.lowering import DERIVATIVES
 from dsge.models.language.source import (
     Carried,
@@ -55,10 +55,10 @@ def detrended(source: ModelSource) -> ModelSource:
     if not source.trends:
         return source
     stated, source = source, _checked(source)
-    terms = Terms(source)
+    terms = ModelTerms(source)
     arithmetic = Arithmetic(terms)
     factors = {name: _factor(entry, terms, arithmetic) for name, entry in source.trends.items()}
-    path = BalancedPath(terms, Elimination(arithmetic, last="slope"))
+    path = BalancedPath(terms, RowReduction(arithmetic, last="slope"))
     with within_limits(Place(source.file)):
         path.find()
         for entry in source.observables.values():
@@ -166,6 +166,10 @@ class Remover:
         return replace(
             stated.derivation or Derivation(stated),
             carried=carried,
+            factors={
+                name: Entry(self._at_rest(self._factor(name)), entry.place)
+                for name, entry in self._source.trends.items()
+            },
             mixed=tuple(self._mixed),
             rests_on=self._path.rests_on,
             added=tuple(name for name in plain.parameters if name not in stated.parameters),
@@ -287,7 +291,7 @@ def _checked(source: ModelSource) -> ModelSource:
     return source
 
 
-def _factor(entry: Entry, terms: Terms, arithmetic: Arithmetic) -> Term:
+def _factor(entry: Entry, terms: ModelTerms, arithmetic: Arithmetic) -> Term:
     factor = terms.read(entry.expression, entry.place)
     for leaf in terms.dates(factor):
         if (leaf.shift or 0) > (leaf.name in terms.source.predetermined):
@@ -297,9 +301,14 @@ def _factor(entry: Entry, terms: Terms, arithmetic: Arithmetic) -> Term:
             )
     shocks = {leaf for leaf in factor.leaves if leaf.name in terms.source.shocks}
     calm = replaced(factor, lambda p: ZERO if p in shocks else None)
-    if (value := arithmetic.known(calm)) is not None and value < _LEAST_FACTOR:
+    if (value := arithmetic.known(calm)) is not None:
+        check_gross(value, entry.place)
+    return factor
+
+
+def check_gross(factor: float, place: Place) -> None:
+    if factor < _LEAST_FACTOR:
         raise ModelError(
-            f"{entry.place}: this is {value:.4g} without shocks, which looks like a rate. Give the "
+            f"{place}: this is {factor:.4g} without shocks, which looks like a rate. Give the "
             "gross factor, as in exp(g + e) or 1 + g."
         )
-    return factor

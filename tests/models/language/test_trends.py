@@ -293,6 +293,13 @@ def test_mistakes_name_the_line_and_the_trend(model_from, edits, message):
         model_from(edited(GROWING, edits))
 
 
+def test_a_rate_that_only_the_steady_state_shows_is_refused(model_from):
+    rate = {"exp(g + e)}": "x}", "k]": "k, x]", "  euler": "  x: x = g + e\n  euler"}
+    model = model_from(edited(GROWING, rate | {"sigma: 2": "sigma: 0"}))
+    with pytest.raises(dsge.ModelError, match="line 3, trend 'A': this is 0.02 .* like a rate"):
+        model.steady_state()
+
+
 @pytest.mark.parametrize("command", ["steady", "check", "linearize", "irf", "moments", "simulate"])
 def test_results_say_what_is_detrended(cli, write, command):
     path = write(GROWING)
