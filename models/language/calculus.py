@@ -278,7 +278,8 @@ class Gradient:
             case function if function in (*PRECEDENCE, "And", "Or", "Not", "floor"):
                 return ZERO
             case function if function in _SLOPES and len(term.parts) == 1:
-                return replaced(_slope(function), lambda p: part if p == Leaf("x") else None)
+                inner = self.short(part)
+                return replaced(_slope(function), lambda p: inner if p == Leaf("x") else None)
         return None
 
     def _of_power(self, term: Monomial, base: Term, by_exponent: bool) -> Term:

@@ -73,3 +73,26 @@ def test_a_choice_with_another_use_keeps_its_condition():
     problem = {"maximize": "log(k)*x^w - k - (x - 3)^2", "choose": ["k", "x"]}
     model = dsge.Model(parameters={"w": 0}, variables=["k", "x"], agents={"firm": problem})
     assert model.steady_state()["x"] == pytest.approx(3)
+
+
+def test_real_tables_with_problems_give_cost_shares_without_guesses():
+    """At z = 1 all prices are 1, so each flow is its share of half the buyer's sales."""
+    basket = "ces(-1, w_i_j^2, x_i_j, i)"
+    model = dsge.Model(
+        indices={"i, j": 'rows("us-sectors-accounts")'},
+        parameters={"f_i_j": 'max(table("us-sectors-inputs"), 0)', "w_i_j": "f_i_j/sum(f_i_j, i)"},
+        variables=["y_j", "p_j", "h_j", "x_i_j"],
+        agents={
+            "firm_j": {
+                "maximize": "p_j*y_j - h_j - sum(p_i*x_i_j, i)",
+                "choose": ["y_j", "h_j", "x_i_j"],
+                "subject_to": {"mc_j": f"y_j = 2*sqrt(h_j)*sqrt({basket})"},
+            }
+        },
+        equations={"market_i": "y_i = 1/p_i + sum(x_i_j, j)"},
+    )
+    steady = model.steady_state()
+    assert (steady["w_i_j"] == 0).any(axis=None)
+    np.testing.assert_allclose(steady["x_i_j"], steady["w_i_j"] * steady["y_j"] / 2, atol=1e-12)
+    # A condition that held the whole basket would make the model dense.
+    assert "x_care_mining" not in str(model.equations["firm_mining_x_mining_mining"])
