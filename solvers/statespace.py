@@ -174,7 +174,10 @@ class StateSpace:
     def variance_by_shock(self) -> Floats:
         """(p, k): the part of each output's variance that each shock causes."""
         states = self._accumulated(self.impact.T[:, :, None] * self.impact.T[:, None, :])
-        return np.maximum(self.direct**2 + (self.loading @ states * self.loading).sum(axis=2).T, 0)
+        parts = self.direct**2
+        for shock, covariance in enumerate(states):  # All at once would need (k, p, n) numbers.
+            parts[:, shock] += (self.loading @ covariance * self.loading).sum(axis=1)
+        return np.maximum(parts, 0)
 
     def _accumulated(self, fresh: Floats) -> Floats:
         """The sum over j of Tʲ Q Tʲ', for each Q in `fresh` (..., n, n), by doubling.

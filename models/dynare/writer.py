@@ -109,6 +109,7 @@ class _ModWriter:
         self.names = dynare_names(
             [*self.levels, *source.shocks], [*self.numbers, *source.steady_state]
         )
+        self._timed_names = {self.names[name] for name in self.timed}
         fixed = {*baseline.system.free, *source.calibration, *source.priors}
         self.derived = {n: entry for n, entry in source.parameters.items() if n not in fixed}
 
@@ -263,7 +264,7 @@ class _ModWriter:
             for n in names_in(part)
             if n in self.names and n not in self.timed
         }
-        return as_text(substituted(renamed, others), {self.names[name] for name in self.timed})
+        return as_text(substituted(renamed, others), self._timed_names)
 
 
 def _has_exact_closed_form(baseline: Baseline) -> bool:

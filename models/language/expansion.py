@@ -13,7 +13,15 @@ from typing import Any
 from dsge.errors import ModelError, listing, warn
 from dsge.models.language import limits
 from dsge.models.language.indices import Binding, IndexSets, as_member, in_words
-from dsge.models.language.source import BY_LABEL, IN_ORDER, Agent, Entry, Equation, ModelSource
+from dsge.models.language.source import (
+    BY_LABEL,
+    IN_ORDER,
+    Agent,
+    Entry,
+    Equation,
+    ModelSource,
+    check_size,
+)
 from dsge.models.language.syntax import NAME
 from dsge.models.language.tables import Tables
 from dsge.models.language.tree import (
@@ -56,6 +64,7 @@ def expanded(source: ModelSource) -> ModelSource:
     sets = IndexSets({index: _members(entry, tables) for index, entry in source.indices.items()})
     _check_members(source, sets)
     writer = Expander(source, sets, tables)
+    check_size(source.file, len(writer.claims(source.variables, "variables")))  # before the work
     written: dict[str, Any] = {key: writer.entries(getattr(source, key), key) for key in _MAPPINGS}
     written["agents"] = writer.agents()
     writer.check_symmetry()

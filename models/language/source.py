@@ -356,12 +356,19 @@ def entries_in_order(entries: Mapping[str, Entry]) -> list[str]:
     return in_order(needs, _places(entries))
 
 
+def check_size(file: str, variables: int) -> None:
+    if variables > limits.VARIABLES:
+        raise ModelError(
+            f"{file} is past the limit of {limits.VARIABLES:,} variables: it has {variables:,}. "
+            "Join sectors, or substitute out variables with two indices."
+        )
+
+
 def check_declarations(source: ModelSource) -> None:
     if not source.variables or not source.equations:
         key = "equations" if source.variables else "variables"
         raise ModelError(f"{source.file} has no '{key}'. Add that key; 'dsge new rbc' shows how.")
-    if len(source.variables) > limits.VARIABLES:
-        raise ModelError(f"{source.file} is past the limit of {limits.VARIABLES:,} variables.")
+    check_size(source.file, len(source.variables))
     _check_targets(source)
     _check_distinct(source)
     _check_references(source)

@@ -6,16 +6,20 @@ from itertools import chain
 
 import numpy as np
 
+from dsge.errors import DsgeError
 from dsge.models.language.graph import Node, jacobian
 from dsge.models.language.lowering import at_rest
 from dsge.models.statics.experiment import Experiment, Spread
 from dsge.models.steady.family import Family
+from dsge.models.system import System
 from dsge.solvers.arrays import Floats
 from dsge.solvers.elimination import Elimination
+from dsge.solvers.roots import HUGE
 from dsge.solvers.sparse import Pattern
 
 _ROUNDING = 1e-12
 _ECONOMIES_PER_TASK = 64
+_MOST_DERIVED, _MOST_FIGURES = 100, 2_000_000
 
 
 @np.errstate(all="ignore")
@@ -33,6 +37,7 @@ def sensitivities(
     still, names = moving([]), [name for group in groups for name in group]
     derived = [group for group in groups if not still.family.system.free.keys() >= set(group)]
     free = [name for group in groups if group not in derived for name in group]
+    _check_size(still.family.system, len(derived), len(names) * len(outcomes))
     # A derived parameter moves only once its formula is dropped, and the others must keep theirs.
     slopes = np.empty((len(still.starts), len(names), len(outcomes)))
     for experiment, group in chain([(still, free)], ((moving(group), group) for group in derived)):
@@ -48,6 +53,16 @@ def sensitivities(
     }
     firsts = np.cumsum([0, *map(len, groups)])[:-1]
     return {key: np.add.reduceat(values, firsts, axis=1) + 0.0 for key, values in figures.items()}
+
+
+def _check_size(system: System, derived: int, figures: int) -> None:
+    """Each derived parameter costs a new system, which in a huge model takes seconds."""
+    if len(system.variables) > HUGE and (derived > _MOST_DERIVED or figures > _MOST_FIGURES):
+        raise DsgeError(
+            f"{system.file}: that is {figures:,} elasticities, to parameters of which {derived:,} "
+            f"have formulas. At this size the limits are {_MOST_FIGURES:,} and {_MOST_DERIVED}. "
+            "Name the parameters that you want, or choose variables with --variable."
+        )
 
 
 def _slopes_at_starts(

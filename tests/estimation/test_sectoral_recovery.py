@@ -28,9 +28,10 @@ def test_known_parameters_are_recovered(write, model_from):
     model = model_from(MODEL)
     truth = model.with_parameters(**TRUTH)
     data = truth.solve().simulate(400, seed=3).table[model.observables]
-    fit = dsge.estimate(model, data, chains=2, ess=100, r_hat=1.05, jobs=1, progress=False)
+    fit = dsge.estimate(model, data, seed=0, chains=2, ess=100, r_hat=1.05, jobs=1, progress=False)
     table = fit.summary(level=0.99).table
     true = [truth.parameters[name] for name in table.index]
-    print(table.assign(true=true).to_string(), fit.summary().notes)
     assert fit.converged and len(table) == 12
     assert ((table["lower"] < true) & (table["upper"] > true)).all()
+    prior_sd = {"eps_m": 0.4, "eps_c": 0.4, "rho_farm": 0.1, "phi": 4}
+    assert all(table.loc[name, "sd"] < 0.6 * sd for name, sd in prior_sd.items())

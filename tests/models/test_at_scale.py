@@ -88,6 +88,8 @@ def test_sixty_six_industries_obey_hulten():
     found = model.solve().irf(1, variables="gdp", shocks="e_j").table["gdp"] / 0.005
     assert len(model.variables) > 66**2
     assert_allclose(found, model.steady_state()["y_j"], atol=1e-10)
+    with pytest.raises(dsge.DsgeError, match="Name the parameters that you want"):
+        dsge.elasticities(model)
 
 
 def test_sparse_and_dense_methods_agree(economy, monkeypatch):
@@ -134,6 +136,12 @@ def test_too_many_dynamic_variables_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "DYNAMIC_VARIABLES", 50)
     with pytest.raises(dsge.ModelError, match="60 variables have a lead or a lag.*limit of 50"):
         dsge.load("us-sectors").solve()
+
+
+def test_too_many_variables_are_refused_before_equations_are_written_out():
+    sectors = {"i, j": [f"s{number}" for number in range(120)]}
+    with pytest.raises(dsge.ModelError, match="limit of 12,000 variables: it has 14,400"):
+        dsge.Model(indices=sectors, variables=["x_i_j"], equations=["x_i_j = table(nowhere)"])
 
 
 def test_the_batched_likelihood_is_the_plain_one(economy):
