@@ -30,6 +30,8 @@ _EXACT_BITS = 200  # a longer number is left as the product or power that it was
 class Term:
     """Terms are equal whatever the order of their parts. `size` counts parts as written out."""
 
+    tree: Expression | None = None  # kept by `as_tree`, since many conditions share a part
+
     def __init__(self, key: Hashable, parts: tuple[Term, ...] = ()) -> None:
         self._key, self._hash, self.parts = key, hash(key), parts
         self.size: int = 1 + sum([part.size for part in parts])
@@ -232,6 +234,12 @@ def signed_parts(term: Term) -> list[tuple[Term, Rational]]:
 
 def as_tree(term: Term) -> Expression:
     """As one would write it: 1 - alpha rather than -alpha + 1, and a/b rather than a*b^-1."""
+    if term.tree is None:
+        term.tree = _tree(term)
+    return term.tree
+
+
+def _tree(term: Term) -> Expression:
     match term:
         case Leaf():
             return dated(term.name, term.shift or 0)
@@ -251,6 +259,8 @@ def as_tree(term: Term) -> Expression:
 
 
 def _product_tree(term: Term, weight: Rational) -> Expression:
+    if weight == 1 and not isinstance(term, Monomial):
+        return as_tree(term)
     numbers: list[Rational] = [weight.numerator, weight.denominator]
     is_decimal = 10**6 % weight.denominator == 0 and (weight.numerator > 1 or term == ONE)
     if is_decimal or weight.denominator > _SMALL_DENOMINATOR:
