@@ -65,10 +65,7 @@ class Paces:
     def demands_of(self, place: Place, *sides: Term) -> list[Demand]:
         """For two sides to be equal, or for one to be stationary, through their definitions too."""
         self._place, self.demands, self._met = place, [], set()
-        if sides[1:] == (ZERO,) and (branches := self._fixed_branches(sides[0])):
-            for branch in branches:  # each is an equation of its own, for some parameter values
-                self._alike([branch, ZERO])
-        elif sides[1:]:
+        if sides[1:]:
             self._alike(sides)
         else:
             self._still(*sides)
@@ -78,13 +75,6 @@ class Paces:
         """Its pace, and what must hold for it to have one."""
         self._place, self.demands, self._met = place, [], set()
         return self._of(term), self.demands
-
-    def _fixed_branches(self, term: Term) -> list[Term]:
-        """Those of a Piecewise that chooses by parameters alone."""
-        if not (isinstance(term, Applied) and term.function == "Piecewise"):
-            return []
-        fixed = not any(moves(pair.parts[1]) for pair in term.parts)
-        return [pair.parts[0] for pair in term.parts] if fixed else []
 
     def _of(self, term: Term) -> Pace:
         if isinstance(term, Leaf):
@@ -199,7 +189,11 @@ class Paces:
         return powers[first]
 
     def _vanishes(self, term: Term) -> bool:
-        """Whether a parameter that is zero now multiplies it."""
+        """Whether a parameter that is zero now multiplies it, or picks a first branch of zero."""
+        if isinstance(term, Applied) and term.function == "Piecewise":
+            value, condition = term.parts[0].parts
+            holds = self._arithmetic.constant(condition)
+            return value == ZERO and bool(holds and holds.now)
         factors = (self._arithmetic.constant(b) for b, e in powers_of(term).items() if is_whole(e))
         return any(factor and not factor.now for factor in factors)
 
