@@ -7,17 +7,11 @@ from itertools import compress
 import numpy as np
 
 from dsge.errors import ModelError, listing
+from dsge.models.language.declarations import check_declarations
 from dsge.models.language.graph import ZERO, Graph, Node
 from dsge.models.language.indices import IndexSets
 from dsge.models.language.lowering import Scope, Symbol, at_rest, replace_symbols, symbols_of
-from dsge.models.language.source import (
-    Entry,
-    Equation,
-    ModelSource,
-    check_declarations,
-    entries_in_order,
-    in_order,
-)
+from dsge.models.language.source import Entry, Equation, ModelSource, entries_in_order, in_order
 from dsge.models.language.tree import Expression, Name, Place, names_in
 from dsge.solvers.arrays import Floats, Mask
 from dsge.solvers.program import Program

@@ -15,8 +15,9 @@ import numpy as np
 from dsge.errors import ModelError
 from dsge.models.language.balance import BalancedPath
 from dsge.models.language.calculus import Gradient, ModelTerms, within_limits, written
+from dsge.models.language.declarations import check_declarations
 from dsge.models.language.elimination import UNIT, Arithmetic, Coefficient, RowReduction, Unknown
-from dsge.models.language.source import Entry, ModelSource, check_declarations
+from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.terms import ONE, ZERO, Leaf, Term, applied, replaced, subtract
 from dsge.models.language.tree import Place, binary, unused_name
 from dsge.models.language.trends import Remover

@@ -1,8 +1,9 @@
 """The passes from source to source, in their order."""
 
+from dsge.models.language.declarations import with_known_labels
 from dsge.models.language.derivation import derived
 from dsge.models.language.expansion import expanded
-from dsge.models.language.source import ModelSource, with_known_labels
+from dsge.models.language.source import ModelSource
 from dsge.models.language.spellings import spelled, uses_spellings
 
 

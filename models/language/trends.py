@@ -14,6 +14,7 @@ from dsge.errors import ModelError
 from dsge.models.language import limits
 from dsge.models.language.balance import BalancedPath
 from dsge.models.language.calculus import ModelTerms, within_limits, written
+from dsge.models.language.declarations import check_declarations
 from dsge.models.language.elimination import Arithmetic, Form, RowReduction
 from dsge.models.language.lowering import DERIVATIVES
 from dsge.models.language.source import (
@@ -22,7 +23,6 @@ from dsge.models.language.source import (
     Entry,
     Equation,
     ModelSource,
-    check_declarations,
     mapped_entries,
 )
 from dsge.models.language.terms import (
