@@ -31,7 +31,7 @@ class Block(IntEnum):
 
 
 @dataclass(frozen=True)
-class Structure:
+class DatedPattern:
     """Where lead E x(t+1) + current x(t) + lag x(t-1) + impact e(t) = 0 has its E coefficients.
 
     `blocks`, `rows` and `columns` are each (E,), and there are `size` equations and variables. A
@@ -72,7 +72,7 @@ class Structure:
         return Pattern(self.rows, self.blocks * self.size + self.columns, shape)
 
     @cached_property
-    def bundled(self) -> Structure:
+    def bundled(self) -> DatedPattern:
         """The same system with as few states and forward-looking variables as its pattern allows.
 
         Where many lags enter few equations, as last period's inputs enter production, each of
@@ -122,7 +122,7 @@ class Structure:
         """The variables that an elimination in `wide` has left."""
         return elimination.columns[elimination.columns // self.size == Block.CURRENT] - self.size
 
-    def remainder(self, left: Pattern, elimination: Elimination) -> Structure:
+    def remainder(self, left: Pattern, elimination: Elimination) -> DatedPattern:
         """The structure of the variables `kept`, given the entries `left` in `wide`."""
         kept, blocks = self.kept(elimination), np.minimum(left.columns // self.size, Block.SHOCK)
         columns = left.columns - blocks * self.size
@@ -171,7 +171,7 @@ class LinearSystem:
     """
 
     def __init__(
-        self, structure: Structure, values: Floats, magnitudes: Floats | float = 1.0
+        self, structure: DatedPattern, values: Floats, magnitudes: Floats | float = 1.0
     ) -> None:
         scales, self._units = structure.scales(values, magnitudes)
         self.structure, self._values, inner = structure, values * scales, structure.bundled
@@ -182,7 +182,7 @@ class LinearSystem:
             self._elimination.core(self._columns), len(kept) * np.arange(1, 4), axis=1
         )
         forward, states = (np.searchsorted(kept, x) for x in (inner.forward, inner.states))
-        self._core = qz.System(lead, current, lag, impact, forward, states, inner.stable_radius)
+        self._core = qz.Core(lead, current, lag, impact, forward, states, inner.stable_radius)
 
     def solve(self) -> qz.Outcome:
         """Check Blanchard and Kahn's conditions, and solve if they hold."""
@@ -255,7 +255,7 @@ class LinearSystem:
             if is_dynamic[columns].any():
                 part, kept = uses.part(rows, columns)
                 radius = outer.stable_radius
-                block = Structure(dates[kept], part.rows, part.columns, len(rows), 0, radius)
+                block = DatedPattern(dates[kept], part.rows, part.columns, len(rows), 0, radius)
                 if LinearSystem(block, values[values != 0][kept]).solve().verdict is verdict:
                     yield rows, columns
 

@@ -21,7 +21,7 @@ class Verdict(Enum):
 
 
 @dataclass(frozen=True)
-class System:
+class Core:
     """lead E x(t+1) + current x(t) + lag x(t-1) + impact e(t) = 0, regular and well scaled.
 
     The first three are (n, n) and `impact` is (n, shocks). `forward` lists the variables with a
@@ -53,7 +53,7 @@ class Outcome:
     rule: Floats | None = None
 
 
-def solve(system: System) -> Outcome:
+def solve(system: Core) -> Outcome:
     """Check Blanchard and Kahn's order and rank conditions, and solve if both hold.
 
     The ordered Schur vectors of the stable roots, [top; bottom], span the paths that stay bounded.
@@ -76,7 +76,7 @@ def solve(system: System) -> Outcome:
     return Outcome(Verdict.UNIQUE, roots, -np.linalg.solve(present, causes))
 
 
-def _pencil(system: System) -> tuple[Floats, Floats]:
+def _pencil(system: Core) -> tuple[Floats, Floats]:
     """(now, later) with later w(t+1) = now w(t), where w(t) = (x(t-1)[states], x(t)[forward]).
 
     Variables with neither lead nor lag are projected out first, which keeps the pencil small.

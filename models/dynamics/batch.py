@@ -9,7 +9,7 @@ from dsge.models.dynamics.linearization import CAUSES, linearization_of
 from dsge.models.system import System
 from dsge.solvers.arrays import Floats, Indices, Mask, all_finite
 from dsge.solvers.elimination import Elimination
-from dsge.solvers.linear import Block, LinearSystem, Structure
+from dsge.solvers.linear import Block, DatedPattern, LinearSystem
 
 _UNDECIDED = -1
 # In the order of the doubling kernel's Status.
@@ -73,7 +73,7 @@ class _Doubling:
     variables begin with all the states, those first.
     """
 
-    def __init__(self, whole: Structure, at_origin: Floats, acts: Mask, wanted: Indices) -> None:
+    def __init__(self, whole: DatedPattern, at_origin: Floats, acts: Mask, wanted: Indices) -> None:
         static = whole.static()
         static[whole.size + wanted] = False
         plan, core = Elimination(whole.wide, at_origin, static, thorough=True), whole

@@ -13,7 +13,7 @@ from dsge.models.language.lowering import Symbol, symbols_of
 from dsge.models.system import System
 from dsge.solvers import qz
 from dsge.solvers.arrays import Floats, Indices
-from dsge.solvers.linear import Block, LinearSystem, Structure
+from dsge.solvers.linear import Block, DatedPattern, LinearSystem
 
 Reach = Literal["all", "observables"]
 
@@ -83,7 +83,9 @@ class Linearization:
         table = np.array([*written, *self._fixed], dtype=np.int64).reshape(-1, 4)
         blocks, rows, columns, nodes = table.T.copy()
         radius = system.stable_radius or qz.STABLE_RADIUS
-        self.structure = Structure(blocks, rows, columns, len(self.names), len(self.shocks), radius)
+        self.structure = DatedPattern(
+            blocks, rows, columns, len(self.names), len(self.shocks), radius
+        )
         self.states, self.forward = self.structure.states, self.structure.forward
         core = self.structure.bundled
         if (dynamic := len(np.union1d(core.states, core.forward))) > limits.DYNAMIC_VARIABLES:
