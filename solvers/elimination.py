@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 _THRESHOLD = 0.1  # of a pivot, relative to the largest entry in its column
 _LEAST_PIVOT = 1e-4  # far above the rounding errors that stand for zeros in a singular matrix
 _SUSPECT = 1e-4  # a singular value of the core above this is no such error
+_MOST_SPARE = 500
 _FEW, _CROWDED = 100, 0.25  # columns, or a share of entries, that LAPACK takes faster than rounds
 
 
@@ -79,15 +80,20 @@ class Elimination:
         return rows, columns
 
     def least_squares(self, right: Floats, tolerance: float) -> Floats:
-        """The shortest x (n, k) with A x = `right` (m, k). If there is none, the core's best fit.
+        """The shortest x (n, k) that brings A x nearest to `right` (m, k).
 
-        Singular values below the `tolerance` count as zero.
+        Singular values below the `tolerance` count as zero. If very many rows are spare and no x
+        fits them all, only the core's rows share the misfit.
         """
         if not self.rounds:
             options: dict[str, Any] = {"lapack_driver": "gelsy", "check_finite": False}
             return scipy.linalg.lstsq(self.core(), right, tolerance, **options)[0]
-        right = self._reduced(right)
         left, values, directions, rank = self._decomposed(self.core(), tolerance)
+        if 0 < len(left) - rank <= _MOST_SPARE:
+            vanishing = np.linalg.qr(left[:, :rank], mode="complete")[0][:, rank:]
+            out_of_reach = np.linalg.qr(self.combined(vanishing))[0]
+            right = right - out_of_reach @ (out_of_reach.T @ right)
+        right = self._reduced(right)
         in_core = directions[:, :rank] @ (left[:, :rank].T @ right[self.rows] / values[:rank, None])
         solution = self.completed(self.columns, in_core, right)
         free = np.linalg.qr(self.completed(self.columns, directions[:, rank:]))[0]

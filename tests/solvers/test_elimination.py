@@ -35,10 +35,10 @@ def test_solutions_and_signs_of_determinants(seed):
     assert signs.tolist() == [np.linalg.slogdet(matrix)[0], 0]
 
 
-def test_a_singular_matrix_has_its_rank_and_the_shortest_solution():
+def test_a_singular_matrix_has_its_rank_and_the_shortest_best_fit():
     matrix = scattered(0)
     matrix[7], matrix[9] = 0.3 * matrix[100] - 0.7 * matrix[200], 0
-    right, elimination = matrix @ np.ones((SIZE, 1)), Elimination(*entries(matrix))
+    right, elimination = np.ones((SIZE, 1)), Elimination(*entries(matrix))
     shortest = np.linalg.pinv(matrix, rcond=1e-12) @ right
     assert_allclose(elimination.least_squares(right, 1e-13), shortest, atol=1e-10)
     rows, columns = elimination.regular_part(1e-11)
