@@ -16,13 +16,14 @@ from dsge.models.covariance import Covariance
 from dsge.models.language.derivation import (
     check_balance_kept,
     check_factors,
+    may_change_form,
     rebalanced,
     trend_texts,
 )
 from dsge.models.language.lowering import number, symbols_of
 from dsge.models.language.passes import plain
 from dsge.models.language.source import Entry, ModelSource
-from dsge.models.language.tree import Number
+from dsge.models.language.tree import Number, names_in
 from dsge.models.language.yaml_writer import to_yaml
 from dsge.models.steady.equations import statics_of
 from dsge.models.steady.family import Family
@@ -59,7 +60,8 @@ class Baseline:
         source = self.source.with_values(values)
         if source.before_counting and source.counts.keys() & values.keys():
             return Baseline.of(plain(source.before_counting))
-        if (balanced := rebalanced(source)) is not source:
+        balanced = rebalanced(source, anyway=may_change_form(self.source, values))
+        if balanced is not source:
             alike = trend_texts(balanced) == trend_texts(source)
             return Baseline(
                 balanced, build_system(balanced), self.origin or self if alike else None
@@ -178,6 +180,8 @@ class Baseline:
 def _warn_of_idle_shocks(system: System) -> None:
     nodes = [*system.equations, *system.definitions.values(), *system.observables.values()]
     used = {symbol.name for symbol in symbols_of(system.graph, nodes).values()}
+    trends = system.source.as_stated().trends.values()
+    used.update(name for entry in trends for name in names_in(entry.expression))
     if idle := [name for name in system.shocks if name not in used]:
         warn(
             f"{system.source.shocks[idle[0]].place}: no equation uses {listing(idle)}, so nothing "

@@ -166,7 +166,7 @@ def draw_variances(
             raise DsgeError(f"--at {at}: the horizons here are {listing(map(str, horizons))}.")
         names = variables.first(_MOST_NAMES, by_member=True)
         table = variables.frame(100 * shares[:, horizons.index(at)], names, shocks)
-        unit = "% of variance" + (f" at horizon {at:g}" if at < math.inf else "")
+        unit = "% of variance" + (f" at horizon {at:g}" if at < math.inf else ", unconditional")
         return heat_map(table, variables, unit, ("Variable", "Shock"))
     if at is not None:
         raise DsgeError("Bars show every horizon. Leave out --at, or choose --kind heatmap.")

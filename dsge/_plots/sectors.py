@@ -120,6 +120,6 @@ def _colour_limit(values: np.ndarray, rows: list[str], columns: list[str]) -> tu
     """A sector's effect on itself would leave all others white, so it may pass the limit."""
     sizes = np.abs(np.nan_to_num(values))
     same = np.equal.outer(np.array(rows, object), np.array(columns, object))
-    others = sizes[~same & same.any(axis=0) & same.any(axis=1, keepdims=True)]
+    others = sizes[~same]
     clipped = 0 < _DWARFING * others.max(initial=0) < sizes.max()
     return float(others.max() if clipped else sizes.max() or 1), bool(clipped)

@@ -317,9 +317,7 @@ def _discount(entry: Entry, terms: ModelTerms) -> Term:
         raise ModelError(f"{entry.place}: for a static problem, leave 'discount' out.")
     dates = terms.dates(factor)
     if isinstance(factor, Leaf) and factor.shift == 0:
-        own = [e for e in terms.source.equations.values() if e.left == Name(factor.name)]
-        inner = terms.dates(*(terms.read(e.right, e.place) for e in own))
-        dates = inner if own and all(leaf.name != factor.name for leaf in inner) else dates
+        dates = _defining_dates(factor, terms) or dates
     is_ratio = any(leaf.shift == 0 and Leaf(leaf.name, -1) in dates for leaf in dates)
     if not is_ratio or any((leaf.shift or 0) > 0 for leaf in dates):
         return factor
@@ -329,6 +327,19 @@ def _discount(entry: Entry, terms: ModelTerms) -> Term:
         f"is taken to be {as_text(as_tree(ahead), terms.timed)}. Write that to end this warning."
     )
     return ahead
+
+
+def _defining_dates(factor: Leaf, terms: ModelTerms) -> list[Leaf]:
+    """The other dated names in the equation that gives a variable, however that is arranged."""
+    equations = terms.source.equations.values()
+    users = [e for e in equations if factor.name in (*names_in(e.left), *names_in(e.right))]
+    found = []
+    for e in [e for e in users if e.left == Name(factor.name)] or users:
+        dates = terms.dates(terms.read(e.left, e.place), terms.read(e.right, e.place))
+        if [leaf for leaf in dates if leaf.name == factor.name] == [factor]:
+            found.append([leaf for leaf in dates if leaf != factor])
+    # An Euler equation such as 1 = M*R only uses it, and has no variable at two dates.
+    return max(found, key=lambda dates: len(dates) - len({leaf.name for leaf in dates}), default=[])
 
 
 def _sides(total: Term) -> tuple[Term, Term]:

@@ -1,14 +1,15 @@
 """The passes for agents and trends as one step, and what later steps ask of its record."""
 
 import random
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from dsge.errors import ModelError, listing
 from dsge.models.language.agents import with_conditions
 from dsge.models.language.drift import without_drift
 from dsge.models.language.lowering import number
-from dsge.models.language.source import ModelSource
-from dsge.models.language.tree import Place, as_text
+from dsge.models.language.source import Entry, Equation, ModelSource
+from dsge.models.language.tree import Name, Number, Place, as_text, names_in, unused_name
 from dsge.models.language.trends import check_gross, detrended
 from dsge.models.language.zeros import Zeros
 
@@ -21,11 +22,61 @@ def derived(source: ModelSource) -> ModelSource:
     return Zeros(source).guarded() if source.index_sets.members else source
 
 
-def rebalanced(source: ModelSource) -> ModelSource:
+def rebalanced(source: ModelSource, *, anyway: bool = False) -> ModelSource:
     """After a change of values: derived anew, if its balance rested on the old ones."""
-    if source.derivation is None or source.derivation.rests_on is None:
+    if anyway or (source.derivation and source.derivation.rests_on):
+        return derived(source.as_stated())
+    return source
+
+
+def may_change_form(source: ModelSource, values: Mapping[str, float]) -> bool:
+    """Whether these values may take a weight to zero, or make a unit root drift."""
+    old = (source.parameters.get(name) for name in values)
+    leaves_zero = any(entry and entry.expression == Number(0) for entry in old)
+    if source.linear and (leaves_zero or 1 in values.values()):
+        return True
+    return 0 in values.values() and bool(source.index_sets.members or source.derivation)
+
+
+def with_growth_as_variables(source: ModelSource, known: Mapping[str, float]) -> ModelSource:
+    """Each growth factor as a variable, whose leads and lags have their own period's parameters.
+
+    `known` are the parameters and steady states, from which the new model starts.
+    """
+    stated, factors = source.as_stated(), source.derivation.factors if source.derivation else {}
+    variables, equations = dict(stated.variables), dict(stated.equations)
+    trends, known = dict(stated.trends), dict(known)
+    for trend, entry in stated.trends.items():
+        if not set(names_in(entry.expression)) & {*source.all_parameters(), *source.definitions}:
+            continue
+        name = unused_name(f"growth_{trend}", {*stated.timed, *source.all_parameters()})
+        variables[name], trends[trend] = entry.place, Entry(Name(name), entry.place)
+        equations[unused_name(name, equations)] = Equation(
+            Name(name), entry.expression, entry.place
+        )
+        known[name] = number(factors[trend].expression, entry.place, known)
+    if trends == stated.trends:
         return source
-    return derived(source.as_stated())
+    places = {
+        **source.variables,
+        **variables,
+        **{n: e.place for n, e in stated.calibration.items()},
+    }
+    guess = {name: Entry(Number(known[name]), place) for name, place in places.items()}
+    return derived(
+        replace(stated, variables=variables, equations=equations, trends=trends, guess=guess)
+    )
+
+
+def check_trends_kept(source: ModelSource, moving: Collection[str]) -> None:
+    """A path cannot pass through a change of the trends by which it is measured."""
+    for name, own in source.derivation.carried.items() if source.derivation else ():
+        if moved := [used for used in names_in(own.trend) if used in moving]:
+            raise ModelError(
+                f"{source.file}: {name} carries the trend {as_text(own.trend)}, which would itself "
+                f"change with {listing(moved)}, so there is no one detrended path. Compare the "
+                "steady states with `dsge scenario`, or move a shock instead."
+            )
 
 
 def upsets_balance(source: ModelSource, values: Mapping[str, float]) -> bool:
@@ -78,7 +129,7 @@ def trend_notes(source: ModelSource) -> list[str]:
     if parts and source.linear:
         notes[0] += " Their responses are those of the levels."
     elif parts:
-        notes[0] += " A level's response adds that of its trend: observe its growth to see it."
+        notes[0] += " A level's response adds that of its trend: define its growth to see it."
     if mixed := source.derivation.mixed:
         notes.append(f"With no one trend, and so given at trends of 1: {listing(mixed, 30)}.")
     return notes

@@ -12,14 +12,14 @@ from functools import cache
 
 import numpy as np
 
-from dsge.errors import ModelError
+from dsge.errors import ModelError, warn
 from dsge.models.language.balance import BalancedPath
 from dsge.models.language.calculus import Gradient, ModelTerms, within_limits, written
 from dsge.models.language.declarations import check_declarations
 from dsge.models.language.elimination import UNIT, Arithmetic, Coefficient, RowReduction, Unknown
 from dsge.models.language.source import Entry, ModelSource
 from dsge.models.language.terms import ONE, ZERO, Leaf, Term, applied, replaced, subtract
-from dsge.models.language.tree import Place, binary, unused_name
+from dsge.models.language.tree import Place, as_text, binary, unused_name
 from dsge.models.language.trends import Remover
 
 _MOST_DENSE = 400  # equations
@@ -143,6 +143,11 @@ def _removed(path: BalancedPath, clock: str) -> ModelSource:
         for slope in remover.formulas(pace.slope, [clock]).values():
             observed.append(slope)
             own = written(slope, entry.place)
+            if name in slopes:
+                warn(
+                    f"{slopes[name].place}: {name} already has the drift {as_text(own)} of the "
+                    "model, and this slope is added to it. If they are the same thing, remove this."
+                )
             total = binary(slopes[name].expression, "+", own) if name in slopes else own
             slopes[name] = Entry(total, entry.place)
     plain = remover.with_named_formulas(remover.applied_to(source), *observed)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from dsge.errors import ModelError, listing, warn
+from dsge.errors import ModelError, listing, suggestion, warn
 from dsge.models.language import limits
 from dsge.models.language.binding import Binder
 from dsge.models.language.declarations import check_size
@@ -53,6 +53,7 @@ def expanded(source: ModelSource) -> ModelSource:
     writer.check_symmetry()
     labels, places = writer.labels()
     plain = replace(source, **written, labels=labels, label_places=places)
+    _warn_of_strays(source.parameters, plain, sets)
     return _with_later_values(replace(plain, index_sets=sets, indices={}, tables={}, removed={}))
 
 
@@ -266,6 +267,26 @@ def _warn_of_own_entries(won: Mapping[Any, Claim], rivals: Mapping[Any, list[Cla
         warn(
             f"{place} does not reach {listing(claim.name for claim in kept)}, since a member's own "
             f"entry wins, as that in {kept[0].place.file} does. To change it, name it here too."
+        )
+
+
+def _warn_of_strays(stated: Mapping[str, Entry], plain: ModelSource, sets: IndexSets) -> None:
+    """A member's own entry with a mistyped member would be a new parameter that nothing uses."""
+    patterns = {name: sets.free(name) for name in stated}
+    strays = {
+        name: pattern
+        for pattern, indices in patterns.items()
+        if indices
+        for name in stated
+        if not patterns[name]
+        and re.fullmatch(sets.bound(re.escape(pattern), dict.fromkeys(indices, r"\w+")), name)
+        and name not in sets.expand(pattern)
+    }
+    used = plain.used_names() if strays else set()
+    for name in strays.keys() - used:
+        warn(
+            f"{stated[name].place}: nothing uses {name}, and it is no member of {strays[name]}. "
+            f"{suggestion(name, sets.expand(strays[name]))}"
         )
 
 

@@ -317,6 +317,16 @@ class ModelSource:
         sections["agents"] = {name: problem(agent) for name, agent in self.agents.items()}
         return replace(self, **sections, priors={n: prior(e) for n, e in self.priors.items()})
 
+    def used_names(self) -> set[str]:
+        used: set[str] = set()
+
+        def note(whole: Expression, place: Place) -> Expression:
+            used.update(names_in(whole))
+            return whole
+
+        self.everywhere(note)
+        return used
+
 
 def sd_name(shock_or_observable: str) -> str:
     return f"sd_{shock_or_observable}"

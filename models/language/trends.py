@@ -70,6 +70,9 @@ def detrended(source: ModelSource) -> ModelSource:
     return replace(
         plain,
         trends={},
+        # What is left of a logarithm depends on the units of its trend, so has no percentages.
+        levels=dict(source.levels)
+        | {name: Place(source.file) for name, own in derivation.carried.items() if own.is_added},
         labels=dict(source.labels)
         | {name: f"{source.labels.get(name, name)}, detrended" for name in derivation.carried},
         steady_state=mapped_entries(plain.steady_state, lambda part: substituted(part, at_one)),
@@ -255,13 +258,7 @@ def _checked(source: ModelSource) -> ModelSource:
         "a shock. Rename one": source.shocks,
         "a definition. Rename one": source.definitions,
     }
-    used: set[str] = set()
-
-    def note(whole: Expression, place: Place) -> Expression:
-        used.update(names_in(whole))
-        return whole
-
-    replace(source.as_stated(), guess={}, steady_state={}).everywhere(note)
+    used = replace(source.as_stated(), guess={}, steady_state={}).used_names()
     for name, entry in source.trends.items():
         if source.linear:
             raise ModelError(

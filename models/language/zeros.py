@@ -66,7 +66,7 @@ class Zeros:
         uses, weights = Counter[str](), {}
         for part in (part for whole in parts for part in walk(whole)):
             uses.update([part.name] if isinstance(part, Name | Call) else [])
-            for weight, amount in (*_ces_pairs(part), *_power_pairs(part)):
+            for weight, amount in (*_ces_pairs(part), *_other_pairs(part)):
                 chosen = [name for name in names_in(amount) if name in agent.choices]
                 if len(chosen) == 1 and self._is_zero(weight):
                     weights[chosen[0]] = weight
@@ -128,10 +128,21 @@ def _ces_pairs(part: Expression) -> list[tuple[Expression, Expression]]:
     return []
 
 
-def _power_pairs(part: Expression) -> list[tuple[Expression, Expression]]:
-    if isinstance(part, Chain) and part.operators == ("^",):
-        return [(part.operands[1], part.operands[0])]
+def _other_pairs(part: Expression) -> list[tuple[Expression, Expression]]:
+    """The weight and the amount in x^w, or in w*log(x) and w*x^r."""
+    match part:
+        case Chain((base, exponent), ("^",)):
+            return [(exponent, base)]
+        case Chain((first, second, *_), ("*", *_)):
+            pairs = ((first, second), (second, first))
+            return [(w, x) for w, x in pairs if isinstance(w, Name) and _is_concave_part(x)]
     return []
+
+
+def _is_concave_part(part: Expression) -> bool:
+    if isinstance(part, Chain):
+        return part.operators == ("^",)
+    return isinstance(part, Call) and part.name in ("log", "ln", "sqrt")
 
 
 def _linear_names(part: Expression) -> Iterator[str]:

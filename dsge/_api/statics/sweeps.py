@@ -26,6 +26,7 @@ from dsge.errors import DsgeError, SteadyStateError, listing, warn
 from dsge.estimation.model_draws import check_size
 from dsge.estimation.workers import Scheduler
 from dsge.models.causes import Cause
+from dsge.models.language.derivation import check_balance_kept, upsets_balance
 from dsge.models.statics import curves
 from dsge.models.statics.curves import DYNAMICS, FOUND, STATUS, trace
 from dsge.models.statics.elasticities import sensitivities
@@ -269,6 +270,13 @@ def elasticities(
     following = setting.draws.system.calibrated if hold == "targets" else []
     groups = setting.groups(parameters, together)
     groups = {name: group for name, group in groups.items() if parameters or name not in following}
+    own_values = {
+        name: {one: setting.model.parameters[one] for one in groups[name]} for name in groups
+    }
+    unbalanced = [name for name, values in own_values.items() if upsets_balance(source, values)]
+    if unbalanced and parameters:
+        check_balance_kept(source, own_values[unbalanced[0]])
+    groups = {name: group for name, group in groups.items() if name not in unbalanced}
     names, members = list(groups), list(groups.values())
     outcomes, index = setting.outcomes(variables, following), pd.Index(names, name="parameter")
     own = sensitivities(setting.experiment, members, outcomes, in_turn)
@@ -289,14 +297,16 @@ def elasticities(
         tables,
         bands,
         moved=[],
-        notes=_notes(setting, tables, groups),
+        notes=_notes(setting, tables, groups, unbalanced),
         draw=setting.figure("statics.draw_elasticities", outcomes, variables, main, bands),
         record={key: table.to_dict() for key, table in tables.items()},
         hidden=list(tables)[1:],
     )
 
 
-def _notes(setting: Setting, tables: dict[str, pd.DataFrame], groups: _Groups) -> list[str]:
+def _notes(
+    setting: Setting, tables: dict[str, pd.DataFrame], groups: _Groups, unbalanced: list[str]
+) -> list[str]:
     slopes, values = tables["derivatives"], {**setting.model.parameters}
     values |= {name: _common(values, members) for name, members in groups.items()}
     values.update(setting.model._baseline.steady_state)
@@ -306,6 +316,7 @@ def _notes(setting: Setting, tables: dict[str, pd.DataFrame], groups: _Groups) -
     derived = [name for members in groups.values() for name in members if name not in free]
     remarks = {
         "Without effect": idle,
+        "Left out, since growth is balanced only at their present values": unbalanced,
         "Zero at the baseline, so see the derivatives instead": zeros,
         "Moved with its formula or target set aside": derived,
         "No derivative exists by": slopes.index[slopes.isna().all(axis=1)],

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from dsge._api.arguments import Names, by_member, chosen, merged
-from dsge._api.model import Model, ModelLike
+from dsge._api.model import Model, ModelLike, as_model
 from dsge._api.simulated import keeps_label
 from dsge._api.statics.setting import (
     RunLike,
@@ -26,8 +26,11 @@ from dsge._output.result import Result
 from dsge.errors import DsgeError, count, listing, warn
 from dsge.estimation.model_draws import check_size
 from dsge.estimation.workers import Scheduler
+from dsge.models.baseline import Baseline
+from dsge.models.language.derivation import check_trends_kept, with_growth_as_variables
 from dsge.models.language.indices import IndexSets
 from dsge.models.statics.transitions import Plan, Transition, path_of_draw, transition_path
+from dsge.models.system import build_system
 from dsge.solvers.arrays import Floats
 
 _MOST_PERIODS = 100_000
@@ -82,6 +85,7 @@ def transition(
         jobs: The number of cores; by default all.
         scheduler: A Dask scheduler's address, or a `distributed.Client`, to do the work on.
     """
+    model = _with_dated_growth(as_model(model)) if to or by or parameters else model
     setting = Setting.of(model, hold, run, draws, level, jobs, scheduler)
     paths = {name: (0.0, x) for name, x in _paths(merged(to, parameters), setting.sets).items()}
     stepped = steps(by, setting.model.parameters, setting.sets).items()
@@ -90,7 +94,9 @@ def transition(
         raise DsgeError("Name a change: --to NAME=VALUE, --by, --shock or --initial.")
     plan = _plan(setting.model, paths, merged(shocks), merged(initial), first, last, periods)
     names, experiment = list(paths), setting.experiment(list(paths))
-    outcomes = setting.outcomes(variables, [*names, *(experiment.followers() if names else ())])
+    moving = [*names, *(experiment.followers() if names else ())]
+    check_trends_kept(setting.model._baseline.source, moving)
+    outcomes = setting.outcomes(variables, moving)
     units, index = setting.units(outcomes, in_points), pd.RangeIndex(periods + 1, name="period")
     path = transition_path(experiment, plan, outcomes)
     old = experiment.outcomes(experiment.starts[0], outcomes)
@@ -124,6 +130,15 @@ def transition(
         },
         hidden=["changes"],
     )
+
+
+def _with_dated_growth(model: Model) -> Model:
+    baseline = model._baseline
+    if not baseline.source.as_stated().trends:
+        return model
+    known = {**baseline.parameters, **baseline.steady_state}
+    source = with_growth_as_variables(baseline.source, known)
+    return model if source is baseline.source else Model._of(Baseline(source, build_system(source)))
 
 
 def _paths(given: Mapping[str, Any], sets: IndexSets) -> dict[str, Floats]:
