@@ -129,6 +129,8 @@ class BalancedPath:
             advice = "A steady state is a constant: write y/A and steady_state(y/A), say."
         elif has_constant(blamed):
             advice = "Multiply a constant by the trend that it should follow, or correct the rest."
+        elif self.terms.source.derivation:
+            advice += " Utility that is separable in hours must be logarithmic in consumption."
         return ModelError(
             f"{blamed.place}: growth cannot be balanced. "
             f"{f'Given {listing(named, 12)},' if named else 'Here'} "

@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
+from sympy.core.numbers import equal_valued
 
 from dsge.errors import ModelError
 from dsge.models.language.functions import FUNCTIONS
@@ -354,7 +355,7 @@ class TreeWriter(TreeReader):
             if base.is_Add and exponent.is_Integer and self._value(base) < 0:
                 base, minus = -base, minus ^ bool(exponent % 2)
             inverse = not exponent.is_Add and exponent.could_extract_minus_sign()
-            if base != 1:
+            if not equal_valued(base, 1):
                 (below if inverse else above).append(
                     self._power(base, -exponent if inverse else exponent)
                 )

@@ -85,7 +85,8 @@ class Paces:
             paces = [self._of(part) for part in term.parts]
             weights = map(Coefficient.of, term.weights.values())
             slope = self._sum(zip(weights, (pace.slope for pace in paces), strict=True))
-            return Pace(self._common(term.parts, [pace.power for pace in paces]), slope)
+            shown = [numeral(abs(term.weights[p])) if p == ONE else p for p in term.parts]
+            return Pace(self._common(shown, [pace.power for pace in paces]), slope)
         if isinstance(term, Monomial):
             return self._of_product(term)
         assert isinstance(term, Applied)

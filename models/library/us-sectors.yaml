@@ -123,7 +123,7 @@ observables:
   dy_j: log(y_j) - log(y_j(-1))
 
 data:
-  dy_j: demean(dlog(Y_j))
+  dy_j: diff(detrend(log(Y_j)))
 
 priors:
   eps_m: gamma(mean=0.7, sd=0.4)

@@ -1,5 +1,7 @@
 """A three-sector version of us-sectors gives back the parameters that made its data."""
 
+import numpy as np
+
 import dsge
 
 ACCOUNTS = """\
@@ -17,7 +19,6 @@ shop,6,25,50
 MODEL = """
 extends: us-sectors
 tables: {accounts: accounts.csv, flows: flows.csv}
-data: {dy_j: dy_j}
 """
 TRUTH = {"eps_m": 0.2, "eps_y": 1.4, "eps_c": 0.4, "rho_farm": 0.6, "sd_e_farm": 0.02}
 
@@ -27,7 +28,8 @@ def test_known_parameters_are_recovered(write, model_from):
     write(FLOWS, "flows.csv")
     model = model_from(MODEL)
     truth = model.with_parameters(**TRUTH)
-    data = truth.solve().simulate(400, seed=3).table[model.observables]
+    logs = truth.solve().simulate(400, seed=3, variables="y_j")["y_j"]
+    data = np.exp(logs.add(0.005 * logs.index, axis=0)).add_prefix("Y_")  # in levels that grow
     fit = dsge.estimate(model, data, seed=0, chains=2, ess=100, r_hat=1.05, jobs=1, progress=False)
     table = fit.summary(level=0.99).table
     true = [truth.parameters[name] for name in table.index]

@@ -413,3 +413,18 @@ def test_the_conditions_are_printed_and_a_saved_model_keeps_the_problems(cli, wr
     assert saved.read_text().startswith("format: 2")
     assert dsge.load(saved).linearize().to_dict()["conditions"].keys() == {"household", "firm"}
     assert_allclose(dsge.load(saved).solve().irf(4).table, model.solve().irf(4).table)
+
+
+@pytest.mark.parametrize("equation", ["M*c = 0.99*c(-1)", "log(M) = log(0.99*c(-1)) - log(c)"])
+def test_a_backward_discount_factor_is_seen_however_its_equation_is_arranged(equation):
+    def firm(discount):
+        return dsge.Model(
+            variables=["c", "k", "M"],
+            shocks={"e": 0.01},
+            agents={"firm": {"maximize": "k(-1)^0.3 - k", "discount": discount, "choose": ["k"]}},
+            equations=[equation, "log(c) = 0.5*log(c(-1)) + e"],
+        )
+
+    with pytest.warns(match=r"taken to be M\(\+1\)"):
+        responses = firm("M").solve().irf(3).table
+    assert responses.equals(firm("M(+1)").solve().irf(3).table)

@@ -158,6 +158,11 @@ def test_a_mistake_names_its_line_and_member(model_from, old, new, message):
         model_from(PROCESSES.replace(old, new))
 
 
+def test_a_mistyped_member_is_questioned(model_from):
+    with pytest.warns(dsge.DsgeWarning, match="line 5.*nothing uses rho_N.*rho_n"):
+        model_from(PROCESSES.replace("rho_n", "rho_N"))
+
+
 def test_too_many_names_are_refused_at_once():
     with pytest.raises(ModelError, match="1,000,000 names, past the limit"):
         dsge.Model(

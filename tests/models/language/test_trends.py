@@ -317,6 +317,69 @@ def test_sweeps_and_transitions_are_those_of_the_stationary_model(model_from):
         assert "Detrended" in work(ours).notes[-1]
 
 
+RATIOS = """\
+parameters: {g: 0, a: 1}
+trends: {A: exp(g + e)}
+variables: [c, ahead, yearly, logged]
+shocks: {e: 0.01, u: 0.01}
+equations:
+  - c = 1.1*A^a*exp(u)
+  - ahead = c(+1)/c
+  - yearly = c/c(-4)
+  - logged = log(c)
+"""
+
+
+def test_a_transition_dates_a_change_of_growth_and_refuses_one_of_an_exponent(model_from):
+    path = dsge.transition(model_from(RATIOS), g=0.1, first=3, periods=7)
+    assert_allclose(np.log(path["yearly"]), [0, 0, 0, 0.1, 0.2, 0.3, 0.4, 0.4], atol=1e-10)
+    assert_allclose(np.log(path["ahead"][:3]), [0, 0, 0.1], atol=1e-10)
+    with pytest.raises(dsge.ModelError, match="would itself change with a"):
+        dsge.transition(model_from(RATIOS), a=2)
+
+
+@pytest.mark.filterwarnings("error::dsge.DsgeWarning")
+def test_a_logarithm_less_its_trend_is_not_logged_again(model_from):
+    responses = model_from(RATIOS).solve().irf(1, shocks="u")
+    assert responses["logged"].item() == pytest.approx(0.01)
+
+
+def test_no_elasticity_by_what_would_upset_the_balance(model_from):
+    model = model_from(RATIOS.replace("1.1*A^a*exp(u)", "A^a*exp(u) + A"))
+    assert "a" not in dsge.elasticities(model).table.index
+    with pytest.raises(dsge.ModelError, match="only at the present value of a"):
+        dsge.elasticities(model, "a")
+
+
+def test_a_constant_in_utility_takes_the_blame(model_from):
+    text = """
+        trends: {A: exp(0.005)}
+        variables: [c, h]
+        agents:
+          household:
+            maximize: log(c - 0.1) - h^2/2
+            choose: [c, h]
+            subject_to: {lam: c = A*h}
+        """
+    with pytest.raises(dsge.ModelError, match=r"condition for c.*0\.1"):
+        model_from(text)
+
+
+def test_a_drift_comes_with_a_value_that_is_set_and_is_not_counted_twice_unasked(model_from):
+    text = """
+        linear: true
+        parameters: {g: 0, rho: 1}
+        variables: [y]
+        shocks: {e: 0.1}
+        equations: [y = g + rho*y(-1) + e]
+        observables: {dy: y - y(-1), level: y}
+        """
+    drifting = model_from(text).with_parameters(g=0.5)
+    assert drifting.solve().irf(1).to_dict()["steady_state"]["dy"] == pytest.approx(0.5)
+    with pytest.warns(match="already has the drift"):
+        model_from(text.replace("g: 0", "g: 1") + "observable_trends: {level: g}")
+
+
 def test_estimation_moves_the_exponent_and_the_run_reopens_whole(model_from, tmp_path):
     def observed(text):
         priors = "priors: {alpha: 'beta(mean=0.3, sd=0.1)'}"

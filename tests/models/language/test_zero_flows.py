@@ -96,3 +96,12 @@ def test_real_tables_with_problems_give_cost_shares_without_guesses():
     np.testing.assert_allclose(steady["x_i_j"], steady["w_i_j"] * steady["y_j"] / 2, atol=1e-12)
     # A condition that held the whole basket would make the model dense.
     assert "x_care_mining" not in str(model.equations["firm_mining_x_mining_mining"])
+
+
+@pytest.mark.parametrize("utility", ["sum(w_j*log(c_j), j)", "ces(0, w_j, c_j, j)"])
+def test_a_good_that_nobody_wants_in_the_file_or_once_set(utility):
+    problem = {"maximize": utility, "choose": ["c_j"], "subject_to": {"lam": "sum(c_j, j) = 1"}}
+    keys = {"indices": {"j": ["a", "b", "d"]}, "variables": ["c_j"], "agents": {"home": problem}}
+    later = dsge.Model(parameters={"w_j": "1/3"}, **keys).with_parameters(w_j=[0.6, 0.4, 0])
+    for model in (dsge.Model(parameters={"w_j": [0.6, 0.4, 0]}, **keys), later):
+        assert list(model.steady_state()["c_j"]) == pytest.approx([0.6, 0.4, 0])
