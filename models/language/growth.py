@@ -85,7 +85,9 @@ class Paces:
             paces = [self._of(part) for part in term.parts]
             weights = map(Coefficient.of, term.weights.values())
             slope = self._sum(zip(weights, (pace.slope for pace in paces), strict=True))
-            shown = [numeral(abs(term.weights[p])) if p == ONE else p for p in term.parts]
+            shown = [
+                numeral(w if w > 0 else -w) if p == ONE else p for p, w in term.weights.items()
+            ]
             return Pace(self._common(shown, [pace.power for pace in paces]), slope)
         if isinstance(term, Monomial):
             return self._of_product(term)

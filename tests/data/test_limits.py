@@ -9,7 +9,7 @@ from dsge.data import limits
 
 MODEL = "parameters: {{p: {p}}}\nvariables: [x]\nshocks: {{e: 1}}\nequations:\n- x = {x} + e\n"
 ALIASES = "".join(f"- &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]\n" for n in range(12))
-NAMES = [f"x{n}" for n in range(2001)]
+NAMES = [f"x{n}" for n in range(12_001)]
 MODELS = {
     "a tower of powers": MODEL.format(p="9^9^9", x="p*x(-1)"),
     "a tower of powers in an equation": MODEL.format(p=1, x="x(-1)/9^9^9^9"),

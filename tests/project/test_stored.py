@@ -8,6 +8,7 @@ import pytest
 import dsge
 
 FORMAT_1 = Path(__file__).parent / "stored" / "format-1"
+FORMAT_2 = FORMAT_1.with_name("format-2")
 
 
 def test_a_model_file_of_format_1():
@@ -18,6 +19,13 @@ def test_a_model_file_of_format_1():
     responses = model.solve().irf(2).to_dict()["irf"]["e"]
     assert responses["y"] + responses["k"] == pytest.approx([0.01] * 4)
     assert responses["b"] == pytest.approx([0.01, 0.01])
+
+
+@pytest.mark.parametrize("file", ["model.yaml", "saved.yaml"])
+def test_a_model_file_of_format_2(file):
+    model = dsge.load(FORMAT_2 / file)
+    assert model.steady_state()["saving_j"].to_dict() == pytest.approx({"farm": 0.19, "mill": 0.38})
+    assert list(model.solve().irf(2)["k_mill"]) == pytest.approx([-0.004, -0.0016])
 
 
 def test_a_run_of_format_1_opens_whole():

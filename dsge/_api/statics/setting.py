@@ -98,6 +98,8 @@ class Setting:
         """What moves as one: each parameter, or `together` all members of an indexed name."""
         known, groups = self.model.parameters, dict[str, list[str]]()
         for name in listed(names):
+            if name in self.model.variables:
+                self.model._baseline.check_settable([name])
             members = chosen(name, known, "a parameter", self.sets)
             groups |= {name: members} if together else {member: [member] for member in members}
         if together and not any(self.sets.free(name) for name in groups):

@@ -158,7 +158,8 @@ def test_prior_trunc_belongs_to_the_model(run, mod, tmp_path):
     dsge.convert(path, tmp_path / "there.yaml")
     dsge.convert(tmp_path / "there.yaml", tmp_path / "back.mod")
     mode = dsge.find_mode(tmp_path / "back.mod", tmp_path / "data.csv", jobs=1)
-    assert mode["estimate"]["mean"] == pytest.approx(stats.norm.ppf(0.7))
+    (estimate,) = mode["estimate"]  # renamed, since Dynare keeps the word mean for itself
+    assert estimate == pytest.approx(stats.norm.ppf(0.7))
 
 
 @pytest.mark.filterwarnings("ignore::dsge.DsgeWarning")
