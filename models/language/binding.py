@@ -26,6 +26,7 @@ from dsge.models.language.tree import (
 
 _OVER = {"sum": "+", "Sum": "+", "prod": "*", "Product": "*"}
 _SAME = {"Eq": "==", "KroneckerDelta": "==", "Ne": "!="}
+_ON, _OFF = Number(1.0), Number(0.0)  # what a test of an index gives, known by identity
 
 
 class Binder:
@@ -53,13 +54,13 @@ class Binder:
                 same = self._member(left, left, binding, place) == self._member(
                     right, left, binding, place
                 )
-                return Number(float(same == (sign == "==")))
+                return _ON if same == (sign == "==") else _OFF
             case Call(name, (left, right)) if name in _SAME and self._is_index(left, binding):
                 return inner(Chain((left, right), (_SAME[name],)))
             case Call(name, (_, *over)) if name in _OVER and any(map(self._is_range, over)):
                 return self._over_range(part, binding, place)
             case Chain(operands, operators):
-                return Chain(tuple(map(inner, operands)), operators)
+                return _switched(Chain(tuple(map(inner, operands)), operators))
             case Call(name, (_, Name(index), *_)) if name in _OVER and index in self.sets.members:
                 return self._total(part, binding, place)
             case Call("ces", (exponent, *pairs, Name(index))) if pairs and len(pairs) % 2 == 0:
@@ -161,3 +162,23 @@ class Binder:
                 f"its members ({listing(members)}), and not with {as_text(part)}."
             )
         return member
+
+
+def _switched(chain: Chain) -> Expression:
+    """Without the factors of 1 and the terms of 0 that tests of an index leave."""
+    first = chain.operands[0]
+    if not any(part is _ON or part is _OFF for part in chain.operands):
+        return chain
+    if chain.operators == ("^",):
+        return first if chain.operands[1] is _ON else _ON if chain.operands[1] is _OFF else chain
+    if chain.operators[0] not in "+-*/":
+        return chain
+    lead, idle = ("+", _OFF) if chain.operators[0] in "+-" else ("*", _ON)
+    signed = list(zip((lead, *chain.operators), chain.operands, strict=True))
+    if any(sign == "*" and part is _OFF for sign, part in signed):
+        return _OFF
+    kept = [(sign, part) for sign, part in signed if part is not idle]
+    signs, parts = zip(
+        *(kept if kept and kept[0][0] == lead else [(lead, idle), *kept]), strict=True
+    )
+    return Chain(parts, signs[1:]) if parts[1:] else parts[0]

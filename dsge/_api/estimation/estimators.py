@@ -247,8 +247,10 @@ def _run(
 def _write_tables_and_plots(folder: Path, fit: Fit) -> None:
     results = {"summary": fit.summary(), "traces": fit.traces()}
     write_atomically(folder / "summary.txt", results["summary"].to_text())
+    names = fit.model.variables
+    members = list(fit.model._baseline.system.index_sets.family(names)[1])
     try:
-        results["irf"] = fit.irf(variables=fit.model.variables[:_PLOTTED_VARIABLES])
+        results["irf"] = fit.irf(variables=max(names[:_PLOTTED_VARIABLES], members, key=len))
     except DsgeError as fault:
         warn(f"The impulse responses are left out of {folder}: {fault}")
     write_results(folder, results)

@@ -98,7 +98,7 @@ class Setting:
         """What moves as one: each parameter, or `together` all members of an indexed name."""
         known, groups = self.model.parameters, dict[str, list[str]]()
         for name in listed(names):
-            if name in self.model.variables:
+            if not self.sets.free(name) and name not in known:
                 self.model._baseline.check_settable([name])
             members = chosen(name, known, "a parameter", self.sets)
             groups |= {name: members} if together else {member: [member] for member in members}

@@ -82,6 +82,8 @@ def test_members_may_be_a_range_of_numbers(model_from):
         ("sum(sum(y_i*y_j, i), j)", 49),
         ("sum((i != j)*y_i*y_j, i, j)", 28),
         ('sum((j == "x")*y_j(-1), j)', 4),
+        ('sum((j == "m")/y_j - (j != "n")*y_j + y_j^(j == "x"), j)', 2),
+        ('sum((j == "m") - y_j, j)', -6),
         ("sum(y_j/sum(y_j, j), j)", 1),
     ],
 )

@@ -32,6 +32,7 @@ def test_names_and_numbers_are_those_of_the_model_written_out(name):
     indexed, plain = dsge.load(name), dsge.load(WRITTEN_OUT / f"{name}.yaml")
     for ours, theirs in zip(figures(indexed), figures(plain), strict=True):
         pd.testing.assert_frame_equal(ours, theirs, rtol=0, atol=1e-10)
+    assert indexed.equations == plain.equations
     assert indexed._baseline.system.labels == plain._baseline.system.labels
 
 
