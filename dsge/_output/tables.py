@@ -28,6 +28,7 @@ GREEK = dict(
 )
 _MANY_NUMBERS = 100_000  # from which a table is written a row or column at a time
 _WIDEST = len("-1.23456e-308")
+_MANY_PATHS = 400
 _LATEX_SPECIALS = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -78,6 +79,17 @@ def plain(value: Any) -> Any:
 
 def json_pieces(value: Any, depth: int = 2) -> Iterator[str]:
     """`value` as JSON. Its first levels are taken apart, so that it is never all held as lists."""
+    if (
+        isinstance(value, Mapping)
+        and len(value) > _MANY_PATHS
+        and all(map(_is_path, value.values()))
+    ):
+        import orjson  # which writes numbers ten times as fast, without the spaces between them
+
+        paths = {str(key): np.ascontiguousarray(path + 0.0) for key, path in value.items()}
+        if (text := orjson.dumps(paths, option=orjson.OPT_SERIALIZE_NUMPY).decode()).isascii():
+            yield text
+            return
     if not (depth and isinstance(value, Mapping) and value):
         yield json.dumps(plain(value), allow_nan=False)
         return
@@ -85,6 +97,10 @@ def json_pieces(value: Any, depth: int = 2) -> Iterator[str]:
         yield f"{', ' if position else '{'}{json.dumps(str(key))}: "
         yield from json_pieces(item, depth - 1)
     yield "}"
+
+
+def _is_path(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype == np.float64
 
 
 def as_text(table: pd.DataFrame) -> str:

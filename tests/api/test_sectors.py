@@ -1,5 +1,7 @@
 """Results, figures and comparative statics by sector."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -77,6 +79,11 @@ def test_a_result_gives_a_table_by_member(economy, solution):
     assert "y_j" in responses and "nothing_j" not in responses
     with pytest.raises(KeyError, match="do not share their indices"):
         steady[["y_j", "gdp"]]
+
+
+def test_large_json_holds_every_digit(solution):
+    responses = solution.irf(3)
+    assert json.loads(responses.to_text("json")) == responses.to_dict()
 
 
 def test_the_heat_map_holds_who_moves_whom(solution):

@@ -28,6 +28,15 @@ RUN_ELSEWHERE = {
         "tests/estimation/test_cluster.py",
         "scheduler=address",
     ),
+    **{
+        start: ("tests/estimation/test_sectoral_recovery.py", f'"{start.split()[1]}"')
+        for start in (
+            "dsge estimate us-sectors",
+            "dsge irf run",
+            "dsge decompose run",
+            "dsge report run",
+        )
+    },
     "dsge replicate polgreen-silos": ("tests/papers/korv/test_commands.py", '"polgreen-silos"'),
 }
 
