@@ -101,14 +101,13 @@ class Baseline:
         unknowns = self._solved[0]
         check_parameters(self.system, unknowns, self.free)
         point = np.concatenate([unknowns, self.free])
-        Covariance(self.system).check(statics_of(self.system).parameters(point[None])[0])
+        statics = statics_of(self.system)
+        parameters = statics.parameters(point[None])[0]
+        Covariance(self.system).check(parameters)
         if self.source.derivation and self.source.derivation.factors:
-            statics, names = (
-                statics_of(self.system),
-                [*self.system.parameters, *self.system.outputs],
-            )
-            values = [*statics.parameters(point[None])[0], *statics.levels(point[None])[0]]
-            check_factors(self.source, dict(zip(names, map(float, values), strict=True)))
+            names = [*self.system.parameters, *self.system.outputs]
+            values = map(float, [*parameters, *statics.levels(point[None])[0]])
+            check_factors(self.source, dict(zip(names, values, strict=True)))
         if not self.system.linear and (loose := undetermined(self.system, unknowns, self.free)):
             warn(
                 f"{self.system.file}: the steady state is not unique, as with a unit root or a "

@@ -12,7 +12,7 @@ from dsge.models.language import limits
 from dsge.models.language.expansion import expanded
 from dsge.models.language.indices import IndexSets
 from dsge.models.language.passes import plain
-from dsge.models.language.source import ModelSource
+from dsge.models.language.source import ModelSource, is_dynare_file
 from dsge.models.language.tree import Place
 from dsge.models.language.yaml_file import read_model
 from dsge.models.language.yaml_nodes import YamlNode, read_nodes
@@ -67,7 +67,7 @@ def _load(
         raise ModelError(
             f"{where}'extends' runs in a circle, or past the limit of {limits.EXTENDS_DEPTH} files."
         )
-    if path.suffix.lower() in (".mod", ".dyn"):
+    if is_dynare_file(path):
         from dsge.models.dynare.interpreter import read_mod
 
         return read_mod(path, defines)

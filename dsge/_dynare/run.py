@@ -19,7 +19,7 @@ from dsge.models.dynare.interpreter import Interpreter, skipped_note
 from dsge.models.dynare.keywords import COMMANDS, PATH_SETUPS, PATHS, STOCHASTIC
 from dsge.models.dynare.options import Command, CommandOptions, DoubtfulOption, Options, is_harmless
 from dsge.models.dynare.state import State, model_source, read_mod_file
-from dsge.models.language.source import ModelSource
+from dsge.models.language.source import ModelSource, is_dynare_file
 from dsge.models.language.tree import unused_name
 
 if TYPE_CHECKING:
@@ -117,7 +117,7 @@ def run_dynare(
         progress: Show an estimation's progress on standard error.
     """
     path, folder = Path(model).expanduser(), None if out is None else Path(out).expanduser()
-    if path.suffix.lower() not in (".mod", ".dyn"):
+    if not is_dynare_file(path):
         raise ModelError(
             f"{path} is not a .mod file. For any other model, use irf, estimate and so on."
         )

@@ -17,7 +17,7 @@ from dsge.models.language.balance import BalancedPath
 from dsge.models.language.calculus import Gradient, ModelTerms, within_limits, written
 from dsge.models.language.declarations import check_declarations
 from dsge.models.language.elimination import UNIT, Arithmetic, Coefficient, RowReduction, Unknown
-from dsge.models.language.source import Entry, ModelSource
+from dsge.models.language.source import Entry, ModelSource, is_dynare_file
 from dsge.models.language.terms import ONE, ZERO, Leaf, Term, applied, replaced, subtract
 from dsge.models.language.tree import Place, as_text, binary, unused_name
 from dsge.models.language.trends import Remover
@@ -29,8 +29,7 @@ Row = dict[Leaf | None, Coefficient]  # an equation's coefficients, with its con
 
 def without_drift(source: ModelSource) -> ModelSource:
     """A Dynare file is left as Dynare would take it, and so is one that gives static equations."""
-    is_dynare = source.file.lower().endswith((".mod", ".dyn"))
-    if not source.linear or source.static_equations or is_dynare:
+    if not source.linear or source.static_equations or is_dynare_file(source.file):
         return source
     drifts_now = False
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
@@ -11,7 +12,7 @@ from typing import Any
 
 from dsge.errors import ModelError
 from dsge.models.language.indices import IndexSets
-from dsge.models.language.tree import Call, Expression, Name, Number, Place, Rule, names_in
+from dsge.models.language.tree import Call, Expression, Name, Number, Place, Rule, names_in, walk
 
 # The fields of a source that are one number each: the test of a value, and that test in words.
 SETTINGS: dict[str, tuple[Callable[[float], bool], str]] = {
@@ -317,15 +318,19 @@ class ModelSource:
         sections["agents"] = {name: problem(agent) for name, agent in self.agents.items()}
         return replace(self, **sections, priors={n: prior(e) for n, e in self.priors.items()})
 
-    def used_names(self) -> set[str]:
-        used: set[str] = set()
+    def named_parts(self) -> list[Name | Call]:
+        """Every use of a name or a function, in all expressions but those of the data."""
+        found: list[Name | Call] = []
 
-        def note(whole: Expression, place: Place) -> Expression:
-            used.update(names_in(whole))
+        def look(whole: Expression, place: Place) -> Expression:
+            found.extend(part for part in walk(whole) if isinstance(part, Name | Call))
             return whole
 
-        self.everywhere(note)
-        return used
+        self.everywhere(look)
+        return found
+
+    def used_names(self) -> set[str]:
+        return {part.name for part in self.named_parts()}
 
 
 def sd_name(shock_or_observable: str) -> str:
@@ -334,6 +339,10 @@ def sd_name(shock_or_observable: str) -> str:
 
 def correlation_name(pair: tuple[str, str]) -> str:
     return f"corr_{pair[0]}_{pair[1]}"
+
+
+def is_dynare_file(file: str | os.PathLike[str]) -> bool:
+    return os.path.splitext(file)[1].lower() in (".mod", ".dyn")
 
 
 def mapped_entries(entries: Mapping[str, Entry], rule: Rule) -> dict[str, Entry]:

@@ -14,7 +14,7 @@ from dsge.errors import ModelError, warn
 from dsge.models.language import limits
 from dsge.models.language.functions import SYMPY_FUNCTIONS
 from dsge.models.language.lowering import DERIVATIVES, number
-from dsge.models.language.source import ModelSource
+from dsge.models.language.source import ModelSource, is_dynare_file
 from dsge.models.language.syntax import check_nesting, parse
 from dsge.models.language.tree import (
     TUPLE,
@@ -109,25 +109,14 @@ def uses_spellings(source: ModelSource) -> bool:
     words = {*_CALLS, *_CONSTANTS, _CLOCK, TUPLE} - {"log"}
     return any(
         part.name in words or (part.name in ("log", "diff") and len(children(part)) > 1)
-        for part in _named_parts(source)
+        for part in source.named_parts()
     )
 
 
 def has_sympys_functions(source: ModelSource) -> bool:
     """Whether the pass has left a function that the first format of model files lacks."""
     later = {*SYMPY_FUNCTIONS, "Derivative"} - source.timed
-    return any(isinstance(part, Call) and part.name in later for part in _named_parts(source))
-
-
-def _named_parts(source: ModelSource) -> list[Name | Call]:
-    found: list[Name | Call] = []
-
-    def look(whole: Expression, place: Place) -> Expression:
-        found.extend(part for part in walk(whole) if isinstance(part, Name | Call))
-        return whole
-
-    source.everywhere(look)
-    return found
+    return any(isinstance(part, Call) and part.name in later for part in source.named_parts())
 
 
 def spelled(source: ModelSource) -> ModelSource:
@@ -168,7 +157,7 @@ class _Speller:
         self._place, self._added, self._all_added = Place(source.file), 0, 0
 
     def expression(self, whole: Expression, place: Place) -> Expression:
-        if place.file.lower().endswith((".mod", ".dyn")):
+        if is_dynare_file(place.file):
             return whole
         outer = self._place, self._added
         self._place, self._added = place, 0

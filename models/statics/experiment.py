@@ -46,7 +46,7 @@ class Experiment:
         family = baseline.family(dict.fromkeys(names), hold_calibrated=hold_calibrated)
         return cls(family, tuple(names), family.origin[None])
 
-    @property
+    @cached_property
     def columns(self) -> list[int]:
         """Where the moving parameters stand in a point."""
         return self._tied_columns[np.cumsum((0, *self._widths))[:-1]].tolist()
@@ -55,7 +55,7 @@ class Experiment:
     def _widths(self) -> tuple[int, ...]:
         return self.ties or (1,) * len(self.names)
 
-    @property
+    @cached_property
     def _tied_columns(self) -> Indices:
         return np.array(self.family.columns[: sum(self._widths)], dtype=np.int64)
 

@@ -116,7 +116,8 @@ def sweep(
         for part, one in zip(parts, tables, strict=True)
         for point in one.drop(columns=[*part], errors="ignore").reset_index().to_dict("records")
     ]
-    own = {name: _common(setting.model.parameters, groups[name]) for name in axes}
+    known = setting.model.parameters
+    own = {name: _common(known, groups[name]) for name in axes}
     notes = [f"All members of {name} take each value." for name in axes if len(groups[name]) > 1]
     return setting.result(
         f"Steady state over {listing(axes)}",
@@ -270,9 +271,8 @@ def elasticities(
     following = setting.draws.system.calibrated if hold == "targets" else []
     groups = setting.groups(parameters, together)
     groups = {name: group for name, group in groups.items() if parameters or name not in following}
-    own_values = {
-        name: {one: setting.model.parameters[one] for one in groups[name]} for name in groups
-    }
+    known = setting.model.parameters
+    own_values = {name: {one: known[one] for one in group} for name, group in groups.items()}
     unbalanced = [name for name, values in own_values.items() if upsets_balance(source, values)]
     if unbalanced and parameters:
         check_balance_kept(source, own_values[unbalanced[0]])
